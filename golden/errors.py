@@ -1,0 +1,28 @@
+"""The error that bad input raises, and helpers that word its message."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """A name, word, file or option cannot be used. The message gives the cause and the remedy."""
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """Somebody's text, cut short and made safe to print on one line."""
+    shown = str(text)
+    return repr(shown if len(shown) <= limit else shown[: limit - 3] + "...")
+
+
+def suggestion(typed: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or nothing."""
+    by_lower = {name.lower(): name for name in known}
+    nearest = difflib.get_close_matches(typed.lower()[:100], by_lower, n=1)
+    return f" Did you mean {by_lower[nearest[0]]}?" if nearest else ""
+
+
+def check_range(what: str, value: int, lowest: int, highest: int) -> None:
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"{what} must be a whole number, not {quoted(value)}")
+    if not lowest <= value <= highest:
+        raise InputError(f"{what} is {value}; the limit is {lowest} to {highest}")

@@ -1,0 +1,192 @@
+"""Vectors and matrices over GF(2), held as arrays of 0 and 1. Index i is bit i of an integer."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+Bits = NDArray[np.uint8]
+
+_KEPT_TABLE_BYTES = 1 << 23
+
+
+def as_bits(values: ArrayLike, what: str, length: int | None = None) -> Bits:
+    """Check that `values` holds only 0 and 1, with `length` of them on the last axis. It may not copy."""
+    if isinstance(values, str):
+        values = [int(digit) if digit in "01" else 2 for digit in values if not digit.isspace()]
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {what} differ in length") from None
+    if array.ndim == 0 or array.dtype.kind not in "biuf":
+        raise InputError(f"{what} must be a list or array of 0 and 1")
+    if length is not None and array.shape[-1] != length:
+        raise InputError(f"{what} has {array.shape[-1]} bits; {length} were expected")
+    if array.size and array.dtype.kind != "b":
+        # Seen as unsigned, a negative number is large, so one pass finds both kinds of stray.
+        whole = array.dtype.kind in "iu" and array.dtype.isnative
+        if array.view(f"u{array.itemsize}").max() > 1 if whole else not np.isin(array, (0, 1)).all():
+            raise InputError(f"{what} holds a value other than 0 or 1")
+    return array.astype(np.uint8, copy=False)
+
+
+def as_matrix(values: ArrayLike, what: str) -> Bits:
+    matrix = as_bits(values, what)
+    if matrix.ndim != 2 or not matrix.size:
+        raise InputError(f"{what} must be a matrix with rows and columns; its shape is {matrix.shape}")
+    return matrix
+
+
+def pack(bits: Bits) -> Bits:
+    """Eight bits to a byte along the last axis."""
+    if bits.shape[-1] % 8 == 0 and bits.flags.c_contiguous:  # one long row is several times quicker
+        return np.packbits(bits.reshape(-1), bitorder="little").reshape(*bits.shape[:-1], bits.shape[-1] // 8)
+    return np.packbits(bits, axis=-1, bitorder="little")
+
+
+def unpack(packed: NDArray[Any], width: int) -> Bits:
+    """The first `width` bits of each row."""
+    rows = np.ascontiguousarray(packed).view(np.uint8)
+    bits = np.unpackbits(rows.reshape(-1), bitorder="little").reshape(len(rows), 8 * rows.shape[1])
+    return np.ascontiguousarray(bits[:, :width])
+
+
+def to_int(bits: ArrayLike) -> int:
+    return int.from_bytes(pack(np.asarray(bits, np.uint8)).tobytes(), "little")
+
+
+def to_ints(matrix: Bits) -> list[int]:
+    """Each row as an integer."""
+    return [int.from_bytes(row.tobytes(), "little") for row in pack(matrix)]
+
+
+def from_ints(values: Iterable[int], width: int) -> Bits:
+    """One row of `width` bits for each integer."""
+    size = width // 8 + 1
+    raw = b"".join(int(value).to_bytes(size, "little") for value in values)
+    return unpack(np.frombuffer(raw, np.uint8).reshape(-1, size), width)
+
+
+def from_int(value: int, width: int) -> Bits:
+    row: Bits = from_ints([value], width)[0]
+    return row
+
+
+def to_text(bits: ArrayLike) -> str:
+    """A bit string, index 0 first."""
+    return (np.asarray(bits, np.uint8) + ord("0")).tobytes().decode()
+
+
+def all_words(width: int) -> Bits:
+    """Every word of `width` bits, in the order of their integers."""
+    return unpack(np.arange(1 << width, dtype="<u4")[:, None], width)
+
+
+def row_reduce(matrix: Bits) -> tuple[Bits, list[int]]:
+    """The reduced row echelon form without its zero rows, and the pivot column of each row."""
+    rows, pivots = np.array(pack(matrix), order="C"), []
+    for column in range(matrix.shape[1]):
+        done = len(pivots)
+        holders = np.flatnonzero(rows[:, column >> 3] & 1 << (column & 7))
+        if len(holders) and holders[-1] >= done:
+            chosen = holders[np.searchsorted(holders, done)]
+            pivot = rows[chosen].copy()
+            rows[holders, column >> 3 :] ^= pivot[column >> 3 :]
+            rows[chosen], rows[done] = rows[done], pivot
+            pivots.append(column)
+            if len(pivots) == len(rows):
+                break
+    return unpack(rows[: len(pivots)], matrix.shape[1]), pivots
+
+
+def rank(matrix: ArrayLike) -> int:
+    """How many rows are independent over GF(2)."""
+    return len(row_reduce(as_matrix(matrix, "the matrix"))[1])
+
+
+def first_dependent_row(matrix: Bits) -> int | None:
+    """The index of the first row that is zero or a sum of rows above it."""
+    basis: dict[int, int] = {}
+    for index, row in enumerate(to_ints(matrix)):
+        while row and (top := row.bit_length()) in basis:
+            row ^= basis[top]
+        if not row:
+            return index
+        basis[top] = row
+    return None
+
+
+def inverse(square: Bits) -> Bits:
+    """The inverse of a matrix of full rank."""
+    reduced, _ = row_reduce(np.hstack([square, np.eye(len(square), dtype=np.uint8)]))
+    return reduced[:, len(square) :]
+
+
+def unit_columns(matrix: Bits, *, prefer_right: bool = False) -> list[int] | None:
+    """Columns that form an identity matrix, if there are any: a block at either end before scattered ones."""
+    rows, width = matrix.shape
+    single = matrix.sum(axis=0, dtype=np.uint16) == 1
+    for start in (width - rows, 0) if prefer_right else (0, width - rows):
+        block = slice(start, start + rows)
+        if rows <= width and single[block].all() and matrix[:, block].diagonal().all():
+            return list(range(start, start + rows))
+    found = []
+    for row in matrix:
+        own = np.flatnonzero(row & single)
+        if not len(own):
+            return None
+        found.append(int(own[-1 if prefer_right else 0]))
+    return found
+
+
+def complement(positions: Iterable[int], width: int) -> list[int]:
+    return sorted(set(range(width)).difference(positions))
+
+
+def dual(matrix: Bits, units: list[int]) -> Bits:
+    """The dual code's matrix, for a `matrix` whose columns `units` form an identity: [I|A] gives [A^T|I]."""
+    others = complement(units, matrix.shape[1])
+    transposed = np.zeros((matrix.shape[1], len(others)), np.uint8)
+    transposed[others, np.arange(len(others))] = 1
+    transposed[units] = matrix.take(others, axis=1)
+    return np.ascontiguousarray(transposed.T)
+
+
+def is_linear(words: ArrayLike) -> bool:
+    """Whether a set of words is closed under addition, and so is a linear code."""
+    if isinstance(words, list | tuple | set | frozenset):
+        words = [as_bits(word, "a word") for word in words]
+    matrix = as_matrix(words, "the words")
+    return len(set(to_ints(matrix))) == 1 << rank(matrix)
+
+
+class Product:
+    """Multiplies batches of packed words by one matrix, a byte at a time by table."""
+
+    def __init__(self, matrix: Bits) -> None:
+        self.width = matrix.shape[1]
+        size = -(-self.width // 8)
+        item = min(8, 1 << (size - 1).bit_length())
+        rows = np.pad(pack(matrix), ((0, -len(matrix) % 8), (0, -size % item)))
+        self._rows = np.ascontiguousarray(rows).view(f"<u{item}")
+        self._kept = list(self._tables()) if 32 * self._rows.nbytes <= _KEPT_TABLE_BYTES else None
+
+    def _tables(self) -> Iterator[NDArray[Any]]:
+        for start in range(0, len(self._rows), 8):
+            table = np.zeros((256, self._rows.shape[1]), self._rows.dtype)
+            for bit, row in enumerate(self._rows[start : start + 8]):
+                table[1 << bit : 2 << bit] = table[: 1 << bit] ^ row
+            yield table
+
+    def packed(self, words: Bits) -> NDArray[Any]:
+        """Rows of bytes in; rows of little-endian unsigned integers out."""
+        total = np.zeros((len(words), self._rows.shape[1]), self._rows.dtype)
+        for column, table in zip(words.T, self._kept or self._tables(), strict=True):
+            total ^= table.take(column, axis=0, mode="wrap")
+        return total
+
+    def __call__(self, bits: Bits) -> Bits:
+        return unpack(self.packed(pack(bits)), self.width)
