@@ -1,6 +1,7 @@
 """The error that bad input raises, and helpers that word its message."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 
@@ -26,3 +27,9 @@ def check_range(what: str, value: int, lowest: int, highest: int) -> None:
         raise InputError(f"{what} must be a whole number, not {quoted(value)}")
     if not lowest <= value <= highest:
         raise InputError(f"{what} is {value}; the limit is {lowest} to {highest}")
+
+
+def printable(text: str) -> str:
+    """Somebody's text as plain ASCII that can neither end a comment in Verilog, C or Python, nor start a directive."""
+    plain = re.sub(r"[^ -~]|[\\`\"]|\?(?=\?)|\*(?=/)|(?<=/)\*", "_", text)
+    return re.sub(r"(?i)(translate|synthesis|synopsys|pragma|verilator)(?=[\s_])", r"\1-", plain)

@@ -67,24 +67,20 @@ def litex(k: int) -> LinearCode:
 
 
 def secded(k: int, *, inverted: bool = False) -> LinearCode:
-    """Odd-weight columns, in an order chosen for small, shallow LUT circuits.
+    """Odd-weight columns, taken in an order that gives small and shallow LUT circuits.
 
-    A column is a pattern in the low half of the checks and one in the high half. With an even number of checks
-    the columns fill a grid, odd high patterns by even low ones, so that the checks share the grid's row and
-    column sums; a check then covers at most 2^(r-2) bits, which exactly fills a tree of 4-input LUTs. With an
-    odd number that would cost a level, so the lightest columns come first.
+    Up to eight checks, the lightest columns come first, which keeps the XOR trees quick. Within one weight
+    they come in whole classes, by the weight of each half, so that "is a column" takes two LUT levels. With more
+    checks such a test of weight is slow, and the columns come in numerical order: it is then a comparison.
     """
     r = _hamming_columns(k)[-1].bit_length() + 1
-    low_bits = (r + 1) // 2
 
-    def order(column: int) -> tuple[int, ...]:
-        high, low = divmod(column, 1 << low_bits)
-        if r % 2 == 0:
-            return low.bit_count() % 2, high.bit_count(), high, low
-        return column.bit_count(), abs(low.bit_count() - high.bit_count()), high.bit_count(), high, low
+    def by_class(column: int) -> tuple[int, ...]:
+        high, low = divmod(column, 1 << r // 2)
+        return column.bit_count(), low == 0, min(low.bit_count(), high.bit_count()), high.bit_count(), column
 
     odd = [column for column in range(1 << r) if column.bit_count() % 2 and column & column - 1]
-    columns = sorted(odd, key=order)[:k]
+    columns = (sorted(odd, key=by_class) if r <= 8 else odd)[:k]
     plain = from_checks(f"secded:{k}", gf2.from_ints(columns, r), distance=4)
     if not inverted:
         return plain
