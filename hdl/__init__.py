@@ -1,0 +1,9 @@
+"""Amaranth components for every code, and the Verilog made from them."""
+
+from .codec import Decoder, Encoder
+from .crc.engine import CrcEngine
+from .crc.streams import CrcAppend, CrcCheck
+from .design import Design
+from .memory.blocks import EccController, EccRam
+
+__all__ = ["CrcAppend", "CrcCheck", "CrcEngine", "Decoder", "Design", "EccController", "EccRam", "Encoder"]

@@ -1,0 +1,1 @@
+"""CRC engines, and the stream blocks that append and check a CRC."""

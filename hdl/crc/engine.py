@@ -1,0 +1,89 @@
+"""The CRC engine: one word a cycle."""
+
+from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden import Crc
+from ..logic.lowering import lower
+from ..logic.pipeline import place_registers
+from ..logic.sharing import members
+from ..options import Stages, Target, check_stages, fan_in
+from ..wires import bundled, delayed
+from .layout import ByteOrder, Layout
+from .logic import direct_logic, pipelined_logic
+
+
+class CrcEngine(wiring.Component):
+    """Compute a CRC over `data`, one word a cycle. `crc` is right `latency` = 1 + stages cycles after a word.
+
+    Reset or `start` begins a message; `start` with `valid` begins it with that word. With `keep`, a message's
+    last word may be partial. `match` says that a message followed by its own CRC has gone in.
+    """
+
+    def __init__(
+        self,
+        code: Crc,
+        *,
+        data_width: int = 8,
+        keep: bool = False,
+        byte_order: ByteOrder = "little",
+        stages: Stages = 0,
+        target: Target = "lut4",
+    ) -> None:
+        self._layout = Layout(code, data_width, keep, byte_order)
+        check_stages(stages)
+        if stages:
+            self._pipelined = logic = pipelined_logic(self._layout, fan_in(target))
+            self._depths = [network.depth(outputs) for network, outputs in (logic.front, logic.back)]
+            stages = max(1, self._depths[0]) + self._depths[1] if stages == "max" else stages
+        else:
+            self._direct = direct_logic(self._layout, fan_in(target))
+        self.latency: int = 1 + int(stages)
+        ports = {"start": In(1), "valid": In(1), "data": In(data_width)}
+        if keep:
+            ports["keep"] = In(data_width // 8)
+        super().__init__({**ports, "crc": Out(code.width, init=self._layout.shown(code.init)), "match": Out(1)})
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        layout = self._layout
+        word = Cat(self.data, self.keep) if layout.keep else self.data
+        taken = self.valid & self.keep[layout.lanes[0]] if layout.keep else self.valid
+        (self._add_pipeline if self.latency > 1 else self._add_loop)(m, word, taken)
+        m.d.comb += self.match.eq(self.crc == layout.matching)
+        return m
+
+    def _add_loop(self, m: Module, word: Value, taken: Value) -> None:
+        layout, (network, outputs) = self._layout, self._direct
+        so_far = Signal(len(self.crc), name="so_far")
+        m.d.comb += so_far.eq(Mux(self.start, self.crc.init, self.crc))
+        following = lower(m, network, Cat(*layout.turned(list(so_far)), word), outputs)
+        with m.If(self.start & ~taken):
+            m.d.sync += self.crc.eq(self.crc.init)
+        with m.Elif(taken):
+            m.d.sync += self.crc.eq(Cat(layout.turned(following)))
+
+    def _add_pipeline(self, m: Module, word: Value, taken: Value) -> None:
+        logic, width, stages = self._pipelined, len(self.crc), self.latency - 1
+        front_depth, back_depth = self._depths
+
+        def longest(before: int) -> tuple[int, int]:
+            spans = -(-front_depth // before), -(-back_depth // (stages - before + 1))
+            return max(spans), abs(before - front_depth)
+
+        before = min(range(1, stages + 1), key=longest)
+        registers = [*place_registers(*logic.front, before - 1), front_depth]
+        arrived = lower(m, logic.front[0], word, logic.front[1], registers, prefix="front_")
+        # Reset travels down the pipeline as a `start` with no word, so the loop needs no reset of its own.
+        controls = Cat(self.start | taken, ~taken, self.start)
+        load, clear, restart = delayed(m, controls, before, name="control", init=0b011)
+
+        state = Signal(len(arrived), name="state", reset_less=True)  # with the last word's padding above it
+        carried = Cat(Cat(state[bit] for bit in members(row)).xor() if row else Cat(0) for row in logic.feedback)
+        with m.If(load):
+            m.d.sync += state.eq(Mux(clear, 0, Cat(arrived) ^ (carried & (~restart).replicate(width))))
+
+        registers = place_registers(*logic.back, stages - before)
+        shown = lower(m, logic.back[0], state, logic.back[1], registers, prefix="back_")
+        m.d.comb += self.crc.eq(bundled(Cat(self._layout.turned(shown))))

@@ -1,0 +1,64 @@
+"""The optimiser's front door: add a GF(2) linear map to a network, in few gates and the least depth."""
+
+import os
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ...golden import InputError
+from .annealing import anneal
+from .greedy import merge_twins, share_greedily
+from .network import UNLIMITED, Network
+from .sharing import Sums, least_depth, members
+
+MAX_ONES = 200_000
+_MOST_MOVES = 400_000
+_LARGE = 1200  # ones in a matrix, past which a move costs more and the greedy answer is nearer the best
+
+
+def check_ones(ones: int) -> None:
+    if ones > MAX_ONES:
+        raise InputError(f"the matrix has {ones:,} ones, past the limit of {MAX_ONES:,} in hardware")
+
+
+def multiply(
+    network: Network, rows: Sequence[int], signals: Sequence[int], invert: int = 0, *, late_rows: int = 0
+) -> list[int]:
+    """Output i is the XOR of the signals in the bitset `rows[i]`, inverted if bit i of `invert` is set.
+
+    No output is deeper than the heaviest row must be, but for the last `late_rows`, which may take a level more.
+    """
+    if network.lut == UNLIMITED:
+        definitions = tuple(enumerate(rows, len(signals)))
+    else:
+        earliest = network.depth(signals) - 8  # a signal that comes earlier still is as good as free
+        arrivals = tuple(max(network.level[signal], earliest) for signal in signals)
+        soonest = min(arrivals)
+        definitions = _optimise(tuple(rows), tuple(level - soonest for level in arrivals), network.lut, late_rows)
+    made = dict(enumerate(signals))
+    users = Counter(term for _, terms in definitions for term in members(terms))
+    for index, terms in definitions:
+        row = index - len(signals)
+        flip = invert >> row & 1 if row < len(rows) else 0
+        # A late row may reuse an earlier one, which is already inverted.
+        flip ^= (terms >> len(signals) & invert).bit_count() & 1
+        made[index] = network.xor([made[term] for term in sorted(members(terms), key=lambda t: users[t]*int(os.environ.get('FAN',0)))], flip)
+    return [made[len(signals) + row] for row in range(len(rows))]
+
+
+@lru_cache(maxsize=64)
+def _optimise(
+    rows: tuple[int, ...], arrivals: tuple[int, ...], lut: int, late_rows: int
+) -> tuple[tuple[int, int], ...]:
+    loads = [sum(lut ** arrivals[term] for term in members(row)) for row in rows]
+    prompt = len(rows) - late_rows
+    depth = max(least_depth(max(loads[:prompt]), lut), max(arrivals) + 1)
+    capacity = min(lut**depth, max(lut ** (depth - 1) + 1, round(max(loads[:prompt]) * float(os.environ.get("SL", 9)))))
+    late = [lut ** max(depth + 1, least_depth(load, lut)) for load in loads[prompt:]]
+    sums = Sums(rows, arrivals, lut, [capacity] * prompt + late)
+    ones = sum(row.bit_count() for row in rows)
+    if ones > _LARGE:
+        merge_twins(sums)
+    share_greedily(sums)
+    moves = min(3 * ones * ones, _MOST_MOVES * _LARGE // max(ones // 4, _LARGE))
+    return anneal(sums, moves)[1]

@@ -1,0 +1,30 @@
+"""The options that every block shares."""
+
+from typing import Literal
+
+from ..golden import Crc, InputError, LinearCode
+from ..golden.errors import check_range, quoted
+from .logic.network import UNLIMITED
+
+Stages = int | Literal["max"]
+Target = Literal["lut4", "lut6", "generic"]
+
+MAX_STAGES = 64
+_FAN_IN = {"lut4": 4, "lut6": 6, "generic": UNLIMITED}
+
+
+def fan_in(target: Target) -> int:
+    if target not in _FAN_IN:
+        raise InputError(f"there is no target {quoted(target)}; choose from {', '.join(_FAN_IN)}")
+    return _FAN_IN[target]
+
+
+def check_stages(stages: Stages) -> None:
+    if stages != "max":
+        check_range("stages", stages, 0, MAX_STAGES)
+
+
+def check_code(code: object, kind: type[LinearCode] | type[Crc], block: str) -> None:
+    if not isinstance(code, kind):
+        example = "crc:CRC-32/ISO-HDLC" if kind is Crc else "secded:32"
+        raise InputError(f"{block} is made from a code such as code('{example}'), not from {quoted(code)}")

@@ -1,0 +1,58 @@
+"""Rewrite Amaranth's RTLIL so that Yosys prints readable, lint-clean Verilog. No rewrite changes the logic."""
+
+import re
+
+_MODULE = re.compile(r"^module .*?^end$", re.MULTILINE | re.DOTALL)
+_ARITHMETIC = re.compile(r"^ *cell \$(add|sub|eq|ne|lt|le|gt|ge) .*?^ *end$", re.MULTILINE | re.DOTALL)
+_XOR_WITH_ZERO = re.compile(
+    r" *cell \$xor \S+\n(?: *parameter .*\n)+ *connect \\A (.*)\n *connect \\B \d+'0+\n *connect \\Y (\S+)\n *end\n"
+)
+_CHUNK = re.compile(r"([\\$]\S+) \[(\d+)(?::(\d+))?\]|(\d+)'[01]+")
+
+
+def keep_levels(text: str) -> str:
+    """Mark each LUT level, so that synthesis keeps the sharing that the optimiser found."""
+    return re.sub(r"^(module \S*[._]level\d+)$", r"attribute \\keep_hierarchy 1\n\1", text, flags=re.MULTILINE)
+
+
+def tidy(text: str, top: str) -> str:
+    text = re.sub(rf"(?<=\\){top}\.\S+", lambda found: found[0].replace(".", "__"), text)
+    text = re.sub(r"^ *attribute \\(amaranth\.|enum_).*\n", "", text, flags=re.MULTILINE)
+    text = _ARITHMETIC.sub(_equal_widths, text)
+    text = _MODULE.sub(lambda module: _unbundle(module[0]), text)
+    # Yosys prints cells in the order of their names.
+    text = re.sub(r"(?<= )\$(\d+)", lambda found: f"${found[1]:0>7}", text)
+    return re.sub(r"(?<= )\\[A-Za-z_]\S*\$\S*", lambda found: found[0].replace("$", "_"), text)
+
+
+def _equal_widths(cell: re.Match[str]) -> str:
+    """Extend both operands of a cell to one width, as lint tools want."""
+    text = cell[0]
+    widths = {port: int(width) for port, width in re.findall(r"\\([ABY])_WIDTH (\d+)", text)}
+    width = max(widths.values())
+    for port in "AB":
+        if (missing := width - widths[port]) and "\\A_SIGNED 1" not in text:
+            text = re.sub(rf"(\\{port}_WIDTH) \d+", rf"\1 {width}", text)
+            text = re.sub(rf"(connect \\{port}) (.*)", rf"\1 {{ {missing}'{'0' * missing} \2 }}", text)
+    return text
+
+
+def _unbundle(module: str) -> str:
+    """Take out the XORs of `wires.bundled`, and let each gate drive its bit of the bus directly."""
+    single = set(re.findall(r"^ *wire width 1 +(\$\d+)$", module, re.MULTILINE))
+    renamed: dict[str, str] = {}
+
+    def connect(cell: re.Match[str]) -> str:
+        bus, low, lines = cell[2], 0, []
+        for chunk in reversed(list(_CHUNK.finditer(cell[1]))):
+            width = int(chunk[4]) if chunk[4] else int(chunk[2]) - int(chunk[3] or chunk[2]) + 1
+            if chunk[1] in single and chunk[1] not in renamed and bus not in single:
+                renamed[chunk[1]] = f"{bus} [{low}]"
+            else:
+                lines.append(f"  connect {bus} [{low + width - 1}:{low}] {chunk[0]}\n")
+            low += width
+        return "".join(lines) if len(lines) < len(_CHUNK.findall(cell[1])) else f"  connect {bus} {cell[1]}\n"
+
+    module = _XOR_WITH_ZERO.sub(connect, module)
+    module = re.sub(r" *wire width 1 +(\$\d+)\n", lambda found: "" if found[1] in renamed else found[0], module)
+    return re.sub(r"(?<= )(\$\d+)( \[0\])?", lambda found: renamed.get(found[1], found[0]), module)

@@ -1,0 +1,26 @@
+"""Small helpers for wiring that several blocks share."""
+
+from amaranth import Cat, Const, Module, Signal, Value
+
+
+def bundled(value: Value) -> Value:
+    """The same value as one bus.
+
+    Amaranth splits a bus whose bits come from several gates into one unnamed port for each. An XOR with zero
+    keeps it whole, and `rtlil.py` takes the XOR out again.
+    """
+    return value ^ Const(0, len(value))
+
+
+def delayed(m: Module, value: Value, cycles: int, *, name: str, init: int | None = None) -> Value:
+    """`value` some cycles later. Only with an `init` do the registers have a reset."""
+    for cycle in range(1, cycles + 1):
+        register = Signal(len(value), name=f"{name}{cycle}", init=init or 0, reset_less=init is None)
+        m.d.sync += register.eq(value)
+        value = register
+    return value
+
+
+def per_bit(lanes: Value, width: int) -> Value:
+    """Each byte enable, repeated for the bits of its byte."""
+    return Cat(lane.replicate(8) for lane in lanes)[:width]
