@@ -1,0 +1,5 @@
+"""Find and run simulators, Yosys, nextpnr and programmers."""
+
+from .errors import ToolFailed, ToolMissing
+
+__all__ = ["ToolFailed", "ToolMissing"]

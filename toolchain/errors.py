@@ -1,0 +1,20 @@
+"""What can go wrong with a tool."""
+
+
+class ToolMissing(RuntimeError):
+    """A tool, a library or a board is not there. The message says how to get it."""
+
+
+class ToolFailed(RuntimeError):
+    """A tool ran and failed. The message has its first complaint, and `log` all that it printed."""
+
+    def __init__(self, message: str, log: str = "") -> None:
+        super().__init__(message)
+        self.log = log
+
+
+def needs_fpga_extra(what: str) -> ToolMissing:
+    return ToolMissing(
+        f"{what} is not installed. It comes with the fpga extra: pip install 'eccforge[fpga]',"
+        " or pip install '.[fpga]' in a clone"
+    )

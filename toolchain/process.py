@@ -1,0 +1,90 @@
+"""Run tools so that none outlives us, whatever ends the run."""
+
+import contextlib
+import os
+import re
+import signal
+import subprocess
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from .errors import ToolFailed, ToolMissing
+
+_POLL_SECONDS = 0.1
+
+
+class Command(NamedTuple):
+    arguments: Sequence[str | Path]
+    folder: Path
+    environment: Mapping[str, str] | None = None
+    name: str = ""
+
+    @property
+    def tool(self) -> str:
+        return self.name or Path(self.arguments[0]).name
+
+
+class Finished(NamedTuple):
+    status: int
+    log: str
+
+
+@contextlib.contextmanager
+def started(command: Command, **streams: Any) -> Iterator["subprocess.Popen[bytes]"]:
+    """Start a tool in a process group of its own, and end the whole group on the way out."""
+    environment = {**os.environ, **(command.environment or {})}
+    try:
+        process = subprocess.Popen(
+            command.arguments, cwd=command.folder, env=environment, start_new_session=True, **streams
+        )
+    except (FileNotFoundError, PermissionError) as error:
+        raise ToolMissing(f"cannot start {command.tool}: {error.strerror}") from None
+    with process:
+        try:
+            yield process
+        finally:
+            with contextlib.suppress(ProcessLookupError, PermissionError):
+                os.killpg(process.pid, signal.SIGKILL)
+
+
+def attempt(commands: Sequence[Command], on_poll: Callable[[], None] | None = None) -> list[Finished]:
+    """Run commands side by side, as many at a time as there are cores, and return how each ended."""
+    results: dict[int, Finished] = {}
+    waiting, running = list(enumerate(commands)), {}
+    with contextlib.ExitStack() as everything:
+        while waiting or running:
+            while waiting and len(running) < max(2, os.cpu_count() or 1):
+                index, command = waiting.pop(0)
+                scope = everything.enter_context(contextlib.ExitStack())
+                log = scope.enter_context(tempfile.TemporaryFile())
+                streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": subprocess.STDOUT}
+                running[index] = (scope.enter_context(started(command, **streams)), log, scope)
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                next(iter(running.values()))[0].wait(_POLL_SECONDS)
+            for index, (process, log, scope) in list(running.items()):
+                if process.poll() is not None:
+                    log.seek(0)
+                    results[index] = Finished(process.returncode, log.read().decode(errors="replace"))
+                    scope.close()
+                    del running[index]
+            if on_poll:
+                on_poll()
+    return [results[index] for index in range(len(commands))]
+
+
+def run(*commands: Command) -> list[str]:
+    """Like `attempt`, but a failure raises `ToolFailed`. Returns the logs."""
+    results = attempt(commands)
+    for command, (status, log) in zip(commands, results, strict=True):
+        if status:
+            raise ToolFailed(f"{command.tool} failed: {complaint(log) or f'exit status {status}'}", log)
+    return [log for _, log in results]
+
+
+def complaint(log: str) -> str:
+    """The line of a log that best says what went wrong."""
+    lines = [line.strip() for line in log.splitlines() if line.strip()]
+    errors = [line for line in lines if re.search(r"(?i)\berror\b|\w+Error\b|sorry", line)]
+    return next(iter(errors or lines[-1:]), "")[:300]
