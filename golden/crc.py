@@ -1,6 +1,6 @@
 """Cyclic redundancy checks: long division on bits, and a quick path for bytes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -92,6 +92,13 @@ class Crc:
     def checksum_bits(self, message: ArrayLike) -> int:
         """The checksum of one message of any number of bits."""
         return self._output(self._divide(self.init, _one_word(message, "the message")))
+
+    def running_checksums(self, words: Iterable[Bits]) -> Iterator[int]:
+        """The checksum of a message so far, after each of its words."""
+        register = self.init
+        for word in words:
+            register = self._divide(register, word)
+            yield self._output(register)
 
     def checksum(self, data: bytes | bytearray | memoryview | Iterable[bytes]) -> int:
         """The checksum of some bytes, or of an iterable of pieces, which takes constant memory."""

@@ -11,6 +11,7 @@ from .errors import InputError
 Bits = NDArray[np.uint8]
 
 _KEPT_TABLE_BYTES = 1 << 23
+_CACHED_TABLE_BYTES = 1 << 19  # larger tables fall out of the processor's cache
 
 
 def as_bits(values: ArrayLike, what: str, length: int | None = None) -> Bits:
@@ -164,7 +165,7 @@ def is_linear(words: ArrayLike) -> bool:
 
 
 class Product:
-    """Multiplies batches of packed words by one matrix, a byte at a time by table."""
+    """Multiplies batches of packed words by one matrix, by table, a byte or two at a time."""
 
     def __init__(self, matrix: Bits) -> None:
         self.width = matrix.shape[1]
@@ -172,20 +173,23 @@ class Product:
         item = min(8, 1 << (size - 1).bit_length())
         rows = np.pad(pack(matrix), ((0, -len(matrix) % 8), (0, -size % item)))
         self._rows = np.ascontiguousarray(rows).view(f"<u{item}")
+        pairs = len(self._rows) % 16 == 0 and 4096 * self._rows.nbytes <= _CACHED_TABLE_BYTES
+        self._step = 16 if pairs else 8
         self._kept = list(self._tables()) if 32 * self._rows.nbytes <= _KEPT_TABLE_BYTES else None
 
     def _tables(self) -> Iterator[NDArray[Any]]:
-        for start in range(0, len(self._rows), 8):
-            table = np.zeros((256, self._rows.shape[1]), self._rows.dtype)
-            for bit, row in enumerate(self._rows[start : start + 8]):
+        for start in range(0, len(self._rows), self._step):
+            table = np.zeros((1 << self._step, self._rows.shape[1]), self._rows.dtype)
+            for bit, row in enumerate(self._rows[start : start + self._step]):
                 table[1 << bit : 2 << bit] = table[: 1 << bit] ^ row
-            yield table
+            yield table[:, 0] if table.shape[1] == 1 else table
 
     def packed(self, words: Bits) -> NDArray[Any]:
         """Rows of bytes in; rows of little-endian unsigned integers out."""
         total = np.zeros((len(words), self._rows.shape[1]), self._rows.dtype)
-        for column, table in zip(words.T, self._kept or self._tables(), strict=True):
-            total ^= table.take(column, axis=0, mode="wrap")
+        indexes = words if self._step == 8 else np.ascontiguousarray(words).view("<u2")
+        for column, table in zip(indexes.T, self._kept or self._tables(), strict=True):
+            total ^= table.take(column, axis=0).reshape(total.shape)
         return total
 
     def __call__(self, bits: Bits) -> Bits:
