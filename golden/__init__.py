@@ -15,7 +15,12 @@ from .names import code
 __all__ = [
     "BurstChannel",
     "Crc",
-"EccMemory","GaussianChannel","SymmetricChannel","decode_bytes","decode_message","encode_message",
+    "EccMemory",
+    "GaussianChannel",
+    "SymmetricChannel",
+    "decode_bytes",
+    "decode_message",
+    "encode_message",
     "Decoded",
     "InputError",
     "LinearCode",

@@ -37,7 +37,9 @@ def _grid(code: RectangularCode, word: Bits, failing: Bits) -> list[str]:
     lines += ["  " + "-" * 2 * columns + "+", "  " + spaced(word[k + rows :])]
     if bad := np.flatnonzero(failing[rows:]).tolist():
         marks = spaced(failing[rows:]).replace("0", " ").replace("1", "^")
-        lines.append(f"  {marks}      column{'s' * (len(bad) > 1)} {', '.join(map(str, bad))} fail{'s' * (len(bad) == 1)}")
+        lines.append(
+            f"  {marks}      column{'s' * (len(bad) > 1)} {', '.join(map(str, bad))} fail{'s' * (len(bad) == 1)}"
+        )
     return lines
 
 
@@ -45,9 +47,15 @@ def explain_encoding(code: LinearCode | Crc, data: Bits) -> list[str]:
     if isinstance(code, Crc):
         intro = f"Add {code.width} zeros to the message, and divide by {_generator(code)}:"
         sequence = to_text(code.encode(data)[len(data) :])
-        return [intro, *_division(code, data, np.zeros(code.width, np.uint8)), f"The message is followed by {sequence}."]
+        return [
+            intro,
+            *_division(code, data, np.zeros(code.width, np.uint8)),
+            f"The message is followed by {sequence}.",
+        ]
     word = code.encode(data)
-    lines = [f"Data d = {to_text(data)}, d0 first. Codeword bit j adds up, modulo 2, the data that column j of G marks:"]
+    lines = [
+        f"Data d = {to_text(data)}, d0 first. Codeword bit j adds up, modulo 2, the data that column j of G marks:"
+    ]
     if code.recovery is None:
         places = ", ".join(f"c{position}" for position in code.data_positions[:_MOST_TERMS])
         lines.append(f"  {places}{', ...' * (code.k > _MOST_TERMS)} are the data itself")
@@ -75,8 +83,14 @@ def explain_decoding(code: LinearCode | Crc, word: Bits) -> list[str]:
         columns = " + ".join(to_text(code.H[:, flip]) for flip in flips)
         lines.append(f"The syndrome {syndrome} is {columns}, columns {flips} of H, so flip those bits.")
     else:
-        why = ("this decoder corrects nothing", "it is no column of H", f"no {code.corrects} or fewer columns of H make it")
-        lines.append(f"The syndrome {syndrome} is not zero, and {why[min(2, code.corrects)]}: the word is uncorrectable.")
+        why = (
+            "this decoder corrects nothing",
+            "it is no column of H",
+            f"no {code.corrects} or fewer columns of H make it",
+        )
+        lines.append(
+            f"The syndrome {syndrome} is not zero, and {why[min(2, code.corrects)]}: the word is uncorrectable."
+        )
     if flips:
         lines.append(f"Repaired c = {to_text(code.encode(result.data))}")
     return [*lines, f"Data d = {to_text(result.data)}"]
@@ -110,7 +124,11 @@ def _division(crc: Crc, message: Bits, tail: Bits, *, final_xor: bool = True) ->
     while (shift := rest.bit_length() - crc.width - 1) >= 0:
         indent = " " * (2 + length - rest.bit_length())
         rest ^= crc.generator << shift
-        lines += [f"{indent}{crc.generator:b}", indent + "-" * (crc.width + 1), f"{indent} {rest:0{crc.width + shift}b}"]
+        lines += [
+            f"{indent}{crc.generator:b}",
+            indent + "-" * (crc.width + 1),
+            f"{indent} {rest:0{crc.width + shift}b}",
+        ]
     lines.append(f"  {f'{rest:0{crc.width}b}':>{length}}  remainder")
     if crc.xorout and final_xor:
         lines.append(f"The final XOR with {crc.xorout:#x} inverts bits of the remainder.")

@@ -47,7 +47,9 @@ def parse_matrix(text: str, *, max_rows: int, max_columns: int) -> tuple[Bits, l
                 headings.append((line, piece))
             continue
         if footer:
-            raise InputError(f"line {footer[0]}: {quoted(footer[1].strip())} stands between rows; keep one matrix a file")
+            raise InputError(
+                f"line {footer[0]}: {quoted(footer[1].strip())} stands between rows; keep one matrix a file"
+            )
         rows.append(row)
         if len(rows) > max_rows:
             raise InputError(f"line {line}: the matrix is past the limit of {max_rows} rows")

@@ -3,6 +3,7 @@
 
 import re
 import shlex
+from collections import ChainMap
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -74,6 +75,13 @@ class Design:
     def top(self) -> str:
         return f"{self.name or default_name(self.code)}_{self.block}"
 
+    @property
+    def settings(self) -> dict[str, Any]:
+        """Every option of the block, with its default where it was not given."""
+        classes = BLOCKS[self.block][0].__mro__
+        defaults = ChainMap(*(getattr(each.__init__, "__kwdefaults__", None) or {} for each in classes))  # type: ignore[misc]
+        return {option: self.options.get(option, defaults[option]) for option in BLOCKS[self.block][2]}
+
     @cached_property
     def component(self) -> wiring.Component:
         return BLOCKS[self.block][0](self.code, **self.options)
@@ -103,7 +111,9 @@ class Design:
         return header(self) + verilog.convert(self.component, self.top, clocked=self.clocked)
 
 
-def designs(code: LinearCode | Crc, blocks: tuple[str, ...], name: str | None, options: Mapping[str, Any]) -> list[Design]:
+def designs(
+    code: LinearCode | Crc, blocks: tuple[str, ...], name: str | None, options: Mapping[str, Any]
+) -> list[Design]:
     """The blocks asked for, or the code's usual ones. Each takes the options that apply to it, if any block does."""
     chosen = list(dict.fromkeys(blocks)) or (["crc"] if isinstance(code, Crc) else ["encoder", "decoder"])
     applying = {block: BLOCKS[block][2] if block in BLOCKS else () for block in chosen}

@@ -30,9 +30,9 @@ def bit_layout(code: LinearCode) -> str:
 
 def _bit_order(design: "Design", crc: Crc) -> str:
     first = "least" if crc.refin else "most"
-    if design.options.get("data_width", 8) % 8:
+    if design.settings["data_width"] % 8:
         return f"each word is taken whole, {first} significant bit first"
-    lane = "the top byte" if design.options.get("byte_order") == "big" else "bits 7:0"
+    lane = "the top byte" if design.settings["byte_order"] == "big" else "bits 7:0"
     return f"{lane} of a word first, each byte {first} significant bit first"
 
 

@@ -1,4 +1,4 @@
-"""Rewrite Amaranth's RTLIL so that Yosys prints readable, lint-clean Verilog. No rewrite changes the logic."""
+"""Rewrite Amaranth's RTLIL so that Yosys prints readable, lint-clean Verilog. No rewrite changes a gate."""
 
 import re
 
@@ -18,6 +18,8 @@ def keep_levels(text: str) -> str:
 def tidy(text: str, top: str) -> str:
     text = re.sub(rf"(?<=\\){top}\.\S+", lambda found: found[0].replace(".", "__"), text)
     text = re.sub(r"^ *attribute \\(amaranth\.|enum_).*\n", "", text, flags=re.MULTILINE)
+    # A start-up value of one costs inverters on iCE40, and each register that has one has a reset too.
+    text = re.sub(r"^ *attribute \\init \d+'0*1.*\n", "", text, flags=re.MULTILINE)
     text = _ARITHMETIC.sub(_equal_widths, text)
     text = _MODULE.sub(lambda module: _unbundle(module[0]), text)
     # Yosys prints cells in the order of their names.

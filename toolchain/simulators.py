@@ -24,6 +24,14 @@ def choose(wanted: str | None, *, light: bool) -> str:
     return "icarus" if has_icarus and (light or not verilator.available()) else "verilator"
 
 
+def icarus_compile(sources: Sequence[Path], tops: Sequence[str], folder: Path) -> Command:
+    """The command that writes sim.vvp."""
+    (folder / "options.f").write_text("+timescale+1ns/1ps\n")
+    includes = [f"-I{parent}" for parent in dict.fromkeys(source.parent for source in sources)]
+    options = ["-g2012", "-o", "sim.vvp", "-f", "options.f", *(f"-s{top}" for top in tops)]
+    return Command(["iverilog", *options, *includes, *sources], folder)
+
+
 def prepare(simulator: str, sources: Sequence[Path], top: str, bench: str, folder: Path, *, waves: bool) -> Command:
     """Build in `folder`, and return the command that runs the cocotb module `bench` there."""
     from cocotb_tools import config
@@ -40,6 +48,8 @@ def prepare(simulator: str, sources: Sequence[Path], top: str, bench: str, folde
         "COCOTB_TOPLEVEL": top,
         "COCOTB_TEST_MODULES": bench,
         "COCOTB_RESULTS_FILE": "results.xml",
+        "PYTHONWARNINGS": "ignore::DeprecationWarning",
+        "GPI_LOG_LEVEL": "ERROR",
         "COCOTB_LOG_LEVEL": "WARNING",
         "COCOTB_REWRITE_ASSERTION_FILES": "",
         "OPENBLAS_NUM_THREADS": "1",
@@ -48,15 +58,13 @@ def prepare(simulator: str, sources: Sequence[Path], top: str, bench: str, folde
         main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
         link = ["-Xlinker", "-rpath", "-Xlinker", str(config.libs_dir), f"-L{config.libs_dir}", "-lcocotbvpi_verilator"]
         tracing = ["--trace"] * waves
-        program = verilator.build(sources, top, main, folder, options=["--vpi", "--public-flat-rw", *tracing], link=link)
+        program = verilator.build(
+            sources, top, main, folder, options=["--vpi", "--public-flat-rw", *tracing], link=link
+        )
         return Command([program, *tracing], folder, {**environment, "COCOTB_TRUST_INERTIAL_WRITES": "1"}, simulator)
 
-    (folder / "options.f").write_text("+timescale+1ns/1ps\n")
-    arguments: list[str | Path] = ["iverilog", "-g2012", "-o", "sim.vvp", "-f", "options.f", "-s", top]
-    arguments += [f"-I{parent}" for parent in dict.fromkeys(source.parent for source in sources)]
     if waves:
         dump = f'module eccforge_dump; initial begin $dumpfile("{WAVES}"); $dumpvars(0, {top}); end endmodule\n'
         (folder / "dump.v").write_text(dump)
-        arguments += ["-s", "eccforge_dump", "dump.v"]
-    run(Command([*arguments, *sources], folder))
+    run(icarus_compile([*sources, *[folder / "dump.v"] * waves], [top, *["eccforge_dump"] * waves], folder))
     return Command(["vvp", "-n", "-m", config.lib_entry("vpi", "icarus"), "sim.vvp"], folder, environment, simulator)

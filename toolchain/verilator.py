@@ -84,21 +84,25 @@ def _build_runtime(folder: Path) -> None:
     run(*(_compile(folder, "-O0", f"-I{include}", "-c", f"runtime{unit}.cpp") for unit in range(2)))
 
 
+def translate(sources: Sequence[Path], top: str, folder: Path, options: Sequence[str]) -> Command:
+    """The command that writes the C++ of class Vtop."""
+    flags = ["--cc", "--prefix", "Vtop", "--top-module", top, "--no-timing", "-Wno-fatal", "-Wno-lint", "-Wno-style"]
+    includes = [f"-I{parent}" for parent in dict.fromkeys(source.parent for source in sources)]
+    return command([*flags, "--timescale", "1ns/1ps", *options, *includes, "-Mdir", ".", *sources], folder)
+
+
 def build(
     sources: Sequence[Path], top: str, main: Path, into: Path, *, options: Sequence[str], link: Sequence[str] = ()
 ) -> Path:
     """Compile the Verilog as class Vtop, with the C++ file `main`, and return the program."""
-    flags = ["--cc", "--prefix", "Vtop", "--top-module", top, "--no-timing", "-Wno-fatal", "-Wno-lint", "-Wno-style"]
-    flags += ["--timescale", "1ns/1ps", *options]
-    includes = [f"-I{folder}" for folder in dict.fromkeys(source.parent for source in sources)]
     with scratch() as work:
-        run(command([*flags, *includes, "-Mdir", ".", *sources], work))
+        run(translate(sources, top, work, options))
         # The key is the C++ that Verilator wrote, so it covers included files too.
         written = sorted(path for path in work.iterdir() if path.suffix in (".cpp", ".h"))
         units = [path.name for path in written if path.suffix == ".cpp"]
         if not units:
             raise ToolFailed("verilator wrote no model")
-        texts = [path.read_bytes().replace(bytes(sources[0].parent), b"") for path in written]
+        texts = [path.read_bytes().replace(bytes(into), b"") for path in written]
 
         def make(folder: Path) -> None:
             cached("verilator-runtime", _identity(), work, _build_runtime)

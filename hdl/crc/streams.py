@@ -138,6 +138,7 @@ class CrcAppend(_FrameBlock):
         with m.Elif(self.m_axis.tready):
             m.d.sync += [outgoing.data.eq(outgoing.data[8 * lanes :]), outgoing.keep.eq(outgoing.keep[lanes:])]
         self._send(m, outgoing.valid, outgoing.data[: 8 * lanes], outgoing.keep[:lanes], outgoing.last & ~spills)
+        m.d.comb += self.m_axis.tuser.eq(0)
         return m
 
 

@@ -42,7 +42,10 @@ def multiply(
         flip = invert >> row & 1 if row < len(rows) else 0
         # A late row may reuse an earlier one, which is already inverted.
         flip ^= (terms >> len(signals) & invert).bit_count() & 1
-        made[index] = network.xor([made[term] for term in sorted(members(terms), key=lambda t: users[t]*int(os.environ.get('FAN',0)))], flip)
+        made[index] = network.xor(
+            [made[term] for term in sorted(members(terms), key=lambda t: users[t] * int(os.environ.get("FAN", 0)))],
+            flip,
+        )
     return [made[len(signals) + row] for row in range(len(rows))]
 
 

@@ -36,7 +36,11 @@ class _Bus(wiring.Component):
     ) -> tuple[Value, Value, Value]:
         """Take an access on `start`, which comes only when `idle`. Returns done, failed and the data read."""
         req, rsp, reg, lanes = self.req, self.rsp, self.reg, self._features.lanes
-        to_register, refused, ignored, local, local_done = Signal(), Signal(), Signal(), Signal(), Signal()
+        to_register = Signal()
+        refused = Signal()
+        ignored = Signal()
+        local = Signal()
+        local_done = Signal()
         is_register = address[-1]
         # A register takes all of its bytes or none, and so does a memory word without byte writes.
         partial, empty = (
@@ -72,7 +76,9 @@ class Wishbone(_Bus):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        bus, busy, wanted = self.bus, Signal(), Signal()
+        bus = self.bus
+        busy = Signal()
+        wanted = Signal()
         asking = bus.cyc & bus.stb
         done, failed, data = self._access(m, ~busy, asking & ~busy, bus.we, bus.adr, bus.dat_w, bus.sel)
         m.d.sync += [busy.eq(Mux(busy, ~done, asking)), wanted.eq(asking & (wanted | ~busy))]
@@ -101,7 +107,10 @@ class AxiLite(_Bus):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        bus, busy, start, writing = self.bus, Signal(), Signal(), Signal()
+        bus = self.bus
+        busy = Signal()
+        start = Signal()
+        writing = Signal()
         address = Mux(writing, bus.awaddr, bus.araddr)[self._offset_bits :]
         done, failed, data = self._access(m, start, start, writing, address, bus.wdata, bus.wstrb)
         can_write = bus.awvalid & bus.wvalid

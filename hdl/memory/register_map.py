@@ -32,7 +32,9 @@ _FIXED = (
     Register("LATEST_ADDRESS", "log", "read", "Its word address."),
     Register("SCRUB_INTERVAL", "scrub", "read, write", "Cycles from one scrubbed word to the next; 0 stops."),
     Register("SCRUB_PASSES", "scrub", "write to clear", "Finished passes over the whole memory. Saturates."),
-    Register("INJECT", "inject", "read, write", "Set `ARMED` to spoil the next write, which clears it.", (("ARMED", 0),)),
+    Register(
+        "INJECT", "inject", "read, write", "Set `ARMED` to spoil the next write, which clears it.", (("ARMED", 0),)
+    ),
 )
 _SIZED = (
     Register("FIRST_SYNDROME", "log", "read", "The first error's syndrome."),

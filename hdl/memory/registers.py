@@ -77,7 +77,9 @@ class Registers(wiring.Component):
         events = self.events
         interval = self._setting(m, "SCRUB_INTERVAL", 32, self._features.scrub_interval)
         # The timer runs by itself and only ever sets `scrub_due`, so no wide counter waits on the sequencer.
-        left, reload, running = Signal(32), Signal(init=1), Signal()
+        left = Signal(32)
+        reload = Signal(init=1)
+        running = Signal()
         tick = left[1:] == 0
         m.d.sync += [
             reload.eq(self._written("SCRUB_INTERVAL")),

@@ -60,8 +60,12 @@ class Sequencer(wiring.Component):
         features, req, storage, events = self._features, self.req, self.storage, self.events
         free = Signal()  # the command register can take a new command
         m.d.comb += free.eq(~storage.valid | storage.ready)
-        send, read, write, from_user = Signal(), Signal(), Signal(), Signal()
-        sweep, step = Signal(features.address_width), Signal()  # the next word to fill or to scrub
+        send = Signal()
+        read = Signal()
+        write = Signal()
+        from_user = Signal()
+        sweep = Signal(features.address_width)  # the next word to fill or to scrub
+        step = Signal()
         at_end = sweep == features.depth - 1
         with m.If(step):
             m.d.sync += sweep.eq(Mux(at_end, 0, sweep + 1))
@@ -145,7 +149,9 @@ class Sequencer(wiring.Component):
             decoder.in_valid.eq(self.storage.done),
             tracker.arrives.eq(decoder.out_valid),
         ]
-        corrected, uncorrectable, syndrome = Signal(), Signal(), Signal.like(decoder.syndrome)
+        corrected = Signal()
+        uncorrectable = Signal()
+        syndrome = Signal.like(decoder.syndrome)
         with m.If(decoder.out_valid):
             m.d.sync += [rsp.data.eq(decoder.data), syndrome.eq(decoder.syndrome)]
             m.d.sync += [corrected.eq(decoder.corrected), uncorrectable.eq(decoder.uncorrectable)]

@@ -28,7 +28,9 @@ class BlockRam(wiring.Component):
         m.d.comb += storage.ready.eq(1)
         m.d.sync += storage.done.eq(storage.valid & storage.answer)
         if depth * code.n <= MAX_INITIALISED_BITS:
-            m.submodules.cells = cells = memory.Memory(shape=code.n, depth=depth, init=[gf2.to_int(code.offset)] * depth)
+            m.submodules.cells = cells = memory.Memory(
+                shape=code.n, depth=depth, init=[gf2.to_int(code.offset)] * depth
+            )
             writer, reader = cells.write_port(), cells.read_port()
             m.d.comb += [writer.en.eq(writing), writer.addr.eq(storage.addr), writer.data.eq(storage.wdata)]
             m.d.comb += [reader.en.eq(reading), reader.addr.eq(storage.addr), storage.rdata.eq(reader.data)]

@@ -45,8 +45,12 @@ class Tracker(wiring.Component):
         count = self._slots
         kinds = [Signal(3, name=f"kind{slot}", reset_less=True) for slot in range(count)]
         addrs = [Signal(len(self.addr), name=f"addr{slot}", reset_less=True) for slot in range(count)]
-        head, tail = Signal(count, init=1), Signal(count, init=1)
-        busy, dirty, leaving, same = Signal(count), Signal(count), Signal(count), Signal(count)
+        head = Signal(count, init=1)
+        tail = Signal(count, init=1)
+        busy = Signal(count)
+        dirty = Signal(count)
+        leaving = Signal(count)
+        same = Signal(count)
 
         # A free slot takes the offered command in every cycle, which keeps `issue` off its enables.
         for slot in range(count):
@@ -75,6 +79,8 @@ class Tracker(wiring.Component):
             self.retiring.eq(self.arrives),
             leaving.eq(when(self.arrives, head)),
             busy.eq(busy & ~leaving | when(self.issue, tail)),
-            dirty.eq(dirty & ~when(self.forget, same) & ~when(self.seek, head) | when(self.mark & ~self.known, leaving)),
+            dirty.eq(
+                dirty & ~when(self.forget, same) & ~when(self.seek, head) | when(self.mark & ~self.known, leaving)
+            ),
         ]
         return m

@@ -1,0 +1,1 @@
+"""The cocotb benches. They run inside the simulator, each on a job from `jobs.py`."""

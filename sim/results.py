@@ -1,0 +1,43 @@
+"""What a verification or a proof found."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Check:
+    """`count` cases of one kind passed. `of` is how many there are in all, if those were a sample."""
+
+    title: str
+    count: int
+    of: int | None = None
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    """The first thing that went wrong. Values are text, because an actual one may hold an X."""
+
+    what: str
+    inputs: dict[str, str] = field(default_factory=dict)
+    expected: dict[str, str] = field(default_factory=dict)
+    actual: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`tool` is the simulator, or `proof`. `notes` say what was left out or assumed."""
+
+    block: str
+    top: str
+    tool: str
+    checks: list[Check]
+    mismatch: Mismatch | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return self.mismatch is None and any(check.count for check in self.checks)
+
+
+def shown(values: dict[str, int | str | None]) -> dict[str, str]:
+    """Values as they are reported, without those that do not matter."""
+    return {name: f"0x{v:X}" if isinstance(v, int) else v for name, v in values.items() if v is not None}

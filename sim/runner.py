@@ -1,0 +1,53 @@
+"""Run one cocotb bench, and believe only what it wrote down."""
+
+import contextlib
+import pickle
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from xml.etree import ElementTree
+
+from ..toolchain import ToolFailed, simulators
+from ..toolchain.files import write_files
+from ..toolchain.process import attempt, complaint
+from .jobs import JOB_FILE, PROGRESS_FILE, RESULT_FILE, Job
+from .results import Check, Mismatch
+
+Progress = Callable[[float], None]
+
+
+def run_bench(
+    job: Job,
+    sources: Sequence[Path],
+    top: str,
+    folder: Path,
+    *,
+    simulator: str,
+    waves: Path | None = None,
+    progress: Progress | None = None,
+) -> tuple[list[Check], Mismatch | None]:
+    (folder / JOB_FILE).write_bytes(pickle.dumps(job))
+    bench = f"{__package__}.benches.{job.BENCH}"
+    command = simulators.prepare(simulator, sources, top, bench, folder, waves=waves is not None)
+
+    def poll() -> None:
+        with contextlib.suppress(OSError, ValueError):
+            if progress:
+                progress(min(1, int((folder / PROGRESS_FILE).read_text()) / job.work))
+
+    ((status, log),) = attempt([command], poll)
+    if waves and (folder / simulators.WAVES).exists():
+        write_files({waves: (folder / simulators.WAVES).read_bytes()})
+    if status or not _ran_to_its_end(folder):
+        raise ToolFailed(f"the simulation did not run to its end: {complaint(log) or f'exit status {status}'}", log)
+    counts, mismatch = pickle.loads((folder / RESULT_FILE).read_bytes())
+    return [Check(title, count, job.samples.get(title)) for title, count in counts.items()], mismatch
+
+
+def _ran_to_its_end(folder: Path) -> bool:
+    """A simulator exits with 0 after a failed test, or none at all."""
+    try:
+        cases = list(ElementTree.parse(folder / "results.xml").iter("testcase"))
+    except (OSError, ElementTree.ParseError):
+        return False
+    spoiled = any(child.tag in ("failure", "error", "skipped") for case in cases for child in case)
+    return len(cases) == 1 and not spoiled and (folder / RESULT_FILE).exists()
