@@ -130,9 +130,7 @@ def _bracket_pieces(text: str, spans: list[tuple[int, int]]) -> Iterator[Piece]:
             tokens = _tokens(piece)
             if "..." in tokens:
                 raise _stray(number, "...")
-            if len(tokens) > 2 and 2 * sum(_bits(token) is not None for token in tokens) >= len(tokens):
-                yield number, piece
-            elif done and start < len(text) and any(map(str.isalpha, piece)) and "array" not in piece:
+            if (len(tokens) > 2 and 2 * sum(_bits(token) is not None for token in tokens) >= len(tokens)) or (done and start < len(text) and any(map(str.isalpha, piece)) and "array" not in piece):
                 yield number, piece
         line += text.count("\n", done, start)
         body = text[start:end]

@@ -60,6 +60,14 @@ def block_code(name: str) -> LinearCode:
     return found
 
 
+def crc_code(name: str) -> Crc:
+    """Like `code`, for a caller that can use only a CRC, so that `crc:` may be left out."""
+    found = code(name) if ":" in name else crc_names.parse(name.strip())
+    if not isinstance(found, Crc):
+        raise InputError(f"{found.name} is a block code; this needs a CRC such as crc:CRC-32/ISO-HDLC")
+    return found
+
+
 def _squeeze(text: str) -> str:
     return re.sub(r"\s", "", unicodedata.normalize("NFKC", text)).lower()
 

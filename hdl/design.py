@@ -42,11 +42,18 @@ def flag(option: str, value: object) -> str:
     return f"--{name}" if value is True else f"--no-{name}" if value is False else f"--{name} {value}"
 
 
-def default_name(code: LinearCode | Crc) -> str:
+def _default_name(code: LinearCode | Crc) -> str:
     name = code.name.split(":")[0] if code.name.startswith(("matrix:", "check-matrix:")) else code.name
     if isinstance(code, Crc):
         name = name.removeprefix("crc:") if name.startswith("crc:CRC") else f"crc{code.width}_{code.poly:x}"
     return re.sub(r"[^a-z0-9]+", "_", name.lower())[:48].strip("_")
+
+
+def checked_name(code: LinearCode | Crc, name: str | None) -> str:
+    """The name that was given, if Verilog and C can use it; else one made from the code's."""
+    if name is not None:
+        verilog.check_name(name)
+    return name or _default_name(code)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,12 +75,11 @@ class Design:
                 takers = [block for block, (_, _, options) in BLOCKS.items() if option in options]
                 hint = f"; it is for {', '.join(takers)}" if takers else ""
                 raise InputError(f"{flag(option, value).split()[0]} does not apply to the {self.block} block{hint}")
-        if self.name is not None:
-            verilog.check_name(self.name)
+        checked_name(self.code, self.name)
 
     @property
     def top(self) -> str:
-        return f"{self.name or default_name(self.code)}_{self.block}"
+        return f"{checked_name(self.code, self.name)}_{self.block}"
 
     @property
     def settings(self) -> dict[str, Any]:

@@ -1,31 +1,14 @@
 """The comment that opens a generated Verilog file."""
 
 import textwrap
-from itertools import groupby
 from typing import TYPE_CHECKING
 
-from ..golden import Crc, LinearCode, gf2
+from ..golden import Crc
 from ..golden.errors import printable
+from ..golden.layout import bit_layout
 
 if TYPE_CHECKING:
     from .design import Design
-
-_MOST_SPANS = 40
-
-
-def spans(positions: list[int]) -> str:
-    """0, 1, 2, 5 as `0-2, 5`."""
-    runs = [[at for _, at in run] for _, run in groupby(enumerate(positions), lambda pair: pair[1] - pair[0])]
-    texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return ", ".join(texts[:_MOST_SPANS] + ["..."] * (len(texts) > _MOST_SPANS))
-
-
-def bit_layout(code: LinearCode) -> str:
-    if code.recovery is not None:
-        return "not systematic: the codeword is data times G"
-    checks = gf2.complement(code.data_positions, code.n)
-    inverted = f"; inverted: {spans(code.offset.nonzero()[0].tolist())}" if code.offset.any() else ""
-    return f"data in codeword bits {spans(list(code.data_positions))}; checks in {spans(checks)}{inverted}"
 
 
 def _bit_order(design: "Design", crc: Crc) -> str:

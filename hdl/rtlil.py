@@ -2,6 +2,8 @@
 
 import re
 
+VERILOG_OUTPUT = object()  # the platform of a component whose RTLIL will pass through `tidy`
+
 _MODULE = re.compile(r"^module .*?^end$", re.MULTILINE | re.DOTALL)
 _ARITHMETIC = re.compile(r"^ *cell \$(add|sub|eq|ne|lt|le|gt|ge) .*?^ *end$", re.MULTILINE | re.DOTALL)
 _XOR_WITH_ZERO = re.compile(
@@ -20,6 +22,7 @@ def tidy(text: str, top: str) -> str:
     text = re.sub(r"^ *attribute \\(amaranth\.|enum_).*\n", "", text, flags=re.MULTILINE)
     # A start-up value of one costs inverters on iCE40, and each register that has one has a reset too.
     text = re.sub(r"^ *attribute \\init \d+'0*1.*\n", "", text, flags=re.MULTILINE)
+    text = text.replace("cell \\$mem_v2 ", "cell $mem_v2 ")  # Amaranth takes Yosys's own cell for a module
     text = _ARITHMETIC.sub(_equal_widths, text)
     text = _MODULE.sub(lambda module: _unbundle(module[0]), text)
     # Yosys prints cells in the order of their names.

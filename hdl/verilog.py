@@ -18,7 +18,7 @@ from amaranth.lib import wiring
 from ..golden import InputError
 from ..golden.errors import quoted
 from .keywords import KEYWORDS
-from .rtlil import keep_levels, tidy
+from .rtlil import VERILOG_OUTPUT, keep_levels, tidy
 
 _MAX_NAME = 80
 _LINE = 110
@@ -62,7 +62,7 @@ def ports(component: wiring.Component, *, clocked: bool) -> list[Port]:
 def convert(component: wiring.Component, name: str, *, clocked: bool) -> str:
     """Modules `name` and `name__...`, the same text on every run."""
     signals = {port.name: (signal, None) for port, signal in _members(component)}
-    fragment = Fragment.get(component, None)
+    fragment = Fragment.get(component, VERILOG_OUTPUT)
     if clocked:
         fragment.add_domains(domain := ClockDomain("sync"))
         signals = {"clk": (domain.clk, None), "rst": (domain.rst, None), **signals}

@@ -1,5 +1,6 @@
 """Check a design's Verilog against the golden model, with cocotb."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,7 @@ from .generated import generated
 from .jobs import Job, MemoryJob
 from .results import Verdict
 from .runner import Progress, run_bench
+from .sources import clean_copy
 from .stream_job import stream_job
 from .wrapper import Rtl
 
@@ -51,7 +53,7 @@ def verify(
     with scratch() as folder:
         if rtl:
             registers: dict[str, int] = {}
-            sources = [Path(file).absolute() for file in rtl.files]
+            sources = [clean_copy(Path(file), folder / f"source{index}") for index, file in enumerate(rtl.files)]
             simulator, theirs = _read(sources, rtl.top, simulator, folder)
             latency = _latency_of(design, rtl)
             wrapped = wrapper.wrap(rtl, theirs, *_ports_to_map(design, latency))
@@ -112,7 +114,8 @@ def _read(sources: list[Path], top: str, wanted: str | None, folder: Path) -> tu
     except ToolFailed as error:
         if first == "icarus" and not wanted and verilator.available():
             return _read(sources, top, "verilator", folder)
-        raise InputError(f"cannot build the module {top}. {error}") from None
+        cause = re.sub(rf"{re.escape(str(folder))}/source\d+/(beside/)?", "", str(error))
+        raise InputError(f"cannot build the module {top}. {cause}") from None
 
 
 def _latency_of(design: Design, rtl: Rtl) -> int:

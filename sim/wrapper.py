@@ -37,9 +37,6 @@ class Rtl:
             raise InputError(f"{quoted(self.top)} is not the name of a Verilog module")
         if self.latency is not None:
             check_range("the latency", self.latency, 0, 256)
-        for file in self.files:
-            if not Path(file).is_file():
-                raise InputError(f"there is no file {quoted(file, 200)}")
 
 
 @dataclass(frozen=True)

@@ -27,9 +27,8 @@ def choose(wanted: str | None, *, light: bool) -> str:
 def icarus_compile(sources: Sequence[Path], tops: Sequence[str], folder: Path) -> Command:
     """The command that writes sim.vvp."""
     (folder / "options.f").write_text("+timescale+1ns/1ps\n")
-    includes = [f"-I{parent}" for parent in dict.fromkeys(source.parent for source in sources)]
     options = ["-g2012", "-o", "sim.vvp", "-f", "options.f", *(f"-s{top}" for top in tops)]
-    return Command(["iverilog", *options, *includes, *sources], folder)
+    return Command(["iverilog", *options, *verilator.include_options(sources), *sources], folder)
 
 
 def prepare(simulator: str, sources: Sequence[Path], top: str, bench: str, folder: Path, *, waves: bool) -> Command:

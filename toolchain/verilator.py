@@ -84,11 +84,21 @@ def _build_runtime(folder: Path) -> None:
     run(*(_compile(folder, "-O0", f"-I{include}", "-c", f"runtime{unit}.cpp") for unit in range(2)))
 
 
+def include_options(sources: Sequence[Path]) -> list[str]:
+    """A source finds its includes in its own folder, or through a link there called `beside`."""
+    return [
+        f"-I{folder}"
+        for parent in dict.fromkeys(source.parent for source in sources)
+        for folder in (parent, parent / "beside")
+    ]
+
+
 def translate(sources: Sequence[Path], top: str, folder: Path, options: Sequence[str]) -> Command:
     """The command that writes the C++ of class Vtop."""
     flags = ["--cc", "--prefix", "Vtop", "--top-module", top, "--no-timing", "-Wno-fatal", "-Wno-lint", "-Wno-style"]
-    includes = [f"-I{parent}" for parent in dict.fromkeys(source.parent for source in sources)]
-    return command([*flags, "--timescale", "1ns/1ps", *options, *includes, "-Mdir", ".", *sources], folder)
+    return command(
+        [*flags, "--timescale", "1ns/1ps", *options, *include_options(sources), "-Mdir", ".", *sources], folder
+    )
 
 
 def build(

@@ -1,6 +1,7 @@
 """A combinational network whose gates each fit one LUT. Plain data: nothing here needs Amaranth."""
 
-import heapq, os
+import heapq
+import os
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 

@@ -62,7 +62,7 @@ class _EccMemory(wiring.Component):
         self._sequencer = Sequencer(features, address_width=address_width, memory_latency=memory_latency)
         self._registers = Registers(features)
         self.latency: int = self._sequencer.latency + {"native": 0, "wishbone": 1, "axi-lite": 3}[bus]
-        layout = AddressMap(features)
+        self.address_map = layout = AddressMap(features)
         self.register_addresses: dict[str, int] = {
             name: register.index + (layout.base if self._bus else 0) for name, register in layout.registers.items()
         }

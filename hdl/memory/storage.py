@@ -5,6 +5,7 @@ from amaranth.lib import fifo, memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import gf2
+from ..rtlil import VERILOG_OUTPUT
 from . import ports
 from .features import Features
 
@@ -13,7 +14,7 @@ MAX_INITIALISED_BITS = 1 << 21
 
 
 class BlockRam(wiring.Component):
-    """Answers in one cycle. Up to `MAX_INITIALISED_BITS` it powers up holding the codeword of zero."""
+    """Answers in one cycle. It powers up holding the codeword of zero; in Verilog, up to `MAX_INITIALISED_BITS`."""
 
     def __init__(self, features: Features) -> None:
         self._features = features
@@ -27,7 +28,7 @@ class BlockRam(wiring.Component):
         writing, reading = storage.valid & storage.write, storage.valid & storage.read & ~storage.write
         m.d.comb += storage.ready.eq(1)
         m.d.sync += storage.done.eq(storage.valid & storage.answer)
-        if depth * code.n <= MAX_INITIALISED_BITS:
+        if depth * code.n <= MAX_INITIALISED_BITS or platform is not VERILOG_OUTPUT:
             m.submodules.cells = cells = memory.Memory(
                 shape=code.n, depth=depth, init=[gf2.to_int(code.offset)] * depth
             )

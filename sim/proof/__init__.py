@@ -1,10 +1,14 @@
 """Proofs, for every data word, about Verilog as Yosys reads it."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from ...golden import Crc, InputError
 from ...hdl import Design
 from ..crc_job import WordFormat
 from ..generated import generated
 from ..results import Check, Mismatch, Verdict
+from ..sources import read_source
 from .codec import prove_decoder, prove_encoder
 from .crc import prove_schedule, prove_step
 from .netlist import Netlist
@@ -17,6 +21,10 @@ _PIPELINED_CRC = (
     "Pipelined: proved for all data in these schedules, from any state before the reset, and not by induction."
     " Longer messages and other schedules are left to verify."
 )
+
+
+def read_sources(files: Sequence[Path]) -> str:
+    return "\n".join(map(read_source, files))
 
 
 def prove(design: Design, *, verilog: str | None = None, top: str | None = None) -> Verdict:

@@ -1,0 +1,83 @@
+"""What eccforge needs to know about a board. Each file in `files/` lists some in `BOARDS`."""
+
+import importlib
+import pkgutil
+import re
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from ..golden import InputError
+from ..golden.errors import quoted, suggestion
+from ..toolchain.errors import needs_fpga_extra
+from . import files
+
+
+@dataclass(frozen=True)
+class Board:
+    """`platform` is an Amaranth platform, as `module:Class`. `code` and `depth` are a size that is known to fit.
+
+    `leds` names the pass LED and the fail LED as `resource:number[.subsignal]`; by default the first two are
+    taken. `uart_pins` are the FPGA's RX and TX pins on a board with no UART. `programmer` is the board's name in
+    openFPGALoader, and `sram` says whether that can load it without writing the flash.
+    """
+
+    name: str
+    platform: str
+    code: str = "secded:8"
+    depth: int = 128
+    leds: tuple[str, ...] = ()
+    uart_pins: tuple[str, str] | None = None
+    programmer: str | None = None
+    sram: bool = False
+
+    @classmethod
+    def custom(cls, platform: str, *, uart_pins: str | None = None, programmer: str | None = None) -> "Board":
+        if not re.fullmatch(r"\w+(\.\w+)*:\w+", platform):
+            raise InputError(f"cannot read the platform {quoted(platform)}; write it as module:Class")
+        pins = re.fullmatch(r"\s*([\w:]+)\s*,\s*([\w:]+)\s*", uart_pins or "")
+        if uart_pins and not pins:
+            raise InputError(f"cannot read the pins {quoted(uart_pins)}; write them as RX,TX, as in A4,B4")
+        name = re.sub(r"_?platform$", "", platform.split(":")[1].lower()) or "platform"
+        return cls(name, platform, uart_pins=(pins[1], pins[2]) if pins else None, programmer=programmer, sram=True)
+
+    def load_platform(self) -> Any:
+        """A new instance, as each can be built only once. The working folder is searched for its module too."""
+        from amaranth.vendor import LatticePlatform, SiliconBluePlatform
+
+        module, name = self.platform.split(":")
+        sys.path.append("")
+        try:
+            kind = getattr(importlib.import_module(module), name)
+            platform = (
+                kind() if isinstance(kind, type) and issubclass(kind, LatticePlatform | SiliconBluePlatform) else None
+            )
+        except Exception as error:  # the module is the user's own, and may fail in any way
+            if isinstance(error, ModuleNotFoundError) and error.name == "amaranth_boards":
+                raise needs_fpga_extra("amaranth-boards") from None
+            raise InputError(f"cannot load the platform {self.platform}: {error}") from None
+        finally:
+            sys.path.pop()
+        if platform is None or getattr(platform, "family", "ecp5") not in ("ecp5", "iCE40"):
+            raise InputError(f"{self.platform} is not an iCE40 or ECP5 Amaranth platform")
+        if not platform.default_clk:
+            raise InputError(f"{self.platform} has no default_clk, which the gateware runs on")
+        return platform
+
+
+def _boards() -> dict[str, Board]:
+    modules = (
+        importlib.import_module(f"{files.__name__}.{each.name}") for each in pkgutil.iter_modules(files.__path__)
+    )
+    return {each.name: each for module in modules for each in module.BOARDS}
+
+
+def board_names() -> list[str]:
+    return list(_boards())
+
+
+def board(name: str) -> Board:
+    boards = _boards()
+    if found := boards.get(name.strip().lower().replace("_", "-")):
+        return found
+    raise InputError(f"no board is called {quoted(name)}.{suggestion(name, boards)} There are {', '.join(boards)}.")

@@ -1,0 +1,106 @@
+"""From a board and a code to a bitstream."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from amaranth.build import ResourceError
+
+from ..golden import InputError, LinearCode
+from ..hdl.rtlil import keep_levels
+from ..sim.generated import generator_identity
+from ..toolchain import ToolFailed
+from ..toolchain.files import cached, digest, scratch
+from ..toolchain.fpga import FPGA_TOOLS, Tools
+from ..toolchain.process import run
+from .board import Board
+from .pins import OnPins, divisor_for, gateware_for
+from .protocol import BAUD
+
+_RESOURCES = {
+    "ICESTORM_LC": "logic cells",
+    "ICESTORM_RAM": "block RAMs",
+    "TRELLIS_COMB": "LUTs",
+    "TRELLIS_FF": "flip-flops",
+    "DP16KD": "block RAMs",
+}
+
+
+@dataclass(frozen=True)
+class Bitstream:
+    """`resources` has how many of each are used, and how many the chip has."""
+
+    file_name: str
+    content: bytes
+    resources: dict[str, tuple[int, int]]
+    clock_mhz: float
+    reached_mhz: float
+    constraints: str
+
+
+def bitstream_name(board: Board) -> str:
+    is_ecp5 = getattr(board.load_platform(), "family", "") == "ecp5"
+    return f"{board.name}.{'bit' if is_ecp5 else 'bin'}"
+
+
+def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> Bitstream:
+    """Raises `ToolFailed` if the design does not fit or misses the clock. A build that was made before is reused."""
+    platform, name = board.load_platform(), bitstream_name(board)
+    programs = [part for tool in platform.required_tools if tool in FPGA_TOOLS for part in tools.locate(tool)]
+    top = OnPins(board, gateware_for(board, platform, code, divisor_for(platform, baud)))
+    try:
+        plan = platform.prepare(top, "top", emit_src=False)
+    except (ResourceError, NameError) as error:
+        raise InputError(f"cannot use the pins of {board.platform}: {error}") from None
+    files = {**plan.files, "top.il": keep_levels(plan.files["top.il"])}
+    # What else a platform lists, such as dfu-suffix, prepares the file for another programmer than ours.
+    commands = [command for command in json.loads(files["build_top.json"])["commands"] if command[0] in FPGA_TOOLS]
+
+    def make(results: Path) -> None:
+        with scratch() as folder:
+            for file, content in files.items():
+                (folder / file).write_bytes(content.encode() if isinstance(content, str) else content)
+            for tool, *arguments in commands:
+                if tool.startswith("nextpnr"):
+                    _place(board, code, tools, [tool, *arguments], folder)
+                else:
+                    run(tools.command(tool, arguments, folder))
+            (results / "bitstream").write_bytes((folder / f"top{Path(name).suffix}").read_bytes())
+            (results / "report.json").write_bytes((folder / "report.json").read_bytes())
+
+    with scratch() as results:
+        cached("bitstreams", digest(generator_identity(), tools.identity(), *programs, *files.values()), results, make)
+        report = json.loads((results / "report.json").read_text())
+        content = (results / "bitstream").read_bytes()
+    used = {label: report["utilization"][cell] for cell, label in _RESOURCES.items() if cell in report["utilization"]}
+    resources = {label: (count["used"], count["available"]) for label, count in used.items()}
+    clock = platform.default_clk_frequency / 1e6
+    return Bitstream(
+        name, content, resources, clock, _slowest(report)["achieved"], files.get("top.pcf") or files["top.lpf"]
+    )
+
+
+def _slowest(report: dict[str, Any]) -> dict[str, float]:
+    clocks: list[dict[str, float]] = list(report["fmax"].values())
+    return min(clocks, key=lambda clock: clock["achieved"] / clock["constraint"])
+
+
+def _place(board: Board, code: LinearCode, tools: Tools, command: list[str], folder: Path) -> None:
+    remedy = (
+        f"{board.code}, this board's default, is small enough" if code.name != board.code else "try --code hamming:4"
+    )
+    try:
+        run(tools.command(command[0], [*command[1:], "--timing-allow-fail", "--report", "report.json"], folder))
+    except ToolFailed as error:
+        log = (folder / "top.tim").read_text() if (folder / "top.tim").exists() else error.log
+        for cell, used, available in re.findall(r"(\w+): +(\d+)/ *(\d+) ", log):
+            if int(used) > int(available):
+                need = f"{used} {_RESOURCES.get(cell, cell)} of {available}"
+                raise ToolFailed(f"{code.name} does not fit {board.name}: it needs {need}; {remedy}", log) from None
+        raise
+    clock = _slowest(json.loads((folder / "report.json").read_text()))
+    if clock["achieved"] < clock["constraint"]:
+        speeds = f"{clock['achieved']:.1f} MHz of the {clock['constraint']:g} MHz that {board.name} needs"
+        raise ToolFailed(f"timing is missed: {code.name} reaches {speeds}; {remedy}, or use a slower clock")

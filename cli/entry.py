@@ -1,0 +1,97 @@
+"""The entry point: the one place that turns exceptions into messages and exit codes."""
+
+import contextlib
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from ..toolchain import ToolFailed, ToolMissing
+from . import boards, codes, files, hardware, rates
+from .options import Group
+from .output import CheckFailed
+
+FAILED, BAD_INPUT, MISSING = 1, 2, 3
+
+
+@click.group(cls=Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="eccforge", message="eccforge %(version)s")
+def eccforge() -> None:
+    """Error-control hardware from one description of a code.
+
+    \b
+    Examples:
+      eccforge generate secded:64 -o rtl
+      eccforge verify secded:64
+    """
+
+
+for _module in (codes, hardware, rates, files, boards):
+    for _command in _module.COMMANDS:
+        eccforge.add_command(_command)
+
+
+def _complain(message: str) -> None:
+    lines = ("".join(c if c.isprintable() else " " for c in line).strip() for line in message.splitlines())
+    print("error: " + "\n".join(lines), file=sys.stderr)
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """Run one command, and return its exit code."""
+    try:
+        try:
+            status = eccforge.main(arguments, "eccforge", standalone_mode=False)
+        finally:
+            sys.stdout.flush()
+        return status if isinstance(status, int) else 0
+    except CheckFailed:
+        return FAILED
+    except click.exceptions.NoArgsIsHelpError as error:
+        print(error.format_message())
+        return 0
+    except click.UsageError as error:
+        hint = f"\nSee `{error.ctx.command_path} --help`." if error.ctx else ""
+        _complain(" ".join(error.format_message().split())[:600] + hint)
+        return BAD_INPUT
+    except (click.Abort, KeyboardInterrupt):
+        print("interrupted", file=sys.stderr)
+        return 128 + signal.SIGINT
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except (ToolMissing, ToolFailed, ChildProcessError) as error:
+        _complain(str(error))
+        return MISSING if isinstance(error, ToolMissing) else FAILED
+    except OSError as error:
+        _complain(f"{error.strerror or error}{f': {str(error.filename)!r}' if error.filename else ''}")
+        return BAD_INPUT
+    except MemoryError:
+        _complain("out of memory; try a smaller code or fewer words")
+        return BAD_INPUT
+    except ValueError as error:
+        from ..golden import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        _complain(str(error))
+        return BAD_INPUT
+
+
+def _stop(number: int, frame: object) -> NoReturn:
+    """Leave by an exception, so that tools are stopped and half-made files removed."""
+    sys.exit(128 + number)
+
+
+def main() -> NoReturn:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads are never used, and take address space
+    warnings.filterwarnings("ignore", ".*created but never used")  # components that an error left unbuilt
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), _stop)
+    with contextlib.suppress(AttributeError):
+        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    sys.exit(run())

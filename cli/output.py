@@ -1,0 +1,101 @@
+"""Printing: results on standard output, plain when piped; notes and progress on standard error."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from ..sim import Verdict
+
+_MOST_VALUES = 12
+
+
+class CheckFailed(Exception):
+    """The result has been printed, and is a failure."""
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2))
+
+
+def note(message: str) -> None:
+    click.echo(message, err=True)
+
+
+def print_fields(fields: Mapping[str, object], indent: str = "") -> None:
+    """A list takes a line for each item."""
+    width = max(map(len, fields), default=0) + 2
+    for name, value in fields.items():
+        for index, line in enumerate(value if isinstance(value, list) else [value]):
+            click.echo(f"{indent}{'' if index else name:<{width}}{line}")
+
+
+def print_table(rows: Iterable[Sequence[object]], heading: Sequence[str] = (), indent: str = "") -> None:
+    cells = [[str(cell) for cell in row] for row in ([heading, *rows] if heading else rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for index, row in enumerate(cells):
+        line = "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
+        click.secho(indent + line, bold=(bool(heading) and not index) or None)
+
+
+def write(contents: Mapping[Path, str | bytes], as_json: bool, **more: Any) -> None:
+    """Write the files, and say so."""
+    from ..toolchain.files import write_files
+
+    write_files(contents)
+    if as_json:
+        print_json({"files": [str(path) for path in contents], **more})
+    else:
+        for path in contents:
+            click.echo(f"wrote {path}")
+
+
+@contextlib.contextmanager
+def progress(title: str) -> Iterator[Callable[[float], None]]:
+    """A bar on a terminal, moved by calling it with a share from 0 to 1."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(escape(title), total=None)
+        yield lambda share: bar.update(task, total=1, completed=share)
+
+
+def print_verdict(verdict: "Verdict") -> None:
+    outcome = click.style("PASS", fg="green") if verdict.passed else click.style("FAIL", fg="red")
+    click.echo(f"{outcome}  {verdict.top} ({verdict.tool})")
+    for check in verdict.checks:
+        click.echo(f"{check.count:>10,}  {check.title}{f', a sample of {check.of:,}' if check.of else ''}")
+    if mismatch := verdict.mismatch:
+        click.echo(f"  failed: {mismatch.what}")
+        sides = {"input": mismatch.inputs, "expected": mismatch.expected, "actual": mismatch.actual}
+        for label, values in sides.items():
+            pairs = [f"{name}={value}" for name, value in values.items()]
+            for start in range(0, len(pairs), _MOST_VALUES):
+                click.echo(f"    {'' if start else label:<10}{'  '.join(pairs[start : start + _MOST_VALUES])}")
+    for line in verdict.notes:
+        click.echo(f"  {line}")
+
+
+def conclude(verdicts: Iterable["Verdict"], as_json: bool, **more: Any) -> None:
+    """Print each verdict as it comes, and fail if any did."""
+    results = []
+    for verdict in verdicts:
+        results.append({**asdict(verdict), "passed": verdict.passed})
+        if not as_json:
+            print_verdict(verdict)
+    passed = all(result["passed"] for result in results)
+    if as_json:
+        print_json({**more, "passed": passed, "results": results})
+    if not passed:
+        raise CheckFailed

@@ -1,0 +1,89 @@
+"""The ber command."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .options import FILE, NUMBER, json_option, noise_options, seed_option
+from .output import note, print_json, print_table, progress
+
+
+def _rate(point: dict[str, Any], key: str) -> str:
+    low, high = point[f"{key}_interval"]
+    return f"{point[key]:.2e} ({low:.1e} to {high:.1e})" if point[key] else f"< {high:.1e}"
+
+
+def _print(points: list[dict[str, Any]], axis: str) -> None:
+    for index, name in enumerate(dict.fromkeys(point["code"] for point in points)):
+        own = [point for point in points if point["code"] == name]
+        is_crc = "caught" in own[0]
+        counts = (
+            ("caught", "missed") if is_crc else () if name == "uncoded" else ("corrected", "flagged", "silently_wrong")
+        )
+        click.secho("\n" * bool(index) + f"{name} ({own[0]['n']},{own[0]['k']})", bold=True)
+        unit = "frame" if is_crc else "word"
+        heading = ["Eb/N0" if axis == "ebn0" else axis, f"{unit}s", "bit error rate", f"{unit} error rate"]
+        rows = [
+            [
+                f"{point[axis]:g}",
+                point["words"],
+                _rate(point, "ber"),
+                _rate(point, "wer"),
+                *(point[key] for key in counts),
+                f"{point['goodput']:.3f}",
+            ]
+            for point in own
+        ]
+        print_table(rows, [*heading, *(key.replace("_", " ") for key in counts), "goodput"], "  ")
+    click.echo("\nRanges are 95% confidence intervals; < is the upper bound where no error was seen.")
+
+
+@click.command()
+@click.argument("code_names", metavar="CODE...", nargs=-1, required=True)
+@noise_options
+@click.option("--words", type=NUMBER, help="Words for each point. Default: until there are enough errors.")
+@click.option("--interleave", type=NUMBER, default=1, help="The depth of a block interleaver.")
+@click.option("--frame-bits", type=NUMBER, default=256, help="CRC: payload bits in a frame. Default: 256.")
+@seed_option
+@click.option("--plot", type=FILE, help="Draw the curves, as .svg, .png or .pdf.")
+@click.option("--csv", "table", type=FILE, help="Write the points as CSV.")
+@json_option
+def ber(
+    code_names: tuple[str, ...], plot: Path | None, table: Path | None, seed: int, as_json: bool, **options: Any
+) -> None:
+    """Compare error rates with uncoded transmission. A level of noise may be a list 1,2,5 or a range first:last:step.
+
+    \b
+    Examples:
+      eccforge ber hamming:4 golay-24-12 --ebn0 0:10:1 --plot ber.png
+      eccforge ber hamming:4 --channel burst --p 0.001 --interleave 8
+    """
+    from ..export.table import points_csv
+    from ..golden import code
+    from ..golden.sweep import Noise, sweep
+    from ..toolchain.files import write_files
+
+    codes = [code(name) for name in dict.fromkeys(code_names)]
+    noise = Noise.parse(
+        options["channel"], {axis: options[axis] for axis in ("ebn0", "sigma", "p")}, options["burst_length"]
+    )
+    if plot:
+        from ..export.pictures.canvas import format_of
+        from ..export.pictures.curves import plot_points
+
+        file_format = format_of(plot)
+    with progress("error rates") as bar:
+        sizes = {"words": options["words"], "depth": options["interleave"], "frame_bits": options["frame_bits"]}
+        points = sweep(codes, noise, **sizes, seed=seed, progress=bar)
+    if as_json:
+        print_json({"channel": noise.kind, "seed": seed, "interleave": options["interleave"], "points": points})
+    else:
+        _print(points, noise.axis)
+    contents: dict[Path, str | bytes] = {table: points_csv(points)} if table else {}
+    write_files(contents := contents | ({plot: plot_points(points, noise.axis, file_format)} if plot else {}))
+    for path in contents:
+        note(f"wrote {path}")
+
+
+COMMANDS = (ber,)
