@@ -116,7 +116,7 @@ def info(code_name: str, as_json: bool, **lists: bool) -> None:
         print_json(facts)
         return
     flags = f", flags up to {found.detects}" * (found.detects > found.corrects)
-    fields = {
+    fields: dict[str, object] = {
         "name": found.name,
         "size": f"({found.n},{found.k}), rate {found.rate:.3f}",
         "distance": f"{found.distance_text}: corrects {found.corrects}{flags}",

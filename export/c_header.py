@@ -60,7 +60,8 @@ def _crc(crc: Crc, name: str) -> str:
 /* For a message in pieces: begin with {name.upper()}_START, update with each piece, and finish. */
 static inline {kind} {name}_update({kind} state, const void *data, size_t size) {{
     const uint8_t *bytes = (const uint8_t *)data;
-    for (size_t i = 0; i < size; i++) state = ({kind})({name}_table[({index} ^ bytes[i]) & 0xFF] ^ ({rest}));
+    for (size_t i = 0; i < size; i++)
+        state = ({kind})({name}_table[({index} ^ bytes[i]) & 0xFF] ^ ({rest}));
     return state;
 }}
 
@@ -95,6 +96,7 @@ def _block_code(code: LinearCode, name: str) -> str:
         for position in pattern:
             repairs[entry] ^= shares.get(position, 0)
     offset, data_type, syndrome_type = gf2.to_int(code.offset), _unsigned(k), _unsigned(checks)
+    syndrome_of_zero = gf2.to_int(code.decode(0 * code.offset).syndrome)
     arrays = [
         _array(_unsigned(min(n, 64)), f"{name}_rows_low", (row & low for row in rows)),
         _array(_unsigned(max(1, n - 64)), f"{name}_rows_high", (row >> MAX_BITS for row in rows)),
@@ -129,7 +131,7 @@ static inline {name}_codeword {name}_encode(uint64_t data) {{
 
 /* The data of an uncorrectable word is returned as it was received. */
 static inline {name}_result {name}_decode({name}_codeword word) {{
-    {name}_result result = {{0, 0x{gf2.to_int(code.decode(0 * code.offset).syndrome):X}u, {upper}_UNCORRECTABLE}};
+    {name}_result result = {{0, 0x{syndrome_of_zero:X}u, {upper}_UNCORRECTABLE}};
     for (int bit = 0; bit < {n}; bit++) {{
         if ((bit < 64 ? word.low : word.high) >> (bit & 63) & 1) {{
             result.syndrome ^= {name}_columns[bit];

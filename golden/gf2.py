@@ -88,7 +88,8 @@ def all_words(width: int) -> Bits:
 
 def row_reduce(matrix: Bits) -> tuple[Bits, list[int]]:
     """The reduced row echelon form without its zero rows, and the pivot column of each row."""
-    rows, pivots = np.array(pack(matrix), order="C"), []
+    rows = np.array(pack(matrix), order="C")
+    pivots: list[int] = []
     for column in range(matrix.shape[1]):
         done = len(pivots)
         holders = np.flatnonzero(rows[:, column >> 3] & 1 << (column & 7))

@@ -50,6 +50,8 @@ def parse_matrix(text: str, *, max_rows: int, max_columns: int) -> tuple[Bits, l
             raise InputError(
                 f"line {footer[0]}: {quoted(footer[1].strip())} stands between rows; keep one matrix a file"
             )
+        if headings and not rows:
+            _check_header(headings[-1][1], line, piece)
         rows.append(row)
         if len(rows) > max_rows:
             raise InputError(f"line {line}: the matrix is past the limit of {max_rows} rows")
@@ -130,7 +132,9 @@ def _bracket_pieces(text: str, spans: list[tuple[int, int]]) -> Iterator[Piece]:
             tokens = _tokens(piece)
             if "..." in tokens:
                 raise _stray(number, "...")
-            if (len(tokens) > 2 and 2 * sum(_bits(token) is not None for token in tokens) >= len(tokens)) or (done and start < len(text) and any(map(str.isalpha, piece)) and "array" not in piece):
+            like_a_row = len(tokens) > 2 and 2 * sum(_bits(token) is not None for token in tokens) >= len(tokens)
+            between_rows = done and start < len(text) and any(map(str.isalpha, piece)) and "array" not in piece
+            if like_a_row or between_rows:
                 yield number, piece
         line += text.count("\n", done, start)
         body = text[start:end]
@@ -198,9 +202,9 @@ def _read_row(line: int, piece: str, *, first: bool) -> _Row | None:
         like_bits = sum(map(_like_bits, tokens))
         worded = any(character.isalpha() for token in values if not _NUMBER.fullmatch(token) for character in token)
         labelled = len(tokens) == 2 and len(tokens[1]) > 2 and _like_bits(tokens[1])
-        if (worded or len(tokens) <= 2) and 2 * like_bits <= len(tokens) and not labelled and (first or not like_bits):
-            if worded or (first and not like_bits and len(tokens) == 2):  # a title, or the size "4 7"
-                return None
+        is_size = first and not like_bits and len(tokens) == 2  # as in "4 7"
+        if (worded or is_size) and 2 * like_bits <= len(tokens) and not labelled and (first or not like_bits):
+            return None
     label = tokens.pop(0) if len(tokens) > 1 and values[tokens[0]] is None else None
     entries = [values[token] or "" for token in tokens]
     if "" in entries:
@@ -209,6 +213,13 @@ def _read_row(line: int, piece: str, *, first: bool) -> _Row | None:
     cells = re.split(r"[,;&\t]", plain.strip(",;&\t "))
     gaps = tuple(index for index, cell in enumerate(cells) if not cell.strip(" " + _QUOTES))
     return _Row(line, bits, label, tuple(map(len, entries)) if len(bits) > len(entries) else (), gaps)
+
+
+def _check_header(header: str, line: int, first_row: str) -> None:
+    """A column that has a name and no entries was lost, not left out."""
+    names, cells = ([cell.strip(" " + _QUOTES) for cell in re.split("[,;\t]", text)] for text in (header, first_row))
+    if len(names) == len(cells) and sum(map(bool, names)) > sum(map(bool, cells)) > 2:
+        raise InputError(f"line {line}: a cell is empty; write 0 or 1 in each")
 
 
 def _stray(line: int, token: str) -> InputError:

@@ -30,7 +30,8 @@ __all__ = [
 
 def mod2(A: ArrayLike) -> NDArray[np.int64]:
     """A copy of `A` with every entry taken modulo 2."""
-    return np.mod(np.asanyarray(A), 2).astype(np.int64)
+    reduced: NDArray[np.int64] = np.mod(np.asanyarray(A), 2).astype(np.int64)
+    return reduced
 
 
 def equal(a: ArrayLike, b: ArrayLike) -> bool:

@@ -5,8 +5,6 @@ from functools import reduce
 from itertools import combinations
 from operator import xor
 
-import numpy as np
-
 from ..golden import InputError, LinearCode, gf2
 from ..golden.rectangular import RectangularCode
 from .logic.flags import plan_flags
@@ -22,16 +20,16 @@ Correction = tuple[list[int], int, int]  # the repaired bits at the data positio
 
 def encoder_logic(code: LinearCode, lut: int) -> tuple[Network, list[int]]:
     """A network from the data to the codeword."""
-    check_ones(np.count_nonzero(code.G))
+    check_ones(code.G)
     network = Network(code.k, lut)
     return network, _affine(network, gf2.to_ints(code.G.T), network.inputs, gf2.to_int(code.offset))
 
 
 def decoder_logic(code: LinearCode, lut: int) -> tuple[Network, list[int]]:
     """A network from the codeword to the data, the syndrome, `corrected` and `uncorrectable`."""
-    check_ones(np.count_nonzero(code.H))
+    check_ones(code.H)
     if code.recovery is not None:
-        check_ones(np.count_nonzero(code.recovery))
+        check_ones(code.recovery)
     code.check_patterns(MAX_PATTERNS, "hardware")
     network = Network(code.n, lut)
     if code.corrects == 0:

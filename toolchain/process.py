@@ -8,7 +8,7 @@ import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
 
 from .errors import ToolFailed, ToolMissing
 
@@ -52,7 +52,8 @@ def started(command: Command, **streams: Any) -> Iterator["subprocess.Popen[byte
 def attempt(commands: Sequence[Command], on_poll: Callable[[], None] | None = None) -> list[Finished]:
     """Run commands side by side, as many at a time as there are cores, and return how each ended."""
     results: dict[int, Finished] = {}
-    waiting, running = list(enumerate(commands)), {}
+    waiting = list(enumerate(commands))
+    running: dict[int, tuple[subprocess.Popen[bytes], IO[bytes], contextlib.ExitStack]] = {}
     with contextlib.ExitStack() as everything:
         while waiting or running:
             while waiting and len(running) < max(2, os.cpu_count() or 1):

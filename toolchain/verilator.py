@@ -118,7 +118,12 @@ def build(
             cached("verilator-runtime", _identity(), work, _build_runtime)
             (work / "model.cpp").write_text("".join(f'#include "{name}"\n' for name in units))
             tuning = ["-O0" if "--vpi" in options else "-O1", f"-DVM_TRACE={int('--trace' in options)}", "-I."]
-            run(*(_compile(work, *tuning, "-c", unit, "-o", f"{i}.o") for i, unit in enumerate(["model.cpp", main])))
+            run(
+                *(
+                    _compile(work, *tuning, "-c", unit, "-o", f"{i}.o")
+                    for i, unit in enumerate(["model.cpp", str(main)])
+                )
+            )
             run(_compile(work, "0.o", "1.o", "runtime0.o", "runtime1.o", *link, "-o", folder / "Vtop"))
 
         cached("verilator-models", digest(_identity(), main.read_bytes(), *link, *texts), into, make)

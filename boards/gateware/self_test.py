@@ -16,18 +16,20 @@ class SelfTest(wiring.Component):
     `passed` is the opposite verdict, and `steady` is low during a script and for a moment after the button's.
     """
 
-    requests: Out(stream.Signature(8, always_ready=True))
-    replies: In(stream.Signature(8))
-    button: In(1)
-    host_active: In(1)
-    running: Out(1, init=1)
-    passed: Out(1)
-    failed: Out(1)
-    steady: Out(1)
-
     def __init__(self, power_on: list[int], on_button: list[int], tick_bits: int) -> None:
         self._power_on, self._on_button, self._tick_bits = power_on, on_button, tick_bits
-        super().__init__()
+        super().__init__(
+            {
+                "requests": Out(stream.Signature(8, always_ready=True)),
+                "replies": In(stream.Signature(8)),
+                "button": In(1),
+                "host_active": In(1),
+                "running": Out(1, init=1),
+                "passed": Out(1),
+                "failed": Out(1),
+                "steady": Out(1),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -20,12 +20,6 @@ MAX_BITS = 320
 class Gateware(wiring.Component):
     """While a script runs, it has the link to itself. A slow tick, of 2^`tick_bits` cycles, is about 0.3 s."""
 
-    rx: In(1, init=1)
-    tx: Out(1, init=1)
-    button: In(1)
-    led_pass: Out(1)
-    led_fail: Out(1)
-
     def __init__(
         self, code: LinearCode, *, board: str, depth: int, divisor: int, tick_bits: int, has_button: bool
     ) -> None:
@@ -37,7 +31,9 @@ class Gateware(wiring.Component):
         self._executor = Executor(code, Identity(board, code.fingerprint, depth, printable(code.name)))
         on_button = button_script(code, depth) if has_button else []
         self._self_test = SelfTest(power_on_script(code, depth), on_button, tick_bits)
-        super().__init__()
+        super().__init__(
+            {"rx": In(1, init=1), "tx": Out(1, init=1), "button": In(1), "led_pass": Out(1), "led_fail": Out(1)}
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -8,14 +8,16 @@ from amaranth.lib.wiring import In, Out
 class Uart(wiring.Component):
     """A bit lasts `divisor` cycles. `received` cannot be stalled; a byte with no stop bit is dropped."""
 
-    rx: In(1, init=1)
-    tx: Out(1, init=1)
-    received: Out(stream.Signature(8, always_ready=True))
-    to_send: In(stream.Signature(8))
-
     def __init__(self, divisor: int) -> None:
         self._divisor = divisor
-        super().__init__()
+        super().__init__(
+            {
+                "rx": In(1, init=1),
+                "tx": Out(1, init=1),
+                "received": Out(stream.Signature(8, always_ready=True)),
+                "to_send": In(stream.Signature(8)),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -39,7 +39,12 @@ def rendered(figure: Figure, file_format: str) -> bytes:
     content = io.BytesIO()
     with matplotlib.rc_context({"svg.hashsalt": "eccforge", "svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        options = {"dpi": 110, "bbox_inches": "tight", "facecolor": "white", "metadata": undated.get(file_format)}
+        options: dict[str, Any] = {
+            "dpi": 110,
+            "bbox_inches": "tight",
+            "facecolor": "white",
+            "metadata": undated.get(file_format),
+        }
         figure.savefig(content, format=file_format, **options)
     return content.getvalue()
 

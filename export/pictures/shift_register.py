@@ -27,7 +27,7 @@ def shift_register(crc: Crc) -> Figure:
     top, left = 2.2 + 0.6 * len(lines), 1.6
     spine = left + _PITCH * min(across, crc.width) + 2.2
     x = y = 0.0
-    tapped = []
+    tapped: list[float] = []
     for row, first in enumerate(range(0, crc.width, across)):
         y, powers = top + 1.3 + _ROW * row, range(first, min(crc.width, first + across))
         if row:  # from the end of the row above

@@ -58,7 +58,9 @@ class CrcEngine(wiring.Component):
         layout, (network, outputs) = self._layout, self._direct
         so_far = Signal(len(self.crc), name="so_far")
         m.d.comb += so_far.eq(Mux(self.start, self.crc.init, self.crc))
-        following = lower(m, network, Cat(*layout.turned(list(so_far)), word), outputs)
+        # Synthesis keeps two levels as they are without a fence, and can then fold `start` into them.
+        fences = network.depth(outputs) > 2
+        following = lower(m, network, Cat(*layout.turned(list(so_far)), word), outputs, fences=fences)
         with m.If(self.start & ~taken):
             m.d.sync += self.crc.eq(self.crc.init)
         with m.Elif(taken):

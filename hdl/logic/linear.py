@@ -1,11 +1,12 @@
 """The optimiser's front door: add a GF(2) linear map to a network, in few gates and the least depth."""
 
-import os
-from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+
 from ...golden import InputError
+from ...golden.gf2 import Bits
 from .annealing import anneal
 from .greedy import merge_twins, share_greedily
 from .network import UNLIMITED, Network
@@ -16,8 +17,8 @@ _MOST_MOVES = 400_000
 _LARGE = 1200  # ones in a matrix, past which a move costs more and the greedy answer is nearer the best
 
 
-def check_ones(ones: int) -> None:
-    if ones > MAX_ONES:
+def check_ones(matrix: Bits) -> None:
+    if (ones := np.count_nonzero(matrix)) > MAX_ONES:
         raise InputError(f"the matrix has {ones:,} ones, past the limit of {MAX_ONES:,} in hardware")
 
 
@@ -36,16 +37,12 @@ def multiply(
         soonest = min(arrivals)
         definitions = _optimise(tuple(rows), tuple(level - soonest for level in arrivals), network.lut, late_rows)
     made = dict(enumerate(signals))
-    users = Counter(term for _, terms in definitions for term in members(terms))
     for index, terms in definitions:
         row = index - len(signals)
         flip = invert >> row & 1 if row < len(rows) else 0
         # A late row may reuse an earlier one, which is already inverted.
         flip ^= (terms >> len(signals) & invert).bit_count() & 1
-        made[index] = network.xor(
-            [made[term] for term in sorted(members(terms), key=lambda t: users[t] * int(os.environ.get("FAN", 0)))],
-            flip,
-        )
+        made[index] = network.xor([made[term] for term in members(terms)], flip)
     return [made[len(signals) + row] for row in range(len(rows))]
 
 
@@ -56,9 +53,8 @@ def _optimise(
     loads = [sum(lut ** arrivals[term] for term in members(row)) for row in rows]
     prompt = len(rows) - late_rows
     depth = max(least_depth(max(loads[:prompt]), lut), max(arrivals) + 1)
-    capacity = min(lut**depth, max(lut ** (depth - 1) + 1, round(max(loads[:prompt]) * float(os.environ.get("SL", 9)))))
     late = [lut ** max(depth + 1, least_depth(load, lut)) for load in loads[prompt:]]
-    sums = Sums(rows, arrivals, lut, [capacity] * prompt + late)
+    sums = Sums(rows, arrivals, lut, [lut**depth] * prompt + late)
     ones = sum(row.bit_count() for row in rows)
     if ones > _LARGE:
         merge_twins(sums)

@@ -59,6 +59,7 @@ def lower(
     *,
     enable: Value | None = None,
     prefix: str = "",
+    fences: bool = True,
 ) -> list[Value]:
     """Add the logic to `m`, with a register after each level in `registers`, and return the outputs."""
     bits = dict(zip(network.inputs, inputs, strict=True))
@@ -72,7 +73,7 @@ def lower(
     for level in range(depth + 1):
         if signals := by_level[level]:
             gates, name = [network.gates[signal] for signal in signals], f"{prefix}level{level}"
-            if network.lut == UNLIMITED or level == depth or level in registers:
+            if not fences or network.lut == UNLIMITED or level == depth or level in registers:
                 rank = Signal(len(gates), name=f"{name}_out")
                 m.d.comb += rank.eq(bundled(Cat(_gate(gate, bits) for gate in gates)))
             else:

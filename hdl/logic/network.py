@@ -1,7 +1,6 @@
 """A combinational network whose gates each fit one LUT. Plain data: nothing here needs Amaranth."""
 
 import heapq
-import os
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -51,13 +50,13 @@ class Network:
     def xor(self, terms: Iterable[int], invert: int = 0) -> int:
         """The shallowest tree with the fewest gates: Huffman's, with its one short gate at the bottom.
 
-        Of terms on one level, the tree's own gates go deepest, and then the terms that are listed first.
+        Of terms on one level, those that are listed first go deepest.
         """
         waiting = sorted((self.level[term], place, term) for place, term in enumerate(terms))
         while len(waiting) > self.lut:
             size = (len(waiting) - 2) % (self.lut - 1) + 2
             made = self.gate([heapq.heappop(waiting)[2] for _ in range(size)])
-            heapq.heappush(waiting, (self.level[made], -1 if os.environ.get("OWN") else 99999, made))
+            heapq.heappush(waiting, (self.level[made], UNLIMITED, made))
         return self.gate([term for *_, term in waiting], invert=invert)
 
     def narrow(self, cube: Cube, room: int) -> Cube:

@@ -85,7 +85,7 @@ def _by_commoner_half(values: Collection[int], halves: Sequence[tuple[int, ...]]
     """Each value gets a test for the half that more values share with it, and a star for its other half."""
     counts = {bits: Counter(field(value, bits) for value in values) for bits in halves}
     rarer = {value: min(halves, key=lambda bits: counts[bits][field(value, bits)]) for value in values}
-    plan = {}
+    plan: dict[int, Condition] = {}
     for bits, others in (halves, halves[::-1]):
         served = [value for value in values if rarer[value] == bits]
         stars = _stars({field(value, bits) for value in served}, bits)

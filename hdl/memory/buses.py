@@ -43,10 +43,10 @@ class _Bus(wiring.Component):
         local_done = Signal()
         is_register = address[-1]
         # A register takes all of its bytes or none, and so does a memory word without byte writes.
-        partial, empty = (
-            write & Mux(is_register, test(select[:4]), 0 if self._features.byte_writes else test(select[:lanes]))
-            for test in (lambda bytes_: bytes_.any() & ~bytes_.all(), lambda bytes_: ~bytes_.any())
-        )
+        whole, bytewise = Mux(is_register, select[:4].all(), select[:lanes].all()), self._features.byte_writes
+        chosen = Mux(is_register, select[:4].any(), select[:lanes].any())
+        concerned = write & is_register if bytewise else write
+        partial, empty = concerned & chosen & ~whole, concerned & ~chosen
         beyond = address[len(reg.addr) : -1].any() if len(reg.addr) < len(address) - 1 else 0
         outside = Mux(is_register, beyond, empty & (address[:-1] >= self._features.depth))
         with m.If(idle):

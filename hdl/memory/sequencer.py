@@ -156,7 +156,7 @@ class Sequencer(wiring.Component):
             m.d.sync += [rsp.data.eq(decoder.data), syndrome.eq(decoder.syndrome)]
             m.d.sync += [corrected.eq(decoder.corrected), uncorrectable.eq(decoder.uncorrectable)]
 
-        def is_any(*kinds: Kind) -> Value:
+        def is_any(*kinds: object) -> Value:
             return Cat(tracker.kind == kind for kind in kinds).any()
 
         was_read = ~is_any(Kind.WRITE, Kind.NOTHING, Kind.REFUSED)

@@ -5,8 +5,7 @@ case. XOR is exact and costs nothing, however it is grouped. An AND of two unkno
 """
 
 import time
-from collections.abc import Iterable
-from functools import reduce
+from collections.abc import Callable, Iterable
 
 Form = tuple[int, int]
 Bit = Form | None  # None is a value about which nothing is assumed
@@ -58,13 +57,13 @@ class Algebra:
         return self.invert(self.both(self.invert(a), self.invert(b)))
 
     def parity(self, bits: Iterable[Bit]) -> Bit:
-        return reduce(self.xor, bits, ZERO)
+        return _fold(self.xor, bits, ZERO)
 
     def all_of(self, bits: Iterable[Bit]) -> Bit:
-        return reduce(self.both, bits, self.one)
+        return _fold(self.both, bits, self.one)
 
     def any_of(self, bits: Iterable[Bit]) -> Bit:
-        return reduce(self.either, bits, ZERO)
+        return _fold(self.either, bits, ZERO)
 
     def select(self, choice: Bit, when_set: Bit, when_clear: Bit) -> Bit:
         if choice in (self.one, ZERO):
@@ -116,6 +115,12 @@ class Algebra:
         for index, (a, b) in self._factors.items():
             values |= (value(a) & value(b)) << index
         return sum(value(form) << place for place, form in enumerate(bits))
+
+
+def _fold(join: Callable[[Bit, Bit], Bit], bits: Iterable[Bit], total: Bit) -> Bit:
+    for bit in bits:
+        total = join(total, bit)
+    return total
 
 
 def _eliminate(rows: dict[int, Form], variables: int, total: int) -> bool:

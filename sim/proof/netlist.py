@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from ...golden import InputError
-from ...hdl.verilog import yosys
+from ...hdl.yosys import yosys
 from .algebra import ZERO, Algebra, Bit
 
 Bits = Sequence[Bit]
@@ -50,7 +50,10 @@ def _extended(nets: list[int], width: int, signed: bool) -> list[int]:
 class Netlist:
     def __init__(self, verilog: str, top: str) -> None:
         script = f"read_verilog -sv <<eccforge_end\n{verilog}\neccforge_end\nproc -norom -noopt\nwrite_json"
-        self._modules = json.loads(yosys(script))["modules"]
+        try:
+            self._modules = json.loads(yosys(script))["modules"]
+        except ChildProcessError as error:
+            raise InputError(f"cannot read the Verilog. {error}") from None
         if top not in self._modules:
             raise InputError(f"the Verilog has no module {top}; it has {', '.join(self._modules)}")
         self._fresh = count(len(set(_CONSTANTS.values())))

@@ -1,0 +1,46 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+ROOMS := boards cli export golden hdl sim toolchain
+
+.PHONY: demo test test-slow test-install lint bench clean
+
+demo: $(VENV)/.has-core
+	"$(BIN)/eccforge" generate secded:64 -o build/demo
+	"$(BIN)/eccforge" verify secded:64
+	@echo
+	@echo "The Verilog is in build/demo. To try more, run: . $(VENV)/bin/activate"
+	@echo "  eccforge decode hamming:4 1110101 --explain"
+	@echo "  eccforge prove secded:64"
+	@echo "  eccforge --help"
+
+test: $(VENV)/.has-test
+	"$(BIN)/pytest" -n auto -m "not slow"
+
+test-slow: $(VENV)/.has-test
+	"$(BIN)/pytest" -n auto -m slow
+
+test-install: $(VENV)/.has-test
+	"$(BIN)/python" tests/install_check.py
+
+# mypy and import-linter cannot see how the rooms are installed, so they are shown a tree of links.
+lint: $(VENV)/.has-lint
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	mkdir -p build/typed/eccforge
+	touch build/typed/eccforge/__init__.py
+	for room in $(ROOMS); do ln -sfn ../../../$$room build/typed/eccforge/$$room; done
+	cd build/typed && "$(BIN)/mypy" --config-file ../../pyproject.toml -p eccforge
+	cd build/typed && "$(BIN)/lint-imports" --no-cache ../../pyproject.toml
+
+bench: $(VENV)/.has-bench
+	"$(BIN)/python" benchmarks/run.py
+
+clean:
+	rm -rf build $(VENV)
+
+$(VENV)/.has-%: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "eccforge needs Python 3.11 or later: make PYTHON=python3.11")'
+	test -x "$(BIN)/pip" || $(PYTHON) -m venv $(VENV)
+	"$(BIN)/pip" install --quiet --disable-pip-version-check -e ".$(if $(filter core,$*),,[$*])"
+	touch $@
