@@ -49,7 +49,7 @@ def _crc(crc: Crc, name: str) -> str:
     turn = f"""\
     {kind} turned = 0;
     for (int bit = 0; bit < {width}; bit++) turned = ({kind})(turned << 1 | (({value}) >> bit & 1));
-"""
+""" * (crc.refin != crc.refout)
     body = f"""\
 #include <stddef.h>
 #include <stdint.h>
@@ -66,7 +66,7 @@ static inline {kind} {name}_update({kind} state, const void *data, size_t size) 
 }}
 
 static inline {kind} {name}_finish({kind} state) {{
-{turn * (crc.refin != crc.refout)}    return ({kind})(({"turned" if crc.refin != crc.refout else value}) ^ 0x{crc.xorout:X}u);
+{turn}    return ({kind})(({"turned" if turn else value}) ^ 0x{crc.xorout:X}u);
 }}
 
 static inline {kind} {name}_checksum(const void *data, size_t size) {{

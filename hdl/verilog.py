@@ -20,6 +20,7 @@ from .yosys import yosys
 
 _MAX_NAME = 80
 _LINE = 110
+_STAND_IN = re.compile(r' *\(\* real_depth = "(\d+)" \*\)\n(.*)\[1:0\];')
 _SCRIPT = """
 proc -norom -noopt
 memory_collect
@@ -66,6 +67,7 @@ def convert(component: wiring.Component, name: str, *, clocked: bool) -> str:
         signals = {"clk": (domain.clk, None), "rst": (domain.rst, None), **signals}
     text = rtlil.convert(fragment, name, ports=signals, emit_src=False)
     text = yosys(f"read_rtlil <<rtlil\n{tidy(keep_levels(text), name)}\nrtlil\n{_SCRIPT}")
+    text = _STAND_IN.sub(lambda found: f"{found[2]}[{int(found[1]) - 1}:0];", text)
     return _fold(re.sub(rf"^module {name}\([^;]*;", f"module {name}({', '.join(signals)});", text, flags=re.MULTILINE))
 
 

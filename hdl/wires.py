@@ -21,6 +21,13 @@ def delayed(m: Module, value: Value, cycles: int, *, name: str, init: int | None
     return value
 
 
+def named(m: Module, name: str, value: Value) -> Signal:
+    """A wire for an expression. Amaranth builds an expression anew for each slice or copy that is taken of it."""
+    wire = Signal(len(value), name=name)
+    m.d.comb += wire.eq(value)
+    return wire
+
+
 def per_bit(lanes: Value, width: int) -> Value:
     """Each byte enable, repeated for the bits of its byte."""
     return Cat(lane.replicate(8) for lane in lanes)[:width]

@@ -59,7 +59,7 @@ def attempt(commands: Sequence[Command], on_poll: Callable[[], None] | None = No
             while waiting and len(running) < max(2, os.cpu_count() or 1):
                 index, command = waiting.pop(0)
                 scope = everything.enter_context(contextlib.ExitStack())
-                log = scope.enter_context(tempfile.TemporaryFile())
+                log: IO[bytes] = scope.enter_context(tempfile.TemporaryFile())
                 streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": subprocess.STDOUT}
                 running[index] = (scope.enter_context(started(command, **streams)), log, scope)
             with contextlib.suppress(subprocess.TimeoutExpired):

@@ -67,7 +67,7 @@ class CrcEngine(wiring.Component):
             m.d.sync += self.crc.eq(Cat(layout.turned(following)))
 
     def _add_pipeline(self, m: Module, word: Value, taken: Value) -> None:
-        logic, width, stages = self._pipelined, len(self.crc), self.latency - 1
+        logic, stages = self._pipelined, self.latency - 1
         front_depth, back_depth = self._depths
 
         def longest(before: int) -> tuple[int, int]:
@@ -84,7 +84,7 @@ class CrcEngine(wiring.Component):
         state = Signal(len(arrived), name="state", reset_less=True)  # with the last word's padding above it
         carried = Cat(Cat(state[bit] for bit in members(row)).xor() if row else Cat(0) for row in logic.feedback)
         with m.If(load):
-            m.d.sync += state.eq(Mux(clear, 0, Cat(arrived) ^ (carried & (~restart).replicate(width))))
+            m.d.sync += state.eq(Mux(clear, 0, Cat(arrived) ^ Mux(restart, 0, carried)))
 
         registers = place_registers(*logic.back, stages - before)
         shown = lower(m, logic.back[0], state, logic.back[1], registers, prefix="back_")

@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import Crc, InputError
 from ..options import Stages, Target
-from ..wires import per_bit
+from ..wires import named, per_bit
 from .engine import CrcEngine
 from .layout import ByteOrder, Layout
 
@@ -71,7 +71,7 @@ class _FrameBlock(wiring.Component):
         """The beat that the engine's outputs now describe. Everything moves on when `advance` is high."""
         m.submodules.engine = EnableInserter(advance)(self._engine)
         engine, source = self._engine, self.s_axis
-        keep = self._reordered(source.tkeep)
+        keep = named(m, "keep", self._reordered(source.tkeep))
         in_frame = Signal()
         taken = source.tvalid & (keep[0] | source.tlast)  # an empty beat inside a frame is dropped
         m.d.comb += [
@@ -119,8 +119,9 @@ class CrcAppend(_FrameBlock):
         crc, code = self._engine.crc, self._layout.crc
         sequence = crc if code.refin == code.refout else crc[::-1]
         tail = sequence if code.refin else Cat(sequence.word_select(byte, 8) for byte in reversed(range(extra)))
+        tail = named(m, "tail", tail)
         # The CRC starts in the first empty lane, which is after the last lane of a full beat.
-        first_empty = Cat(1, beat.keep) & ~Cat(beat.keep, 0)
+        first_empty = named(m, "first_empty", Cat(1, beat.keep) & ~Cat(beat.keep, 0))
         placed = Cat(
             Cat(
                 tail[8 * byte + bit] & first_empty[lane - byte] for byte in range(extra) if 0 <= lane - byte <= lanes
@@ -173,10 +174,11 @@ class CrcCheck(_FrameBlock):
         # Beats of an unfinished frame are open, and move only when pushed. The others drain by themselves.
         is_open = Signal(len(slots))
         ending = incoming.valid & incoming.last
-        present = Cat(*(bit.replicate(lanes) for bit in is_open[::-1]), incoming.keep)  # oldest byte first
+        # Oldest byte first.
+        present = named(m, "present", Cat(*(bit.replicate(lanes) for bit in is_open[::-1]), incoming.keep))
         payload = Signal(len(present) + 1)
         m.d.comb += payload.eq(present & present[self._crc_bytes :])
-        runt = ~payload.any()
+        runt = named(m, "runt", ~payload.any())
 
         sources, source_open = [incoming, *slots], [Const(1), *is_open]
         for index, (source, target) in enumerate(zip(sources, [*slots, outgoing], strict=True)):

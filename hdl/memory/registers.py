@@ -26,7 +26,7 @@ class Registers(wiring.Component):
             if getattr(self._features, part):
                 values |= add(m)
         words = {
-            register.index + word: Cat(values[name], Const(0, 32)).word_select(word, 32)
+            register.index + word: Cat(values[name][32 * word :][:32], Const(0, 32))[:32]
             for name, register in self._map.items()
             for word in range(register.words)
         }

@@ -6,7 +6,7 @@ from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..codec import Decoder, Encoder
-from ..wires import bundled, per_bit
+from ..wires import bundled, named, per_bit
 from . import ports
 from .features import Features
 from .tracker import Kind, Tracker
@@ -79,7 +79,7 @@ class Sequencer(wiring.Component):
             with m.Elif(waited != PATIENCE):
                 m.d.sync += waited.eq(waited + 1)
 
-        mask = req.mask if features.byte_writes else Const(-1, features.lanes)
+        mask = req.mask if features.byte_writes else Const((1 << features.lanes) - 1, features.lanes)
         in_range = req.addr < features.depth if 1 << len(req.addr) > features.depth else Const(1)
         merging = tracker.kind == Kind.MERGE if features.byte_writes else Const(0)
         m.d.comb += tracker.issue_addr.eq(tracker.addr)
@@ -131,11 +131,11 @@ class Sequencer(wiring.Component):
         # The old word is zero until the first read, which is what the fill needs.
         user_data = Signal()
         m.d.comb += user_data.eq((state == _State.RUN) | ((state == _State.STORE) & merging))
-        new = per_bit(mask & user_data.replicate(features.lanes), features.code.k)
+        new = named(m, "new_bits", per_bit(named(m, "new_bytes", Mux(user_data, mask, 0)), features.code.k))
         m.d.comb += self._encoder.data.eq(req.data & new | self.rsp.data & ~new)
         codeword = self._encoder.codeword
         if features.inject:
-            codeword ^= events.spoil & (events.armed & user_data).replicate(features.code.n)
+            codeword ^= Mux(events.armed & user_data, events.spoil, 0)
             m.d.comb += events.injected.eq(send & write & from_user)
         with m.If(free):
             m.d.sync += [storage.valid.eq(send), storage.read.eq(read), storage.write.eq(write)]

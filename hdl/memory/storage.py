@@ -6,10 +6,12 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import gf2
 from ..rtlil import VERILOG_OUTPUT
+from ..wires import named
 from . import ports
 from .features import Features
 
-# Amaranth writes out a start-up value for every bit, which past this size takes minutes and gigabytes.
+# Amaranth and Yosys both hold a start-up value for every bit, which past this size takes minutes and gigabytes.
+# A larger memory goes through them as two words with no such value, and `verilog.py` gives it its real depth.
 MAX_INITIALISED_BITS = 1 << 21
 
 
@@ -25,7 +27,10 @@ class BlockRam(wiring.Component):
         storage, code = self.storage, self._features.code
         depth = max(2, self._features.depth)  # one word would have an address of no bits
         # With the two enables plainly exclusive, synthesis adds no logic for a collision.
-        writing, reading = storage.valid & storage.write, storage.valid & storage.read & ~storage.write
+        writing = named(m, "writing", storage.valid & storage.write)
+        primed = Signal()  # one read at the start, or the answer to a first write would carry X
+        m.d.sync += primed.eq(1)
+        reading = (storage.valid & storage.read | ~primed) & ~storage.write
         m.d.comb += storage.ready.eq(1)
         m.d.sync += storage.done.eq(storage.valid & storage.answer)
         if depth * code.n <= MAX_INITIALISED_BITS or platform is not VERILOG_OUTPUT:
@@ -37,7 +42,7 @@ class BlockRam(wiring.Component):
             m.d.comb += [reader.en.eq(reading), reader.addr.eq(storage.addr), storage.rdata.eq(reader.data)]
             return m
         zero, one, blank = Const(0, 1), Const(1, 1), Const(0, code.n)
-        shape = {"MEMID": "\\cells", "SIZE": depth, "OFFSET": 0, "ABITS": len(storage.addr), "WIDTH": code.n}
+        shape = {"MEMID": "\\cells", "SIZE": 2, "OFFSET": 0, "ABITS": len(storage.addr), "WIDTH": code.n}
         parameters = {**shape, "INIT": Const(0, 0), "RD_PORTS": 1, "WR_PORTS": 1}
         parameters |= {f"{side}_CLK_{what}": one for side in ("RD", "WR") for what in ("ENABLE", "POLARITY")}
         parameters |= {f"{side}_WIDE_CONTINUATION": zero for side in ("RD", "WR")}
@@ -49,6 +54,7 @@ class BlockRam(wiring.Component):
             "$mem_v2",
             *(("p", name, value) for name, value in parameters.items()),
             *(("i", name, value) for name, value in inputs.items()),
+            a_real_depth=str(depth),
             i_WR_DATA=storage.wdata,
             o_RD_DATA=storage.rdata,
         )

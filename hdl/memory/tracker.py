@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Module, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -18,10 +18,10 @@ class Kind(enum.Enum, shape=3):  # type: ignore[call-arg]
 
 
 def pick(one_hot: Value, values: Sequence[Value]) -> Value:
-    total = values[0] & one_hot[0].replicate(len(values[0]))
-    for chosen, value in zip(one_hot[1:], values[1:], strict=True):
-        total |= value & chosen.replicate(len(value))
-    return total
+    terms = [value & chosen.replicate(len(value)) for chosen, value in zip(one_hot, values, strict=True)]
+    while len(terms) > 1:
+        terms = [*terms[2:], terms[0] | terms[1]]
+    return terms[0]
 
 
 class Tracker(wiring.Component):
@@ -73,7 +73,7 @@ class Tracker(wiring.Component):
             m.d.sync += [self.kind.eq(pick(head, kinds)), self.addr.eq(pick(head, addrs))]
 
         def when(condition: Value, slots: Value) -> Value:
-            return slots & condition.replicate(count)
+            return Mux(condition, slots, 0)
 
         m.d.sync += [
             self.retiring.eq(self.arrives),

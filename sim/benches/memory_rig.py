@@ -47,7 +47,7 @@ class Rig:
                 filled = "fill" in job.parts
                 self.cells[address] = self.rng.getrandbits(job.code.n) if filled else self.model.stored(address)
         Clock(dut.clk, PERIOD_NS, unit="ns", impl="gpi").start(start_high=False)
-        await self.reset()
+        await self.reset(first=True)
 
     async def wait(self, cycles: int) -> None:
         if cycles:
@@ -67,7 +67,7 @@ class Rig:
         expected: Values = {"codeword": self.model.stored(wrong[0])}
         raise Failure(f"{self.title}: the stored word is wrong", {"address": wrong[0]}, expected, stored)
 
-    async def reset(self) -> None:
+    async def reset(self, *, first: bool = False) -> None:
         dut, fill = self.dut, "fill" in self.job.parts
         dut.rst.value = 1
         await ClockCycles(dut.clk, self.rng.randint(1, 2))
@@ -83,7 +83,7 @@ class Rig:
             await self.expect("STATUS", 1)
             await self.wait(self.job.depth - 64)
         self.port.patience = PATIENCE + 2 * self.job.depth
-        await self.run([Request(self.job.depth - 1)])  # held until the fill is over
+        await self.run([Request(self.job.depth - 1, 0 if first else None)])  # held until the fill is over
         self.port.patience = PATIENCE
         await self.expect("STATUS", 0)
         if not fill:  # the scrubber may have got in before it was stopped

@@ -1,0 +1,90 @@
+import zlib
+
+import crccheck.crc
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from eccforge.golden import Crc, InputError, Status, code, crc_catalogue, gf2, polynomial
+from support import CRC32, TEXTBOOK, bits
+
+KEYS = ("width", "poly", "initvalue", "reflect_input", "reflect_output", "xor_output")
+PUBLISHED = {tuple(getattr(kind, f"_{key}") for key in KEYS): kind for kind in crccheck.crc.ALLCRCCLASSES}
+
+
+@pytest.mark.parametrize("crc", crc_catalogue(), ids=lambda crc: crc.name)
+def test_the_catalogue_gives_its_published_values(crc):
+    theirs = PUBLISHED[crc.width, crc.poly, crc.init, crc.refin, crc.refout, crc.xorout]
+    assert (crc.check, crc.residue) == (theirs._check_result, theirs._residue)
+    message = np.random.default_rng(crc.width).bytes(5000)
+    assert crc.checksum(message) == theirs.calc(message)
+    assert code(crc.name) == crc
+
+
+@given(st.integers(8, 128), st.booleans(), st.booleans(), st.randoms(use_true_random=False))
+def test_any_parameters_agree_with_crccheck(width, refin, refout, rng):
+    poly, init, xorout = (rng.getrandbits(width) for _ in range(3))
+    message = rng.randbytes(rng.randrange(40))
+    expected = crccheck.crc.Crc(width, poly, init, refin, refout, xorout).calc(message)
+    assert Crc(width, poly, init, refin, refout, xorout).checksum(message) == expected
+
+
+def test_pieces_of_any_size_agree_with_zlib():
+    message = np.random.default_rng(0).bytes(300_001)
+    cuts = [0, 0, 7, 4103, 200_000, len(message)]
+    assert code(CRC32).checksum(message[a:b] for a, b in zip(cuts, cuts[1:], strict=False)) == zlib.crc32(message)
+
+
+@pytest.mark.parametrize("case", TEXTBOOK["crc"])
+def test_textbook_divisions(case):
+    crc = code(case["code"])
+    if "message" in case:
+        assert gf2.to_text(crc.encode(bits(case["message"]))) == case["codeword"]
+    else:
+        result = crc.decode(bits(case["received"]))
+        assert gf2.to_text(result.syndrome) == case["remainder"]
+        assert (result.status == Status.CLEAN) == ("1" not in case["remainder"])
+
+
+@pytest.mark.parametrize(("text", "expected"), [*TEXTBOOK["polynomials"].items(), ("X^3 + X + 1", "1011")])
+def test_polynomials_are_read_as_written(text, expected):
+    assert polynomial.parse(text) == int(expected, 2)
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("crc16_modbus", "CRC-16/MODBUS"),
+        ("crc32", "CRC-32/ISO-HDLC"),
+        ("CRC32C", "CRC-32/ISCSI"),
+        (
+            "width=16  poly=0x8005  init=0xffff  refin=true  refout=true  xorout=0x0000  check=0x4b37"
+            '  residue=0x0000  name="CRC-16/MODBUS"',
+            "CRC-16/MODBUS",
+        ),
+    ],
+)
+def test_names_as_people_write_them(typed, name):
+    assert code(f"crc:{typed}").name == f"crc:{name}"
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ("crc16", "CRC-16/ARC.*CRC-16/MODBUS"),
+        ("width=129,poly=1", "128"),
+        ("width=8,poly=0x107", "x\\^8"),
+        ("width=16,poly=0x8005,check=0x1234", "mistyped"),
+        ("CRC-16/MODBAS", "MODBUS"),
+    ],
+)
+def test_a_bad_crc_gets_its_cause(typed, message):
+    with pytest.raises(InputError, match=message):
+        code(f"crc:{typed}")
+
+
+def test_the_guarantees_are_the_known_ones():
+    assert "32,767 bits" in code("crc:CRC-16/ARC").guarantees()[-1]
+    assert "every odd number of flipped bits" not in code(CRC32).guarantees()
+    assert "every burst of up to 2 bits" in code("crc:1010").guarantees()

@@ -1,0 +1,55 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from eccforge.golden import code, gf2
+from eccforge.hdl.codec_logic import decoder_logic, encoder_logic
+from eccforge.hdl.logic.linear import multiply
+from eccforge.hdl.logic.network import Network
+from eccforge.hdl.logic.pipeline import place_registers
+
+
+def evaluate(network, outputs, words):
+    values = dict(enumerate(words.T.astype(bool)))
+    for signal, gate in network.gates.items():
+        true = np.ones(len(words), bool)
+        hits = [np.all([true, *(values[s] == wanted for s, wanted in cube)], axis=0) for cube in gate.cubes]
+        terms = [np.any([~true, *hits], axis=0), true & bool(gate.invert), *(values[term] for term in gate.terms)]
+        values[signal] = np.bitwise_xor.reduce(terms)
+    return np.column_stack([values[signal] for signal in outputs])
+
+
+@settings(max_examples=25)
+@given(st.lists(st.integers(0, 2**20 - 1), min_size=1, max_size=8), st.integers(0, 255), st.sampled_from([4, 6]))
+def test_any_matrix_is_computed_at_its_least_depth(rows, invert, lut):
+    invert %= 1 << len(rows)
+    network = Network(20, lut)
+    outputs = multiply(network, rows, network.inputs, invert)
+    words = np.vstack([np.zeros(20, np.uint8), np.eye(20, dtype=np.uint8)])
+    expected = (words @ gf2.from_ints(rows, 20).T + gf2.from_int(invert, len(rows))) % 2
+    assert np.array_equal(evaluate(network, outputs, words), expected)
+    assert all(len(gate.inputs) <= lut for gate in network.gates.values())
+    assert lut ** (network.depth(outputs) - 1) < max(2, *(row.bit_count() for row in rows))
+
+
+@pytest.mark.parametrize("lut", [4, 6])
+@pytest.mark.parametrize(
+    "name", ["secded:1", "secded:5", "secded:11", "hamming:6,positional", "litex:9", "rect:2x5", "bluetooth-15-10"]
+)
+def test_a_small_decoder_is_right_for_every_received_word(name, lut):
+    subject = code(name)
+    words = gf2.all_words(subject.n)
+    result = subject.decode(words)
+    expected = np.column_stack([result.data, result.syndrome, result.status == 1, result.status == 2])
+    assert np.array_equal(evaluate(*decoder_logic(subject, lut), words), expected)
+
+
+def test_a_users_matrix_is_shared_as_well_as_ours():
+    network, outputs = encoder_logic(code("opentitan-72-64"), 4)
+    assert len(network.needed(outputs)) <= 51 and network.depth(outputs) == 3
+
+
+def test_registers_balance_the_levels():
+    logic = decoder_logic(code("secded:64"), 4)
+    assert [place_registers(*logic, stages) for stages in (1, 4, 6)] == [[3], [1, 2, 3, 4], [1, 2, 3, 4, 5, 5]]

@@ -1,0 +1,73 @@
+import pytest
+from amaranth.sim import Simulator
+
+from eccforge.golden import code
+from eccforge.hdl import EccRam
+
+
+@pytest.mark.parametrize("offset", range(9))
+def test_a_clear_never_loses_an_error_of_the_same_cycle(offset):
+    """Whenever the clear comes, the error is either in the value that it wipes or in the one after."""
+    ram = EccRam(code("secded:8"), depth=2, scrub=False, target="generic")
+
+    async def bench(ctx):
+        async def register(name, value=None):
+            ctx.set(ram.reg.addr, ram.register_addresses[name])
+            ctx.set(ram.reg.wdata, value or 0)
+            ctx.set(ram.reg.write, value is not None)
+            await ctx.tick()
+            ctx.set(ram.reg.write, 0)
+            return ctx.get(ram.reg.rdata)
+
+        await register("INJECT_MASK", 1)
+        await register("INJECT", 1)
+        for write in (1, 0):
+            ctx.set(ram.req.mask, 1)
+            ctx.set(ram.req.write, write)
+            ctx.set(ram.req.valid, 1)
+            await ctx.tick().until(ram.req.ready)
+        ctx.set(ram.req.valid, 0)
+        for _ in range(offset):
+            await ctx.tick()
+        before = await register("CORRECTED_COUNT", 0)  # what the counter held as it was cleared
+        await ctx.tick().repeat(20)
+        assert before + await register("CORRECTED_COUNT") == 1
+
+    simulator = Simulator(ram)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+
+
+def test_wishbone_recovers_from_an_abandoned_cycle_and_refuses_a_partial_register_write():
+    ram = EccRam(code("secded:32"), depth=4, bus="wishbone", target="generic")
+    bus = ram.wb
+
+    async def bench(ctx):
+        async def access(address, data=None, select=15, patience=40):
+            for port, value in (
+                (bus.adr, address),
+                (bus.we, data is not None),
+                (bus.dat_w, data or 0),
+                (bus.sel, select),
+            ):
+                ctx.set(port, value)
+            answer = None
+            for level in [1] * patience + [0]:
+                ctx.set(bus.cyc, level and answer is None)
+                ctx.set(bus.stb, level and answer is None)
+                _, _, ack, err, word = await ctx.tick().sample(bus.ack, bus.err, bus.dat_r)
+                answer = "error" if err else word if ack else answer
+            return answer
+
+        await access(1, 111)
+        await access(2, 222)
+        assert await access(1, patience=2) is None
+        assert await access(2) == 222
+        assert await access(ram.register_addresses["SCRUB_INTERVAL"], 7, select=1) == "error"
+        assert await access(ram.register_addresses["SCRUB_INTERVAL"]) == 1024
+
+    simulator = Simulator(ram)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()

@@ -1,0 +1,128 @@
+import pytest
+
+from eccforge.golden import LinearCode, SymmetricChannel
+from eccforge.golden.presets import preset_sources
+from eccforge.hdl import Design
+from eccforge.sim import prove, verify
+from eccforge.sim.codec_job import codec_job
+from eccforge.sim.runner import run_bench
+from eccforge.toolchain import ToolFailed
+from support import bits, design, needs, planted, with_output_changed
+
+DECODER, PIPELINED = design("secded:16", "decoder"), design("secded:16", "decoder", stages=2)
+NOT_SYSTEMATIC = LinearCode.from_generator([bits(row) for row in ("1101001", "1011100", "0110101", "1111111")])
+FAULTS = {
+    "dropped XOR input": lambda: (DECODER, planted(DECODER.verilog, r"\^ \{ \w+\[\d+\], ", "^ { ")),
+    "swapped syndrome bits": lambda: (
+        DECODER,
+        with_output_changed(DECODER, "syndrome", "{right[5:2], right[0], right[1]}"),
+    ),
+    "stuck flag": lambda: (DECODER, with_output_changed(DECODER, "uncorrectable", "1'b0")),
+    "wrong latency": lambda: (PIPELINED, design("secded:16", "decoder", stages=3).verilog),
+    "late data": lambda: (
+        PIPELINED,
+        with_output_changed(PIPELINED, "data", "late", "reg [15:0] late; always @(posedge clk) late <= right;"),
+    ),
+}
+
+
+@pytest.mark.parametrize("simulator", ["verilator", "icarus"])
+def test_secded_64_passes_with_the_counts_that_it_ran(simulator):
+    if simulator == "icarus":
+        needs("iverilog", "iverilog")
+    verdict = verify(design("secded:64", "decoder"), simulator=simulator)
+    counts = {check.title: check.count for check in verdict.checks}
+    assert verdict.passed and verdict.tool == simulator
+    assert (counts["every 2-bit error"], counts["every single error on walking data"]) == (2556, 64 * 72)
+
+
+@pytest.mark.parametrize(
+    "subject",
+    [
+        design("secded:64", "encoder", stages="max"),
+        design("hamming:4", "encoder", handshake=True),
+        design("parity:8", "decoder", stages=1),
+        design("rect:4x2", "decoder", stages=2, handshake=True),
+        design("hamming:8,positional,extended", "decoder", target="generic"),
+        design("secded:32,inverted", "decoder", stages="max", handshake=True, target="lut6"),
+        design("secded:16,correct=0", "decoder", stages=9),
+        design("pocsag-32-21", "decoder"),
+        Design(NOT_SYSTEMATIC, "decoder"),
+    ],
+    ids=lambda subject: subject.command[18:],
+)
+def test_each_kind_of_codec_is_verified_and_proved(subject):
+    for verdict in (verify(subject), prove(subject)):
+        assert verdict.passed, verdict
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [*preset_sources(), "litex:32", "secded:247", "secded:1024", "rect:12x12"])
+def test_every_preset_and_wide_codes_are_verified_and_proved(name):
+    for subject in (design(name, "encoder"), design(name, "decoder")):
+        assert prove(subject).passed and verify(subject, budget=3000).passed
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("check", [verify, prove])
+def test_a_planted_fault_is_caught(check, fault):
+    subject, verilog = FAULTS[fault]()
+    verdict = check(subject, verilog=verilog)
+    assert not verdict.passed
+    assert fault == "wrong latency" or verdict.mismatch.expected != verdict.mismatch.actual
+
+
+@pytest.mark.parametrize(("port", "value"), [("in_ready", "1'b1"), ("out_valid", "right & out_ready")])
+def test_a_broken_handshake_is_caught(port, value):
+    subject = design("hamming:4", "decoder", stages=2, handshake=True)
+    assert not verify(subject, verilog=with_output_changed(subject, port, value)).passed
+
+
+def test_a_pipeline_that_ignores_reset_is_caught():
+    assert not verify(PIPELINED, verilog=planted(PIPELINED.verilog, r"= rst;", "= 1'b0;")).passed
+
+
+def test_x_is_a_failure():
+    needs("iverilog", "iverilog")
+    verdict = verify(
+        DECODER, verilog=with_output_changed(DECODER, "corrected", "right ? 1'b1 : 1'bx"), simulator="icarus"
+    )
+    assert verdict.mismatch.actual["corrected"] == "X"
+
+
+@pytest.mark.parametrize(
+    ("block", "word", "result"), [("encoder", "data", "codeword"), ("decoder", "codeword", "data")]
+)
+def test_a_proof_finds_the_one_word_that_simulation_cannot(block, word, result):
+    subject = design("secded:64", block)
+    verilog = with_output_changed(subject, result, f"right ^ ({word}[63:0] == 64'h0123456789ABCDEF)")
+    assert prove(subject, verilog=verilog).mismatch.inputs[word].endswith("123456789ABCDEF")
+
+
+def test_a_sample_is_reported_as_one():
+    verdict = verify(DECODER, budget=50)
+    assert [(check.count, check.of) for check in verdict.checks if check.of] == [(50, 231)] and verdict.notes
+
+
+def test_noisy_traffic_gives_the_models_words():
+    verdict = verify(DECODER, channel=SymmetricChannel(0.1), words=500)
+    assert verdict.passed and [check.count for check in verdict.checks] == [500]
+
+
+def test_a_failed_build_is_no_pass():
+    with pytest.raises(ToolFailed, match=r"(?i)syntax|error"):
+        verify(DECODER, verilog="module broken(;")
+
+
+def test_a_bench_that_runs_no_test_is_no_pass(tmp_path):
+    job = codec_job(DECODER.code, "decoder", ["data"], 0, seed=0, budget=1, noise=None, promised_only=False)
+    job.BENCH = "session"
+    (source := tmp_path / "design.v").write_text(DECODER.verilog)
+    with pytest.raises(ToolFailed, match="did not run"):
+        run_bench(job, [source], DECODER.top, tmp_path, simulator="verilator")
+
+
+def test_a_bench_that_crashes_half_way_is_no_pass():
+    subject = design("secded:8", "ram", depth=4)
+    with pytest.raises(ToolFailed, match="sweep"):
+        verify(subject, verilog=subject.verilog.replace("sweep", "renamed"), words=10)

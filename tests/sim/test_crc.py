@@ -1,0 +1,114 @@
+from itertools import zip_longest
+
+import pytest
+
+from eccforge.golden import crc_catalogue
+from eccforge.hdl import Design
+from eccforge.sim import prove, verify
+from eccforge.sim.crc_job import WordFormat, crc_job
+from eccforge.sim.jobs import Cycle, CycleJob
+from eccforge.sim.runner import run_bench
+from support import CRC32, design, planted, with_output_changed
+
+MODBUS = "crc:CRC-16/MODBUS"
+WITH_KEEP = design(MODBUS, "crc", data_width=24, keep=True)
+PIPELINED = design(MODBUS, "crc", data_width=24, keep=True, stages=2)
+
+
+def named(subject):
+    return subject.command[18:]
+
+
+@pytest.mark.parametrize(
+    "subject",
+    [
+        design("crc:1011", "crc", data_width=1),
+        design("crc:1010", "crc", data_width=5, stages=1),
+        design("crc:CRC-12/UMTS", "crc", data_width=13, target="lut6"),
+        design("crc:CRC-8/SMBUS", "crc", data_width=1024),
+        design("crc:CRC-82/DARC", "crc", data_width=16, keep=True, byte_order="big", target="generic"),
+        design(CRC32, "crc", data_width=64, keep=True, stages="max"),
+        design("crc:width=8,poly=0x1e,init=0x55,xorout=3", "crc", data_width=32, keep=True, stages=4),
+        WITH_KEEP,
+    ],
+    ids=named,
+)
+def test_each_kind_of_engine_is_verified_and_proved(subject):
+    for verdict in (verify(subject), prove(subject)):
+        assert verdict.passed, verdict
+
+
+@pytest.mark.parametrize(
+    "subject",
+    [
+        design(CRC32, "append", data_width=64),
+        design(CRC32, "check", data_width=24, byte_order="big", stages=2),
+        design("crc:CRC-24/OPENPGP", "append", data_width=16, byte_order="big", stages=1),
+        design("crc:width=16,poly=0x1021,init=1,refin=true,refout=false", "check"),
+        design("crc:CRC-8/SMBUS", "check", data_width=64),
+    ],
+    ids=named,
+)
+def test_each_kind_of_stream_is_verified(subject):
+    verdict = verify(subject)
+    assert verdict.passed, verdict
+    assert any("cocotbext-eth" in check.title for check in verdict.checks) == (subject.code.name == CRC32)
+
+
+@pytest.mark.parametrize("subject", [WITH_KEEP, PIPELINED], ids=named)
+@pytest.mark.parametrize("check", [verify, prove])
+@pytest.mark.parametrize("fault", ["dropped XOR input", "stuck match", "ignored start"])
+def test_a_planted_fault_in_an_engine_is_caught(fault, check, subject):
+    if fault == "stuck match":
+        verilog = with_output_changed(subject, "match", "1'b0")
+    elif fault == "ignored start":
+        verilog = with_output_changed(subject, "match", "right").replace(".start(start)", ".start(1'b0)")
+    else:
+        verilog = planted(subject.verilog, r"\^ \{ \w+\[\d+\], ", "^ { ")
+    mismatch = check(subject, verilog=verilog).mismatch
+    assert mismatch.expected != mismatch.actual
+
+
+@pytest.mark.parametrize(
+    ("block", "port", "value"),
+    [("check", "m_axis_tuser", "1'b0"), ("append", "s_axis_tready", "1'b1"), ("append", "m_axis_tkeep", "2'b11")],
+)
+def test_a_planted_fault_in_a_stream_is_caught(block, port, value):
+    subject = design(MODBUS, block, data_width=16)
+    assert not verify(subject, verilog=with_output_changed(subject, port, value)).passed
+
+
+def run_together(crcs, options, folder):
+    """Every engine in one simulation, each following its own script."""
+    engines = [Design(crc, "crc", f"e{index}", options) for index, crc in enumerate(crcs)]
+    ports, instances, jobs = ["input clk"], [], []
+    for engine in engines:
+        own = [port for port in engine.ports if port.name != "clk"]
+        ports += [f"{'input' if p.is_input else 'output'} [{p.width - 1}:0] {engine.name}_{p.name}" for p in own]
+        instances.append(f"{engine.top} {engine.name}(clk, {', '.join(f'{engine.name}_{p.name}' for p in own)});")
+        form = WordFormat(engine.code, options["data_width"], options.get("keep", False), False)
+        jobs.append(crc_job(form, [port.name for port in own], engine.latency, seed=1, errors=False))
+    top = f"module together({', '.join(ports)});\n{chr(10).join(instances)}\nendmodule\n"
+    (source := folder / "together.v").write_text(top + "".join(engine.verilog for engine in engines))
+    idle = Cycle((0,) * len(jobs[0].inputs), (None, None))
+    script = [
+        Cycle(sum((cycle.inputs for cycle in cycles), ()), sum((cycle.expected for cycle in cycles), ()), "cycles")
+        for cycles in zip_longest(*(job.script for job in jobs), fillvalue=idle)
+    ]
+    inputs, outputs = (
+        [f"{e.name}_{name}" for e in engines for name in side] for side in (jobs[0].inputs, jobs[0].outputs)
+    )
+    job = CycleJob(seed=0, work=len(script), cycles=0, inputs=inputs, outputs=outputs, script=script, latency=1)
+    (check,), mismatch = run_bench(job, [source], "together", folder, simulator="verilator")
+    assert mismatch is None and check.count == len(script) > 50
+
+
+def test_a_spread_of_the_catalogue_in_hardware(tmp_path):
+    run_together(crc_catalogue()[::12], {"data_width": 8}, tmp_path)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("part", range(2))
+@pytest.mark.parametrize("options", [{"data_width": 8}, {"data_width": 24, "keep": True, "stages": 2}], ids=str)
+def test_the_whole_catalogue_in_hardware(options, part, tmp_path):
+    run_together(crc_catalogue()[part::2], options, tmp_path)

@@ -1,0 +1,69 @@
+import types
+from pathlib import Path
+
+import pytest
+
+from eccforge.hdl.memory import blocks, sequencer
+from eccforge.sim import verify
+from support import design, needs
+
+LEAN = dict.fromkeys(("scrub", "byte_writes", "log", "inject"), False)
+HAZARDS = {
+    "a byte write launders a double error": ("~self.rsp.uncorrectable, self.rsp.corrected", "1, self.rsp.corrected"),
+    "a repair stores a stale word": (
+        "tracker.issue_kind.eq(Kind.REPAIR), send.eq(free), read.eq(1)",
+        "tracker.issue_kind.eq(Kind.REPAIR), send.eq(free)",
+    ),
+    "a repair takes the user's data": ("((state == _State.STORE) & merging)", "(state == _State.STORE)"),
+    "a second read counts the error again": (" & ~tracker.known", ""),
+    "traffic starves the scrubber": ("(~req.valid | (waited == PATIENCE))", "~req.valid & (waited == PATIENCE)"),
+    "the scrubber repairs nothing": ("corrected & is_any(Kind.READ, Kind.SCRUB)", "corrected & is_any(Kind.READ)"),
+    "requests overrun the tracker": ("free & tracker.room & ~tracker.any_dirty", "free & ~tracker.any_dirty"),
+}
+
+
+@pytest.mark.parametrize(
+    "subject",
+    [
+        design("secded:32", "ram", bus="wishbone"),
+        design("secded:32,inverted", "ram", depth=5, counter_width=2, stages=1),
+        design("secded:64", "ram", bus="axi-lite", depth=7),
+        design("secded:16", "ram", depth=20, fill=False, scrub_interval=1),
+        design("rect:3x4", "ram", depth=3, bus="wishbone", **LEAN),
+        design("secded:16", "ram", depth=100_000),
+        design("secded:32,inverted", "controller", depth=5),
+        design("hamming:4", "controller", depth=1, bus="wishbone", fill=False, memory_latency=1),
+        design("pocsag-32-21", "controller", depth=12, bus="axi-lite", target="generic"),
+    ],
+    ids=lambda subject: subject.command[18:],
+)
+def test_each_kind_of_memory_is_verified(subject):
+    verdict = verify(subject, words=800)
+    counts = {check.title: check.count for check in verdict.checks}
+    assert verdict.passed, verdict
+    assert counts["every single-bit upset in a word"] == subject.code.n and counts["resets under traffic"]
+
+
+def test_nothing_is_x_on_a_four_state_simulator():
+    needs("iverilog", "iverilog")
+    assert verify(design("secded:32,inverted", "ram", depth=5, bus="wishbone"), words=200, simulator="icarus").passed
+
+
+@pytest.mark.parametrize("block", ["ram", pytest.param("controller", marks=pytest.mark.slow)])
+def test_a_long_run_shows_no_silent_corruption(block):
+    verdict = verify(design("secded:32", block, depth=24), words=100_000, seed=7)
+    assert verdict.passed, verdict
+    assert 100_000 in [check.count for check in verdict.checks]
+
+
+@pytest.mark.parametrize("hazard", HAZARDS)
+def test_a_planted_fault_in_the_hazard_logic_is_caught(hazard, monkeypatch):
+    source, (right, wrong) = Path(sequencer.__file__).read_text(), HAZARDS[hazard]
+    assert source.count(right) == 1
+    faulty = types.ModuleType("faulty")
+    faulty.__package__ = sequencer.__package__
+    exec(source.replace(right, wrong), vars(faulty))
+    with monkeypatch.context() as patch:
+        patch.setattr(blocks, "Sequencer", faulty.Sequencer)
+        verilog = design("secded:16", "controller", depth=5).verilog
+    assert not verify(design("secded:16", "controller", depth=5), verilog=verilog, words=1000).passed

@@ -1,0 +1,69 @@
+"""Helpers that the tests share."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from eccforge.golden import code, gf2
+from eccforge.hdl import Design
+
+ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests" / "data"
+TEXTBOOK = json.loads((DATA / "textbook.json").read_text())
+ECCFORGE = [sys.executable, "-m", "eccforge.cli"]
+CRC32 = "crc:CRC-32/ISO-HDLC"
+
+
+def bits(text):
+    return gf2.as_bits(text, "the test's word")
+
+
+def design(name, block, **options):
+    return Design(code(name), block, None, options)
+
+
+def lacks(package):
+    (pytest.fail if os.environ.get("ECCFORGE_NO_SKIPS") else pytest.skip)(f"needs the Debian package {package}")
+
+
+def needs(program, package):
+    if not shutil.which(program):
+        lacks(package)
+
+
+def run(*command, **options):
+    """The output of a program that must succeed."""
+    done = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
+    return done.stdout
+
+
+def planted(verilog, pattern, replacement):
+    """The Verilog with its first match of `pattern` replaced."""
+    changed = re.sub(pattern, replacement, verilog, count=1)
+    assert changed != verilog, f"nothing matches {pattern}"
+    return changed
+
+
+def with_output_changed(subject, port, expression, declarations=""):
+    """The design inside a module of its own name that passes `port` through an expression of `right`."""
+    width = next(each.width for each in subject.ports if each.name == port)
+    ports = ", ".join(f"{'input' if p.is_input else 'output'} [{p.width - 1}:0] {p.name}" for p in subject.ports)
+    joints = ", ".join(f".{p.name}({'right' if p.name == port else p.name})" for p in subject.ports)
+    return subject.verilog.replace(f"module {subject.top}(", "module sound(") + (
+        f"module {subject.top}({ports});\n  wire [{width - 1}:0] right;\n  {declarations}\n"
+        f"  sound inside_it({joints});\n  assign {port} = {expression};\nendmodule\n"
+    )
+
+
+def icarus(folder, sources, *options):
+    """What a plain Verilog bench prints."""
+    needs("iverilog", "iverilog")
+    run("iverilog", *options, "-o", "bench.vvp", *sources, cwd=folder)
+    return run("vvp", "-n", "bench.vvp", cwd=folder)

@@ -1,0 +1,67 @@
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from eccforge.toolchain import ToolFailed, ToolMissing, fpga, programmer
+from eccforge.toolchain.files import cached, write_files
+from eccforge.toolchain.process import Command, run
+
+
+def test_a_failed_write_leaves_every_file_as_it_was(tmp_path):
+    (tmp_path / "old.v").write_text("old")
+    (tmp_path / "folder").mkdir()
+    with pytest.raises(OSError, match="folder"):
+        write_files({tmp_path / "old.v": "new", tmp_path / "folder": "new"})
+    assert sorted(os.listdir(tmp_path)) == ["folder", "old.v"] and (tmp_path / "old.v").read_text() == "old"
+
+
+def test_runs_at_once_each_get_a_whole_cache_entry(tmp_path, monkeypatch):
+    monkeypatch.setenv("ECCFORGE_CACHE", str(tmp_path / "cache"))
+
+    def fetch(index):
+        cached("kind", "key", tmp_path / str(index), lambda folder: [(folder / str(n)).touch() for n in range(50)])
+        return len(os.listdir(tmp_path / str(index)))
+
+    with ThreadPoolExecutor(8) as pool:
+        assert list(pool.map(fetch, range(16))) == [50] * 16
+    assert os.listdir(tmp_path / "cache" / "kind") == ["key"]
+
+
+def test_a_cache_that_cannot_be_written_is_done_without(tmp_path, monkeypatch):
+    (tmp_path / "file").touch()
+    monkeypatch.setenv("ECCFORGE_CACHE", str(tmp_path / "file"))
+    cached("kind", "key", tmp_path / "out", lambda folder: (folder / "made").touch())
+    assert os.listdir(tmp_path / "out") == ["made"]
+
+
+def test_a_tools_failure_carries_its_complaint(tmp_path):
+    with pytest.raises(ToolFailed, match="ERROR: no room"):
+        run(Command([sys.executable, "-c", "print('hello'); print('ERROR: no room'); exit(1)"], tmp_path))
+
+
+def test_without_the_extra_a_tool_says_how_to_get_it(monkeypatch):
+    monkeypatch.setitem(fpga.FPGA_TOOLS, "yosys", "not_installed")
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("YOSYS", raising=False)
+    with pytest.raises(ToolMissing, match=r"eccforge\[fpga\]"):
+        fpga.Tools().locate("yosys")
+
+
+@pytest.mark.parametrize(
+    ("printed", "status", "error", "message"),
+    [
+        ("Wait for CDONE FAIL", 0, ToolFailed, "CDONE FAIL"),
+        ("unable to open ftdi device: -3 (device not found)", 1, ToolMissing, "no board"),
+        ("x: error while loading shared libraries: libftdi1.so.2: cannot open", 127, ToolMissing, "libftdi1-2"),
+    ],
+)
+def test_a_programmers_failure_is_reported_whatever_its_exit_code(
+    tmp_path, monkeypatch, printed, status, error, message
+):
+    (stand_in := tmp_path / "openFPGALoader").write_text(f"#!/bin/sh\necho '{printed}'\nexit {status}\n")
+    stand_in.chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path))
+    with pytest.raises(error, match=message):
+        programmer.program([])
