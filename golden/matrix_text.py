@@ -63,6 +63,8 @@ def parse_matrix(text: str, *, max_rows: int, max_columns: int) -> tuple[Bits, l
     _check_shape(rows)
     for line, piece in headings:
         tokens = _tokens(piece)
+        if len(tokens) == 1 and tokens[0][0] in "01":  # packed bits, perhaps, with many slips
+            tokens = list(tokens[0])
         if len(tokens) == len(rows[0].bits) and ("0" in tokens or "1" in tokens) and not _counts_up(tokens):
             raise _stray(line, next(token for token in tokens if _bits(token) is None))
     digits = np.frombuffer("".join(row.bits for row in rows).encode(), np.uint8)
@@ -176,7 +178,7 @@ def _bits(token: str) -> str | None:
 
 def _like_bits(token: str) -> bool:
     """Whether a token is bits, or bits with a slip such as O for 0."""
-    strays = len(token) - token.count("0") - token.count("1")
+    strays = len(token) - sum(map(token.count, "01OoIl" if "0" in token or "1" in token else "01"))
     return _bits(token) is not None or (len(token) > 4 and 3 * strays < len(token) and not re.search("[-/:]", token))
 
 

@@ -47,6 +47,7 @@ def started(command: Command, **streams: Any) -> Iterator["subprocess.Popen[byte
         finally:
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
 
 
 def attempt(commands: Sequence[Command], on_poll: Callable[[], None] | None = None) -> list[Finished]:
@@ -87,5 +88,5 @@ def run(*commands: Command) -> list[str]:
 def complaint(log: str) -> str:
     """The line of a log that best says what went wrong."""
     lines = [line.strip() for line in log.splitlines() if line.strip()]
-    errors = [line for line in lines if re.search(r"(?i)\berror\b|\w+Error\b|sorry", line)]
+    errors = [line for line in lines if re.search(r"(?i)\berror\b|\w+Error:|sorry", line)]
     return next(iter(errors or lines[-1:]), "")[:300]

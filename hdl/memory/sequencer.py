@@ -6,7 +6,7 @@ from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..codec import Decoder, Encoder
-from ..wires import bundled, named, per_bit
+from ..wires import bundled, delayed, named, per_bit
 from . import ports
 from .features import Features
 from .tracker import Kind, Tracker
@@ -152,7 +152,8 @@ class Sequencer(wiring.Component):
         corrected = Signal()
         uncorrectable = Signal()
         syndrome = Signal.like(decoder.syndrome)
-        with m.If(decoder.out_valid):
+        # Only a read has a word to keep: the answer to a first write would otherwise carry X.
+        with m.If(delayed(m, self.storage.loaded, decoder.latency, name="loaded", init=0)):
             m.d.sync += [rsp.data.eq(decoder.data), syndrome.eq(decoder.syndrome)]
             m.d.sync += [corrected.eq(decoder.corrected), uncorrectable.eq(decoder.uncorrectable)]
 

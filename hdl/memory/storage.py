@@ -28,11 +28,9 @@ class BlockRam(wiring.Component):
         depth = max(2, self._features.depth)  # one word would have an address of no bits
         # With the two enables plainly exclusive, synthesis adds no logic for a collision.
         writing = named(m, "writing", storage.valid & storage.write)
-        primed = Signal()  # one read at the start, or the answer to a first write would carry X
-        m.d.sync += primed.eq(1)
-        reading = (storage.valid & storage.read | ~primed) & ~storage.write
+        reading = storage.valid & storage.read & ~storage.write
         m.d.comb += storage.ready.eq(1)
-        m.d.sync += storage.done.eq(storage.valid & storage.answer)
+        m.d.sync += [storage.done.eq(storage.valid & storage.answer), storage.loaded.eq(reading)]
         if depth * code.n <= MAX_INITIALISED_BITS or platform is not VERILOG_OUTPUT:
             m.submodules.cells = cells = memory.Memory(
                 shape=code.n, depth=depth, init=[gf2.to_int(code.offset)] * depth
@@ -98,6 +96,7 @@ class ExternalMemory(wiring.Component):
             storage.done.eq(owed.r_rdy & (~owed.r_data | words.r_rdy)),
             storage.rdata.eq(words.r_data),
             owed.r_en.eq(storage.done),
-            words.r_en.eq(storage.done & owed.r_data),
+            storage.loaded.eq(storage.done & owed.r_data),
+            words.r_en.eq(storage.loaded),
         ]
         return m

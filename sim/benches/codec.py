@@ -112,6 +112,12 @@ class _Bench:
         title = "words with gaps" + " and stalls" * bool(stalls)
         await self.stream(title, self.rng.choices(everything, k=_DISTURBED_WORDS), 0.3, stalls)
         await self.drain()
+        if stalls and await self.step(title, everything[0], ready=False):
+            for _ in range(2 * self.job.latency + 3):
+                await self.step(title, None, ready=False)
+            if not self.offered:
+                raise Failure("out_valid waits for out_ready, which can deadlock a sink that waits for it")
+            await self.drain()
         for words in range(1, 2 * self.job.latency + 3) if "rst" in self.pins else ():
             await self.stream(title, self.rng.choices(everything, k=words), 0, stalls)
             await self.reset(1)

@@ -150,19 +150,31 @@ class _Bench(Rig):
             self.done()
         self.addresses = usual
 
+    async def pass_ends_under_reads_of(self, address: int) -> bool:
+        if not isinstance(self.port, NativePort):  # a bus has the registers on the same port, so they take turns
+            await self.scrub(1)
+            for _ in range(self.job.depth + 10):
+                await self.run([Request(address)] * 4)
+                if await self.get("SCRUB_PASSES"):
+                    return True
+            return False
+        # A due scrub gives way to requests for a while, so a pass takes many of them for each word.
+        traffic = self.session.beside(self.run([Request(address)] * 20 * (self.job.depth + 5)))
+        await self.wait(2)
+        await self.scrub(1)
+        while self.port.unsent > 4:
+            await self.wait(1)
+        passes = await self.get("SCRUB_PASSES")
+        await traffic
+        return bool(passes)
+
     async def scrub_pass(self) -> None:
         if not self.can_scrub or self.job.depth > _WHOLE_PASSES_UP_TO:
             return
         quiet, *others = self.addresses
         struck = await self.upset((address, self.flips(1)) for address in others)
         await self.put("SCRUB_PASSES", 0)
-        await self.scrub(1)
-        # A due scrub gives way to requests for a while, so a pass takes many of them for each word.
-        for _ in range(self.job.depth + 10):
-            await self.run([Request(quiet)] * (40 if isinstance(self.port, NativePort) else 4), 0)
-            if await self.get("SCRUB_PASSES"):
-                break
-        else:
+        if not await self.pass_ends_under_reads_of(quiet):
             raise Failure(f"{self.title}: no pass ended")
         await self.wait(4 * self.job.depth + 30 * self.job.latency * len(self.addresses))
         await self.scrub(0)

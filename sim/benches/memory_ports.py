@@ -47,6 +47,7 @@ class NativePort(MemoryPort):
         super().__init__(dut, job, rng)
         self.addresses, self.edge = 1 << len(dut.req_addr), RisingEdge(dut.clk)
         self.cycles = 0  # that the last run took
+        self.unsent = 0  # requests of the present one
         self.offer(None)
         dut.reg_write.value = dut.reg_addr.value = dut.reg_wdata.value = 0
 
@@ -69,7 +70,7 @@ class NativePort(MemoryPort):
                 self.offer(waiting[0])
                 offered = True
             await self.edge
-            self.cycles, quiet = self.cycles + 1, quiet + 1
+            self.cycles, quiet, self.unsent = self.cycles + 1, quiet + 1, len(waiting)
             if offered and known(dut.req_ready):
                 waiting.popleft()
                 self.offer(None)

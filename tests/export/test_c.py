@@ -6,7 +6,7 @@ from eccforge.golden import InputError, LinearCode, code, crc_catalogue, gf2
 from support import bits, design, run
 
 NOT_SYSTEMATIC = LinearCode.from_generator(
-    [bits(row) for row in ("1101001", "1011100", "0110101", "1111111")], name="a*/b"
+    [bits(row) for row in ("1101000", "0110100", "0011010", "0001101")], name="a*/b"
 )
 NAMES = ["parity:1", "secded:64,inverted", "litex:64", "rect:8x8", "golay-24-12", "xilinx-72-64", "secded:32,correct=0"]
 
@@ -29,7 +29,8 @@ def test_a_block_codes_header_agrees_with_the_model(subject, tmp_path):
     result, low = subject.decode(received), 2**64 - 1
     body = "ecc_codeword w; ecc_result r;\n" + "\n".join(
         f"w = ecc_encode({value}u); r = ecc_decode((ecc_codeword){{{word & low}u, {word >> 64}u}});"
-        'printf("%llx%016llx %llx %llx %d\\n", w.high + 0ull, w.low + 0ull, r.data + 0ull, r.syndrome + 0ull, r.status);'
+        'printf("%llx%016llx ", w.high + 0ull, w.low + 0ull);'
+        'printf("%llx %llx %d\\n", r.data + 0ull, r.syndrome + 0ull, r.status);'
         for value, word in zip(gf2.to_ints(data), gf2.to_ints(received), strict=True)
     )
     expected = zip(*map(gf2.to_ints, (sent, result.data, result.syndrome)), result.status, strict=True)

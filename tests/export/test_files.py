@@ -58,7 +58,8 @@ def test_a_simulator_loads_the_image_and_the_decoder_gives_the_firmware(cli, tmp
         generated(design(name, "decoder")).verilog
         + """module bench; reg [38:0] image [0:3]; integer at; wire [31:0] data; wire [6:0] syndrome;
         secded_32_inverted_decoder dut(.codeword(image[at]), .data(data), .syndrome(syndrome));
-        initial begin $readmemh("f.hex", image); for (at = 0; at < 4; at = at + 1) #1 $display("%h %h", data, syndrome); end
+        initial begin $readmemh("f.hex", image);
+          for (at = 0; at < 4; at = at + 1) #1 $display("%h %h", data, syndrome); end
         endmodule"""
     )
     assert icarus(tmp_path, ["bench.v"]).splitlines() == ["64636261 00", "68676665 00", "ffffff69 00", "ffffffff 00"]

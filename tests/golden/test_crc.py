@@ -1,4 +1,5 @@
 import zlib
+from itertools import pairwise
 
 import crccheck.crc
 import numpy as np
@@ -33,7 +34,7 @@ def test_any_parameters_agree_with_crccheck(width, refin, refout, rng):
 def test_pieces_of_any_size_agree_with_zlib():
     message = np.random.default_rng(0).bytes(300_001)
     cuts = [0, 0, 7, 4103, 200_000, len(message)]
-    assert code(CRC32).checksum(message[a:b] for a, b in zip(cuts, cuts[1:], strict=False)) == zlib.crc32(message)
+    assert code(CRC32).checksum(message[a:b] for a, b in pairwise(cuts)) == zlib.crc32(message)
 
 
 @pytest.mark.parametrize("case", TEXTBOOK["crc"])

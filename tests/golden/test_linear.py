@@ -76,7 +76,7 @@ def test_random_codes_agree_with_komm(matrix):
     ours, theirs = LinearCode.from_generator(matrix), komm.BlockCode(generator_matrix=matrix)
     data = gf2.all_words(ours.k)
     assert np.array_equal(ours.encode(data), theirs.encode(data))
-    assert ours.weight_distribution() == theirs.codeword_weight_distribution().tolist()
+    assert ours.weight_distribution() == list(theirs.codeword_weight_distribution())
     assert ours.distance == theirs.minimum_distance()
     for weight in range(1, ours.corrects + 1):
         received = ours.encode(data[-1]) ^ errors(ours.n, weight)

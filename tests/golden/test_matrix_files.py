@@ -39,6 +39,7 @@ def test_encodings_line_ends_and_separators_do_not_matter(read, encoding, line_e
         (PLAIN.replace("0 0 1 0 0 1 1", "0 0 2 0 0 1 1"), "line 3: the entry '2'"),
         (PLAIN.replace("1 0 0 0 1 1 0", "1 O 0 0 1 1 0"), "line 1: the entry 'O'"),
         (PLAIN.replace(" ", "").replace("1000110", "1OOO110"), "line 1"),
+        (PLAIN.replace(" ", "").replace("0001111", "0abc1de"), "line 4"),
         (PLAIN.replace("0 0 0 1 1 1 1", "0 0 0 1 1 1 x"), "line 4"),
         ("# G\n" + PLAIN + "1 1 0 0 0 1 1\n", "line 6: row 5 of G"),
         ("a,b,c,d,e\n1,0,1,1,\n0,1,1,0,\n", "line 2: a cell is empty"),

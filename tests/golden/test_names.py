@@ -26,7 +26,7 @@ def test_case_and_spaces_do_not_matter(typed):
         ("hamming:8,4", "extended"),
         ("hamming:4,extnded", "extended"),
         ("secded:64,correct=2", "0 to 1"),
-        ("secded:11,inverted", "no choice"),
+        ("secded:10,inverted", "no choice"),
         ("secded", "secded:K"),
         ("", "no code"),
     ],

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """Known values, in Amaranth's own simulator."""
 
 import pytest
@@ -106,7 +107,6 @@ def test_a_24_bit_crc_adds_three_bytes_to_each_frame():
         (CrcEngine, "secded:8", {}),
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*never used")
 def test_what_cannot_be_built_is_refused(kind, name, options):
     with pytest.raises(InputError):
         kind(code(name), **options)

@@ -10,7 +10,7 @@ from eccforge.toolchain import ToolFailed
 from support import bits, design, needs, planted, with_output_changed
 
 DECODER, PIPELINED = design("secded:16", "decoder"), design("secded:16", "decoder", stages=2)
-NOT_SYSTEMATIC = LinearCode.from_generator([bits(row) for row in ("1101001", "1011100", "0110101", "1111111")])
+NOT_SYSTEMATIC = LinearCode.from_generator([bits(row) for row in ("1101000", "0110100", "0011010", "0001101")])
 FAULTS = {
     "dropped XOR input": lambda: (DECODER, planted(DECODER.verilog, r"\^ \{ \w+\[\d+\], ", "^ { ")),
     "swapped syndrome bits": lambda: (
