@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import sys
 import warnings
@@ -36,6 +37,7 @@ for _module in (codes, hardware, rates, files, boards):
 
 
 def _complain(message: str) -> None:
+    message = re.sub(r"(\S{220})\S{20,}", r"\1...", message)  # a long polynomial makes a long name
     lines = ("".join(c if c.isprintable() else " " for c in line).strip() for line in message.splitlines())
     print("error: " + "\n".join(lines), file=sys.stderr)
 

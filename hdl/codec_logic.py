@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations
+from math import comb
 from operator import xor
 
 from ..golden import InputError, LinearCode, gf2
@@ -25,12 +26,23 @@ def encoder_logic(code: LinearCode, lut: int) -> tuple[Network, list[int]]:
     return network, _affine(network, gf2.to_ints(code.G.T), network.inputs, gf2.to_int(code.offset))
 
 
-def decoder_logic(code: LinearCode, lut: int) -> tuple[Network, list[int]]:
-    """A network from the codeword to the data, the syndrome, `corrected` and `uncorrectable`."""
+def check_decodable(code: LinearCode) -> None:
+    """Refuse, before any work, a decoder that is past a limit."""
     check_ones(code.H)
     if code.recovery is not None:
         check_ones(code.recovery)
     code.check_patterns(MAX_PATTERNS, "hardware")
+    patterns = sum(comb(code.n, weight) for weight in range(1, code.corrects + 1))
+    if patterns * len(code.H) > _MAX_COMPARED_BITS and not isinstance(code, RectangularCode):
+        raise InputError(
+            f"{code.name} needs {patterns} comparisons of {len(code.H)} bits, past the limit of"
+            f" {_MAX_COMPARED_BITS:,} bits in hardware; add ,correct=0 to its name"
+        )
+
+
+def decoder_logic(code: LinearCode, lut: int) -> tuple[Network, list[int]]:
+    """A network from the codeword to the data, the syndrome, `corrected` and `uncorrectable`."""
+    check_decodable(code)
     network = Network(code.n, lut)
     if code.corrects == 0:
         syndrome = _syndrome(network, code)
@@ -71,11 +83,6 @@ def _by_table(network: Network, code: LinearCode) -> tuple[list[int], Correction
         for weight in range(1, code.corrects + 1)
         for pattern in combinations(range(code.n), weight)
     }
-    if len(patterns) * width > _MAX_COMPARED_BITS:
-        raise InputError(
-            f"{code.name} needs {len(patterns)} comparisons of {width} bits, past the limit of"
-            f" {_MAX_COMPARED_BITS:,} bits in hardware; add ,correct=0 to its name"
-        )
     if code.corrects == 1 and network.lut != UNLIMITED:
         return _single_errors(network, code, columns)
     syndrome = _syndrome(network, code)

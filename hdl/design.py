@@ -15,6 +15,7 @@ from ..golden import Crc, InputError, LinearCode
 from ..golden.errors import quoted, suggestion
 from . import verilog
 from .codec import Decoder, Encoder
+from .codec_logic import check_decodable
 from .crc.engine import CrcEngine
 from .crc.streams import CrcAppend, CrcCheck
 from .header import header
@@ -76,6 +77,8 @@ class Design:
                 hint = f"; it is for {', '.join(takers)}" if takers else ""
                 raise InputError(f"{flag(option, value).split()[0]} does not apply to the {self.block} block{hint}")
         checked_name(self.code, self.name)
+        if isinstance(self.code, LinearCode) and self.block != "encoder":
+            check_decodable(self.code)
 
     @property
     def top(self) -> str:

@@ -64,7 +64,7 @@ def codec_job(
     return CodecJob(
         seed=seed,
         work=work,
-        cycles=work * (1 + code.n // 40),
+        cycles=work,
         samples=samples,
         notes=[f"Some errors are a seeded sample: the budget is {plan.budget:,} patterns (--budget)."] * bool(samples),
         source="data" if block == "encoder" else "codeword",

@@ -136,7 +136,7 @@ def crc_job(form: WordFormat, ports: Collection[str], latency: int, *, seed: int
     return CycleJob(
         seed=seed,
         work=sum(bool(cycle.title) for cycle in cycles),
-        cycles=len(cycles) * (1 + (width + crc.width * form.keep) * crc.width // 256),
+        cycles=len(cycles),
         inputs=inputs,
         outputs=outputs,
         script=cycles,

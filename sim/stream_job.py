@@ -41,7 +41,7 @@ def stream_job(crc: Crc, block: str, lanes: int, big_endian: bool, latency: int,
     return StreamJob(
         seed=seed,
         work=2 * len(frames),
-        cycles=sum(len(frame.sent) // lanes + 1 for frame in frames) * (8 + 3 * lanes),
+        cycles=sum(len(frame.sent) // lanes + 1 for frame in frames) * 4,
         lanes=lanes,
         big_endian=big_endian,
         latency=latency,

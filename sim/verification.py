@@ -27,6 +27,7 @@ from .wrapper import Rtl
 _CODECS, _MEMORIES = ("encoder", "decoder"), ("ram", "controller")
 # Up to so many cycles of a small design, Icarus is done before Verilator has compiled.
 _LIGHT, _LIGHT_WHEN_COLD = 15_000, 60_000
+_SMALL_DESIGN = 180  # assignments; past that, Icarus slows down with about their square
 _MOST_NOISY_BITS = 200_000_000
 
 
@@ -79,7 +80,8 @@ def verify(
         else:
             job = _job(design, ports, latency, registers, seed, words)
         warm = verilator.available() and verilator.is_warm()
-        simulator = simulators.choose(simulator, light=job.cycles <= (_LIGHT if warm else _LIGHT_WHEN_COLD))
+        effort = job.cycles * (1 + (text.count("assign ") / _SMALL_DESIGN) ** 2)
+        simulator = simulators.choose(simulator, light=effort <= (_LIGHT if warm else _LIGHT_WHEN_COLD))
         checks, mismatch = run_bench(job, sources, top, folder, simulator=simulator, waves=waves, progress=progress)
     if (
         rtl

@@ -32,7 +32,7 @@ def register_access(index_width: int) -> wiring.Signature:
 
 
 def storage(features: Features) -> wiring.Signature:
-    """A command reads, writes or does neither. Each with `answer` set gets one `done`, in order; a read, `loaded` too."""
+    """A command reads, writes or does neither. With `answer` it gets one `done`, in order; a read, `loaded` too."""
     command = {name: Out(1) for name in ("valid", "read", "write", "answer")}
     words = {"addr": Out(features.address_width), "wdata": Out(features.code.n), "rdata": In(features.code.n)}
     return wiring.Signature({**command, "ready": In(1), "done": In(1), "loaded": In(1), **words})
