@@ -9,6 +9,9 @@ _ARITHMETIC = re.compile(r"^ *cell \$(add|sub|eq|ne|lt|le|gt|ge) .*?^ *end$", re
 _XOR_WITH_ZERO = re.compile(
     r" *cell \$xor \S+\n(?: *parameter .*\n)+ *connect \\A (.*)\n *connect \\B \d+'0+\n *connect \\Y (\S+)\n *end\n"
 )
+# Icarus resolves a bus with several drivers anew for each of its readers. Past this many drivers that takes most
+# of its time, so the gates drive a wire of their own, which has the bus as its one reader.
+_MOST_DRIVERS = 16
 _CHUNK = re.compile(r"([\\$]\S+) \[(\d+)(?::(\d+))?\]|(\d+)'[01]+")
 
 
@@ -46,18 +49,25 @@ def _unbundle(module: str) -> str:
     """Take out the XORs of `wires.bundled`, and let each gate drive its bit of the bus directly."""
     single = set(re.findall(r"^ *wire width 1 +(\$\d+)$", module, re.MULTILINE))
     renamed: dict[str, str] = {}
+    buffers: list[str] = []
 
     def connect(cell: re.Match[str]) -> str:
-        bus, low, lines = cell[2], 0, []
-        for chunk in reversed(list(_CHUNK.finditer(cell[1]))):
+        chunks = list(_CHUNK.finditer(cell[1]))[::-1]
+        if cell[2] in single or not any(chunk[1] in single and chunk[1] not in renamed for chunk in chunks):
+            return f"  connect {cell[2]} {cell[1]}\n"
+        bus, low, lines = cell[2] + "_bits" * (len(chunks) > _MOST_DRIVERS), 0, []
+        for chunk in chunks:
             width = int(chunk[4]) if chunk[4] else int(chunk[2]) - int(chunk[3] or chunk[2]) + 1
-            if chunk[1] in single and chunk[1] not in renamed and bus not in single:
+            if chunk[1] in single and chunk[1] not in renamed:
                 renamed[chunk[1]] = f"{bus} [{low}]"
             else:
                 lines.append(f"  connect {bus} [{low + width - 1}:{low}] {chunk[0]}\n")
             low += width
-        return "".join(lines) if len(lines) < len(_CHUNK.findall(cell[1])) else f"  connect {bus} {cell[1]}\n"
+        if bus != cell[2]:
+            buffers.append(f"  wire width {low} {bus}\n")
+            lines.append(f"  connect {cell[2]} {bus}\n")
+        return "".join(lines)
 
-    module = _XOR_WITH_ZERO.sub(connect, module)
+    module = _XOR_WITH_ZERO.sub(connect, module).replace("\n", "\n" + "".join(buffers), 1)
     module = re.sub(r" *wire width 1 +(\$\d+)\n", lambda found: "" if found[1] in renamed else found[0], module)
     return re.sub(r"(?<= )(\$\d+)( \[0\])?", lambda found: renamed.get(found[1], found[0]), module)
