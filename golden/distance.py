@@ -60,7 +60,7 @@ def minimum_distance(generator: Bits, parity_check: Bits) -> tuple[int, bool]:
     if (weights := _weights(generator, parity_check)) is not None:
         return next(weight for weight, count in enumerate(weights) if weight and count), True
     bound, exact = _search(parity_check)
-    row_weights = generator.sum(axis=1)
+    row_weights = np.bitwise_count(gf2.pack(generator)).sum(axis=1)
     if bound % 2 and not (row_weights % 2).any():
         bound += 1
     return bound, exact or bound == int(row_weights.min())
@@ -69,11 +69,12 @@ def minimum_distance(generator: Bits, parity_check: Bits) -> tuple[int, bool]:
 def _search(parity_check: Bits) -> tuple[int, bool]:
     """Meet in the middle: two patterns with one syndrome add up to a codeword."""
     rows, n = parity_check.shape
-    columns = np.ascontiguousarray(parity_check.T)
     if rows > 64:  # a fixed linear hash: a false collision can only understate the distance, once in 10^6 codes
         mixer = np.frombuffer(hashlib.shake_128(b"distance").digest(8 * rows), np.uint8).reshape(rows, 8)
-        columns = gf2.Product(gf2.unpack(mixer, 64))(columns)
-    syndromes = np.array(gf2.to_ints(columns), np.uint64)
+        packed = gf2.pack(parity_check)
+        sums = [np.bitwise_xor.reduce(packed[chosen == 1]) for chosen in gf2.unpack(mixer, 64).T]
+        parity_check = gf2.unpack(np.array(sums), n)
+    syndromes = np.array(gf2.to_ints(parity_check.T), np.uint64)
     lighter, weight = np.zeros(1, np.uint64), 1
     while comb(n, weight) <= _PATTERN_BUDGET:
         # Patterns are ordered by their highest bit, so those below bit i are a prefix.

@@ -11,6 +11,12 @@ from .gf2 import Bits
 from .linear import LinearCode, check_size
 
 
+def _quick(positions: list[int]) -> list[int] | slice:
+    """numpy fills a slice of columns many times faster than a list of them."""
+    run = range(positions[0], positions[0] + len(positions))
+    return slice(run.start, run.stop) if positions == list(run) else positions
+
+
 def from_checks(
     name: str,
     checks: Bits,
@@ -25,7 +31,7 @@ def from_checks(
     data_at, check_at = list(data_at or range(k)), list(check_at or range(k, k + r))
     generator, parity_check = np.zeros((k, k + r), np.uint8), np.zeros((r, k + r), np.uint8)
     generator[range(k), data_at] = parity_check[range(r), check_at] = 1
-    generator[:, check_at], parity_check[:, data_at] = checks, checks.T
+    generator[:, _quick(check_at)], parity_check[:, _quick(data_at)] = checks, gf2.transposed(checks)
     offset = np.zeros(k + r, np.uint8)
     offset[check_at] = gf2.from_int(inverted, r)
     return LinearCode(name, generator, parity_check, offset, tuple(data_at), distance)

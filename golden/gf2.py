@@ -86,6 +86,14 @@ def all_words(width: int) -> Bits:
     return unpack(np.arange(1 << width, dtype="<u4")[:, None], width)
 
 
+def transposed(matrix: Bits) -> Bits:
+    """A contiguous transpose, made in strips that stay in the processor's cache."""
+    result = np.empty(matrix.shape[::-1], np.uint8)
+    for start in range(0, len(matrix), 64):
+        result[:, start : start + 64] = matrix[start : start + 64].T
+    return result
+
+
 def row_reduce(matrix: Bits) -> tuple[Bits, list[int]]:
     """The reduced row echelon form without its zero rows, and the pivot column of each row."""
     rows = np.array(pack(matrix), order="C")
@@ -151,10 +159,10 @@ def complement(positions: Iterable[int], width: int) -> list[int]:
 def dual(matrix: Bits, units: list[int]) -> Bits:
     """The dual code's matrix, for a `matrix` whose columns `units` form an identity: [I|A] gives [A^T|I]."""
     others = complement(units, matrix.shape[1])
-    transposed = np.zeros((matrix.shape[1], len(others)), np.uint8)
-    transposed[others, np.arange(len(others))] = 1
-    transposed[units] = matrix.take(others, axis=1)
-    return np.ascontiguousarray(transposed.T)
+    columns = np.zeros((matrix.shape[1], len(others)), np.uint8)
+    columns[others, np.arange(len(others))] = 1
+    columns[units] = matrix.take(others, axis=1)
+    return transposed(columns)
 
 
 def is_linear(words: ArrayLike) -> bool:
