@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..golden.words import Word
 
 _SHOWN_BITS = 100
-_CHUNK = 1 << 20
+_CHUNK = 1 << 23
 
 word_argument = click.argument("word", nargs=-1, required=True)
 explain_option = click.option("--explain", is_flag=True, help="Show the working.")

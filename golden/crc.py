@@ -16,6 +16,7 @@ from .linear import Decoded, Status
 MAX_WIDTH = 128
 _BLOCK = 1024  # bytes whose tables are kept: 1 MiB of tables for a 32-bit CRC
 _BLOCKS_AT_ONCE = 64
+_FOLDED_BYTES = 1 << 19  # what folding leaves of a long piece; it stays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -147,6 +148,8 @@ class Crc:
 
     def _absorb(self, register: int, data: bytes) -> int:
         """Division is linear: a block's remainder is the XOR of one table entry for each of its bytes."""
+        if len(data) >= 4 * _FOLDED_BYTES:
+            register, data = 0, self._folded(register, data)
         whole = len(data) - len(data) % _BLOCK if len(data) >= 4 * _BLOCK else 0
         blocks = np.frombuffer(data, np.uint8, whole).reshape(-1, _BLOCK)
         for start in range(0, len(blocks), _BLOCKS_AT_ONCE):
@@ -158,6 +161,24 @@ class Crc:
                     register ^= table[carried & 255]
                     carried >>= 8
         return self._divide(register, self.bits_of(data[whole:]))
+
+    def _folded(self, register: int, data: bytes) -> bytes:
+        """A short message that leaves, from a zero register, what `data` leaves from `register`.
+
+        Squaring is linear over GF(2), so G(x) divides G(x^m) for any power of two m. Long division by that has
+        rows of m bits for its digits, and needs only XOR.
+        """
+        size = _FOLDED_BYTES >> (self.width - 1).bit_length()
+        padding = -len(data) % size
+        message = np.concatenate([np.zeros(padding, np.uint8), np.frombuffer(data, np.uint8)])
+        start = np.packbits(gf2.from_int(register, self.width)[::-1], bitorder="little" if self.refin else "big")
+        message[padding : padding + len(start)] ^= start
+        rows = list(message.view(np.uint64).reshape(-1, size // 8))
+        taps = [self.width - power for power in range(self.width) if self.poly >> power & 1]
+        for index, row in enumerate(rows[: -self.width]):
+            for tap in taps:
+                rows[index + tap] ^= row
+        return message[-self.width * size :].tobytes()
 
     @cached_property
     def _tables(self) -> tuple[NDArray[Any], NDArray[np.intp], list[list[int]]]:

@@ -182,22 +182,24 @@ class Product:
         item = min(8, 1 << (size - 1).bit_length())
         rows = np.pad(pack(matrix), ((0, -len(matrix) % 8), (0, -size % item)))
         self._rows = np.ascontiguousarray(rows).view(f"<u{item}")
-        pairs = len(self._rows) % 16 == 0 and 4096 * self._rows.nbytes <= _CACHED_TABLE_BYTES
+        pairs = 4096 * self._rows.nbytes <= _CACHED_TABLE_BYTES
         self._step = 16 if pairs else 8
         self._kept = list(self._tables()) if 32 * self._rows.nbytes <= _KEPT_TABLE_BYTES else None
 
     def _tables(self) -> Iterator[NDArray[Any]]:
         for start in range(0, len(self._rows), self._step):
-            table = np.zeros((1 << self._step, self._rows.shape[1]), self._rows.dtype)
-            for bit, row in enumerate(self._rows[start : start + self._step]):
+            rows = self._rows[start : start + self._step]
+            table = np.zeros((1 << len(rows), rows.shape[1]), rows.dtype)
+            for bit, row in enumerate(rows):
                 table[1 << bit : 2 << bit] = table[: 1 << bit] ^ row
             yield table[:, 0] if table.shape[1] == 1 else table
 
     def packed(self, words: Bits) -> NDArray[Any]:
         """Rows of bytes in; rows of little-endian unsigned integers out."""
         total = np.zeros((len(words), self._rows.shape[1]), self._rows.dtype)
-        indexes = words if self._step == 8 else np.ascontiguousarray(words).view("<u2")
-        for column, table in zip(indexes.T, self._kept or self._tables(), strict=True):
+        paired = words.shape[1] // 2 * 2 if self._step == 16 else 0
+        indexes = [*np.ascontiguousarray(words)[:, :paired].view("<u2").T, *words[:, paired:].T]
+        for column, table in zip(indexes, self._kept or self._tables(), strict=True):
             total ^= table.take(column, axis=0).reshape(total.shape)
         return total
 

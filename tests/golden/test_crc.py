@@ -37,6 +37,17 @@ def test_pieces_of_any_size_agree_with_zlib():
     assert code(CRC32).checksum(message[a:b] for a, b in pairwise(cuts)) == zlib.crc32(message)
 
 
+def test_a_long_piece_is_folded_to_what_zlib_gives():
+    message = np.random.default_rng(1).bytes(5_000_003)
+    assert code(CRC32).checksum([message[:5], message[5:2_097_157], message[2_097_157:]]) == zlib.crc32(message)
+
+
+@pytest.mark.parametrize("name", ["CRC-3/GSM", "CRC-5/USB", "CRC-12/UMTS", "CRC-40/GSM", "CRC-82/DARC", "11", "11000"])
+def test_folding_agrees_with_short_pieces(name):
+    crc, message = code(f"crc:{name}"), np.random.default_rng(2).bytes(2_200_001)
+    assert crc.checksum(message) == crc.checksum(message[at : at + 65536] for at in range(0, len(message), 65536))
+
+
 @pytest.mark.parametrize("case", TEXTBOOK["crc"])
 def test_textbook_divisions(case):
     crc = code(case["code"])
