@@ -38,13 +38,15 @@ def generate(code_name: str, output: Path, as_json: bool, **options: Any) -> Non
       eccforge generate secded:32 --block ram --depth 1024 --bus wishbone -o rtl
     """
     from ..export import register_header
+    from ..sim.generated import generate_together, generated
 
-    designs = designs_from(code_name, options)
-    contents = {output / f"{design.top}.v": design.verilog for design in designs}
+    generate_together(designs := designs_from(code_name, options))
+    built = {design.top: generated(design) for design in designs}
+    contents = {output / f"{top}.v": each.verilog for top, each in built.items()}
     for design in designs:
         if design.block in ("ram", "controller"):
             contents[output / f"{design.top}_registers.h"] = register_header(design)
-    write(contents, as_json, modules=[{"top": design.top, "latency": design.latency} for design in designs])
+    write(contents, as_json, modules=[{"top": top, "latency": each.latency} for top, each in built.items()])
 
 
 def _check_rtl(designs: list["Design"], files: tuple[Path, ...], top: str | None, *others: object) -> None:
@@ -111,6 +113,8 @@ def verify(
       eccforge verify opentitan-39-32 --block decoder --rtl dec.sv --top dec --port codeword=data_i data=data_o
     """
     from .. import sim
+    from ..sim.generated import generate_together
+    from ..sim.verification import check_options
 
     settings = {key: options.pop(key) for key in ("simulator", "seed", "budget", "words")}
     noise = {key: options.pop(key) for key in ("channel", "ebn0", "sigma", "p", "burst_length")}
@@ -118,6 +122,9 @@ def verify(
     _check_rtl(designs, files, top, ports, tied, latency is not None)
     rtl = sim.Rtl(files, top, shared.pairs("--port", ports), latency, shared.ties(tied)) if top else None
     channel = _channel(designs[0], noise)
+    for design in designs:
+        check_options(design, rtl, settings["budget"], channel, settings["words"])
+    generate_together(designs)
 
     def verdicts() -> Iterator["Verdict"]:
         for design in designs:
@@ -144,11 +151,13 @@ def prove(code_name: str, files: tuple[Path, ...], top: str | None, as_json: boo
       eccforge prove secded:64
     """
     from .. import sim
+    from ..sim.generated import generate_together
     from ..sim.proof import read_sources
 
     designs = designs_from(code_name, options)
     _check_rtl(designs, files, top)
     verilog = read_sources(files) if files else None
+    generate_together(designs)
     conclude((sim.prove(design, verilog=verilog, top=top) for design in designs), as_json, code=designs[0].code.name)
 
 

@@ -41,6 +41,10 @@ def default_budget(code: LinearCode) -> int:
     return min(100_000, 20_000_000 // code.n)
 
 
+def check_budget(budget: int) -> None:
+    check_range("the budget", budget, 1, 10**7)
+
+
 def marked(positions: Positions, width: int) -> Bits:
     """A row for each row of `positions`, with ones there."""
     rows = np.zeros((len(positions), width), np.uint8)
@@ -61,7 +65,7 @@ class Plan:
     def __init__(self, code: LinearCode, seed: int, budget: int | None = None) -> None:
         self._code, self._rng = code, np.random.default_rng(seed)
         self.budget = default_budget(code) if budget is None else budget
-        check_range("the budget", self.budget, 1, 10**7)
+        check_budget(self.budget)
 
     def _random(self, count: int, width: int) -> Bits:
         return self._rng.integers(0, 2, (count, width), np.uint8)

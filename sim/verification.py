@@ -8,6 +8,7 @@ from pathlib import Path
 from ..golden import Crc, InputError
 from ..golden.channels import Channel
 from ..golden.errors import check_range
+from ..golden.patterns import check_budget
 from ..hdl import Design
 from ..hdl.verilog import Port
 from ..toolchain import ToolFailed, simulators, verilator
@@ -50,7 +51,7 @@ def verify(
     the usual trials; for a memory, `words` is the number of random transactions.
     """
     check_range("the seed", seed, 0, (1 << 64) - 1)
-    _check_options(design, rtl, budget, channel, words)
+    check_options(design, rtl, budget, channel, words)
     with scratch() as folder:
         if rtl:
             registers: dict[str, int] = {}
@@ -92,7 +93,7 @@ def verify(
     return Verdict(design.block, rtl.top if rtl else top, simulator, checks, mismatch, job.notes + notes)
 
 
-def _check_options(
+def check_options(
     design: Design, rtl: Rtl | None, budget: int | None, channel: Channel | None, words: int | None
 ) -> None:
     block = design.block
@@ -101,6 +102,8 @@ def _check_options(
     for name, value in (("--channel", channel), ("--budget", budget)):
         if value is not None and block not in _CODECS:
             raise InputError(f"{name} is for an encoder or a decoder, not for the {block} block")
+    if budget is not None:
+        check_budget(budget)
     if words is not None:
         if not channel and block not in _MEMORIES:
             raise InputError("--words goes with --channel, or with a ram or a controller")

@@ -12,7 +12,7 @@ import click
 import pytest
 
 from eccforge.cli.entry import eccforge
-from support import CRC32, ECCFORGE, run
+from support import CRC32, ECCFORGE, design, run
 
 COMMANDS = [[name] for name in eccforge.commands] + [["board", name] for name in eccforge.commands["board"].commands]
 
@@ -183,3 +183,24 @@ class TestOnLinux:
             process.send_signal(number)
             assert "Traceback" not in process.stderr.read() and process.wait() == 128 + number
         assert children and not any(Path("/proc", child).exists() for child in children) and not os.listdir(tmp_path)
+
+    @pytest.mark.parametrize("cache", ["cache", "/dev/null/unwritable"])
+    def test_blocks_made_side_by_side_are_those_made_alone(self, tmp_path, cache):
+        run(*ECCFORGE, "generate", "secded:16", cwd=tmp_path, env={**os.environ, "ECCFORGE_CACHE": cache})
+        for block in ("encoder", "decoder"):
+            assert (tmp_path / f"secded_16_{block}.v").read_text() == design("secded:16", block).verilog
+
+    @pytest.mark.parametrize("send", [os.kill, os.killpg])
+    def test_an_interrupted_generate_leaves_no_helper_and_no_file(self, tmp_path, send):
+        environment = {**os.environ, "TMPDIR": str(tmp_path), "ECCFORGE_CACHE": "cache"}
+        options = {"env": environment, "cwd": tmp_path, "stderr": subprocess.PIPE, "start_new_session": True}
+        with subprocess.Popen([*ECCFORGE, "generate", "secded:4096"], **options) as process:
+            while not os.listdir(tmp_path):
+                assert process.poll() is None
+                time.sleep(0.1)
+            time.sleep(0.5)
+            send(process.pid, signal.SIGTERM)
+            assert process.stderr.read() == b"" and process.wait() == 128 + signal.SIGTERM
+        with pytest.raises(ProcessLookupError):
+            os.killpg(process.pid, 0)
+        assert not os.listdir(tmp_path)

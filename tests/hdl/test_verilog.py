@@ -75,7 +75,8 @@ def test_two_folders_give_the_same_bytes_and_no_path(tmp_path):
         folder.mkdir()
         (folder / "G.txt").write_text("1000110\n0100101\n0010011\n0001111\n")
         arguments = ["generate", f"matrix:{folder / 'G.txt'}", "--block", "ram", "--depth", 4, "-o", folder]
-        run(*ECCFORGE, *arguments, cwd=folder, env={**os.environ, "PYTHONHASHSEED": str(seed)})
+        apart = {"PYTHONHASHSEED": str(seed), "ECCFORGE_CACHE": str(folder / "cache")}
+        run(*ECCFORGE, *arguments, cwd=folder, env={**os.environ, **apart})
         texts.append((folder / "matrix_ram.v").read_text())
     assert texts[0] == texts[1] and str(tmp_path) not in texts[0] and ".py" not in texts[0]
 
