@@ -37,7 +37,6 @@ class Bitstream:
     resources: dict[str, tuple[int, int]]
     clock_mhz: float
     reached_mhz: float
-    constraints: str
 
 
 def bitstream_name(board: Board) -> str:
@@ -77,9 +76,7 @@ def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> 
     used = {label: report["utilization"][cell] for cell, label in _RESOURCES.items() if cell in report["utilization"]}
     resources = {label: (count["used"], count["available"]) for label, count in used.items()}
     clock = platform.default_clk_frequency / 1e6
-    return Bitstream(
-        name, content, resources, clock, _slowest(report)["achieved"], files.get("top.pcf") or files["top.lpf"]
-    )
+    return Bitstream(name, content, resources, clock, _slowest(report)["achieved"])
 
 
 def _slowest(report: dict[str, Any]) -> dict[str, float]:

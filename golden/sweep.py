@@ -14,7 +14,6 @@ from .error_rates import Link, link_for, measure
 from .errors import InputError, quoted
 from .linear import LinearCode
 
-CHANNELS = ("awgn", "bsc", "burst")
 _MOST_POINTS = 1000
 _DEFAULT_P = "0.0001,0.0003,0.001,0.003,0.01,0.03,0.1"
 

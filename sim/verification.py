@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..golden import Crc, InputError
 from ..golden.channels import Channel
-from ..golden.errors import check_range
+from ..golden.errors import check_range, quoted
 from ..golden.patterns import check_budget
 from ..hdl import Design
 from ..hdl.verilog import Port
@@ -51,6 +51,8 @@ def verify(
     the usual trials; for a memory, `words` is the number of random transactions.
     """
     check_range("the seed", seed, 0, (1 << 64) - 1)
+    if simulator not in (None, *simulators.SIMULATORS):
+        raise InputError(f"there is no simulator {quoted(simulator)}; choose from {', '.join(simulators.SIMULATORS)}")
     check_options(design, rtl, budget, channel, words)
     with scratch() as folder:
         if rtl:

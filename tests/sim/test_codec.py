@@ -126,3 +126,8 @@ def test_a_bench_that_crashes_half_way_is_no_pass():
     subject = design("secded:8", "ram", depth=4)
     with pytest.raises(ToolFailed, match="sweep"):
         verify(subject, verilog=subject.verilog.replace("sweep", "renamed"), words=10)
+
+
+def test_an_unknown_simulator_is_refused():
+    with pytest.raises(ValueError, match="choose from verilator, icarus"):
+        verify(design("parity:2", "encoder"), simulator="vcs")
