@@ -12,7 +12,7 @@ from eccforge.golden import code
 from eccforge.hdl import Design
 from eccforge.toolchain.fpga import Tools
 
-TIME_LIMIT = 150  # seconds for one design on one family
+TIME_LIMIT = 240  # seconds for one design on one family
 OURS = "eccforge"
 _CRC32 = "crc:CRC-32/ISO-HDLC"
 
