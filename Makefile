@@ -6,8 +6,8 @@ ROOMS := boards cli export golden hdl sim toolchain
 .PHONY: demo test test-slow test-install lint bench clean
 
 demo: $(VENV)/.has-core
-	"$(BIN)/eccforge" generate secded:64 -o build/demo
-	"$(BIN)/eccforge" verify secded:64
+	@"$(BIN)/eccforge" generate secded:64 -o build/demo
+	@"$(BIN)/eccforge" verify secded:64
 	@echo
 	@echo "The Verilog is in build/demo. To try more, run: . $(VENV)/bin/activate"
 	@echo "  eccforge decode hamming:4 1110101 --explain"

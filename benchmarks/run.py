@@ -7,6 +7,7 @@ import os
 import platform
 import re
 import sys
+import timeit
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
 from pathlib import Path
@@ -19,6 +20,7 @@ from eccforge.export.pictures.canvas import rendered
 from eccforge.toolchain.files import write_files
 
 DOCS = Path(__file__).parent.parent / "docs"
+_PACE = "sum(i * i for i in range(10**6))"
 _COLOURS = {
     hardware.OURS: "#1f5fa8",
     "OpenTitan": "#8a9099",
@@ -99,7 +101,8 @@ def measure_software() -> None:
     model = table(["(72,64), 100,000 words", "eccforge, million words/s", "komm", "ratio"], software.model_rows())
     commands = table(["`eccforge ...`", "seconds"], software.command_rows())
     machine = f"{os.cpu_count()} {platform.machine()} cores with Python {platform.python_version()}"
-    publish("software", f"{model}\n\n{commands}\n\nOn {machine}, {versions('numpy', 'komm')}.")
+    pace = f"For scale, `{_PACE}` takes {1000 * min(timeit.repeat(_PACE, number=1)):.0f} ms there."
+    publish("software", f"{model}\n\n{commands}\n\nOn {machine}, {versions('numpy', 'komm')}.\n{pace}")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,149 @@
+"""The manual says what the product does."""
+
+import doctest
+import math
+import re
+import shlex
+
+import pytest
+from docs_examples import blocks, printed, shows, steps
+from docs_tables import PAGES, design_of, simulated, tables
+
+from eccforge.boards import board, board_names
+from eccforge.boards.protocol import Operation
+from eccforge.cli.entry import eccforge
+from eccforge.golden import Crc
+from eccforge.golden.presets import preset_sources
+from eccforge.hdl.design import BLOCKS
+from eccforge.hdl.memory.register_map import all_registers
+from support import CRC32, ROOT, design
+
+DOCS = ROOT / "docs"
+
+
+def pages_with(*languages):
+    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, *languages)], ids=lambda p: p.stem)
+
+
+def names_in(cell):
+    return re.findall("`(.+?)`", cell)
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
+
+
+@pages_with("console")
+def test_commands_print_what_is_shown(page, folder):
+    for block in blocks(page, "console"):
+        for command, shown in steps(block):
+            actual = printed(command, folder)
+            assert shows(shown, actual), f"$ {command}{actual}"
+
+
+def test_a_wrong_output_is_noticed():
+    assert shows("a ...\nPASS (icarus)\n", "a b\nc\nPASS (verilator)\n")
+    assert not shows("a ...\nPASS\n", "a b\nFAIL\n") and not shows("1\n", "1\n2\n")
+
+
+@pages_with("python", "pycon")
+def test_python_examples_run(page, folder):
+    for block in blocks(page, "python"):
+        exec(compile(block, str(page), "exec"), {})
+    session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
+    assert not doctest.DocTestRunner(verbose=False).run(session).failed
+
+
+@pages_with("sh")
+def test_commands_that_need_a_board_or_much_time_are_well_formed(page):
+    for line in "".join(blocks(page, "sh")).splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "make":
+            assert f"\n{arguments[0]}:" in (ROOT / "Makefile").read_text()
+        elif program == "eccforge":
+            command = eccforge
+            while hasattr(command, "commands"):
+                command = command.commands[arguments.pop(0)]
+            assert not command.make_context(command.name, arguments).args
+        else:
+            assert (ROOT / arguments[0]).exists()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    text = re.sub(r"(?s)```.*?```", "", page.read_text())
+    for link in re.findall(r'(?:\]\(|src=")([^)"]+)', text):
+        file, _, anchor = link.partition("#")
+        target = page.parent / (file or page.name)
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings], link
+    assert page.name == "README.md" or f"({page.relative_to(ROOT)})" in PAGES[0].read_text()
+
+
+@pytest.mark.parametrize("table", tables("ports"), ids=lambda table: table.arguments)
+def test_port_tables_are_the_components(table):
+    arguments, _, prefix = table.arguments.partition(" # ")
+    subject = design_of(arguments)
+    code, letters = subject.code, {"ceil": math.ceil, "log2": math.log2}
+    if isinstance(code, Crc):
+        letters |= {"C": code.width, "W": subject.settings["data_width"]}
+    else:
+        address = (subject.settings.get("depth", 1) - 1).bit_length()
+        index = (13 + math.ceil(code.n / 32)).bit_length()  # of the last word of INJECT_MASK
+        letters |= {"K": code.k, "N": code.n, "R": len(code.H), "D": max(32, code.k)}
+        letters |= {"A": address, "I": index, "B": max(address, index)}
+    listed = {(name, row[1] == "in", eval(row[2], letters)) for row in table.rows for name in names_in(row[0])}
+    assert listed == {port for port in subject.ports if port.name.startswith(prefix)}
+
+
+@pytest.mark.parametrize("table", tables("waveform"), ids=lambda table: table.arguments)
+def test_waveforms_are_what_the_components_do(table):
+    assert simulated(design_of(table.arguments), table.rows) == table.rows
+
+
+@pytest.mark.parametrize("block", BLOCKS)
+def test_each_block_has_a_page_with_its_options_and_their_defaults(block):
+    text = (DOCS / "blocks" / f"{block}.md").read_text()
+    sections = {"Purpose", "Parameters", "Ports", "Bit order", "Latency", "Waveform"}
+    assert sections <= set(re.findall("(?m)^## (.*)", text)) and "<!-- ports" in text and "<!-- waveform" in text
+    text += (DOCS / "blocks" / "ram.md").read_text() * (block == "controller")
+    listed = re.findall(r"(?m)^\| `--(?:no-)?(.+?)` \| `(\w+)` \| `(\w+)` \|", text)
+    settings = design(CRC32 if BLOCKS[block][1] is Crc else "secded:8", block).settings
+    assert set(listed) == {(key.replace("_", "-"), key, str(value)) for key, value in settings.items()}
+
+
+def test_the_register_table_is_the_register_map():
+    (table,) = tables("registers")
+    assert table.rows == [
+        [str(each.index), f"`{each.name}`", each.part, each.access, bits, each.meaning]
+        for each in all_registers(32, 32)
+        for bits in [", ".join(f"{bit}: `{name}`" for name, bit in each.fields)]
+    ]
+
+
+def test_the_operations_are_the_protocols():
+    (table,) = tables("operations")
+    assert [row[:2] for row in table.rows] == [[str(each.value), f"`{each.name}`"] for each in Operation]
+
+
+def test_every_board_and_preset_is_listed():
+    (table,) = tables("boards")
+    listed = {name: row[1:4] for row in table.rows for name in names_in(row[0])}
+    boards = map(board, board_names())
+    assert listed == {each.name: [f"`{each.code}`", str(each.depth), ("flash", "SRAM")[each.sram]] for each in boards}
+    text = (DOCS / "codes.md").read_text()
+    assert [name for name in preset_sources() if f"`{name.replace('inv-', '')}`" not in text] == []
+
+
+def test_the_headline_figures_are_the_benchmarks():
+    measured = {tuple(row[:2]): row[2] for row in tables("hardware")[0].rows}
+    (headline,) = tables("headline")
+    for title, ours, fewest, fastest in headline.rows:
+        theirs = [cell.split(" / ") for (each, by), cell in measured.items() if each == title and by != "eccforge"]
+        luts, mhz = zip(*(map(float, pair) for pair in theirs if len(pair) == 2), strict=True)
+        assert (ours, float(fewest), float(fastest)) == (measured[title, "eccforge"], min(luts), max(mhz))
