@@ -52,6 +52,18 @@ def cache_folder() -> Path:
     return Path(os.environ.get("ECCFORGE_CACHE") or user_cache_path("eccforge")).absolute()
 
 
+@contextlib.contextmanager
+def in_turn(name: str) -> Iterator[None]:
+    """Wait for any other run that holds this name. Where no lock can be had, go ahead."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError, ImportError):
+            import fcntl
+
+            cache_folder().mkdir(parents=True, exist_ok=True)
+            fcntl.flock(stack.enter_context((cache_folder() / f"{name}.lock").open("w")), fcntl.LOCK_EX)
+        yield
+
+
 def digest(*parts: str | bytes) -> str:
     hashes = (hashlib.sha256(part.encode() if isinstance(part, str) else part).digest() for part in parts)
     return hashlib.sha256(b"".join(hashes)).hexdigest()[:24]

@@ -1,11 +1,12 @@
 import os
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from eccforge.toolchain import ToolFailed, ToolMissing, fpga, programmer
-from eccforge.toolchain.files import cached, write_files
+from eccforge.toolchain.files import cached, in_turn, write_files
 from eccforge.toolchain.process import Command, run
 
 
@@ -65,3 +66,19 @@ def test_a_programmers_failure_is_reported_whatever_its_exit_code(
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(error, match=message):
         programmer.program([])
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs flock")
+def test_runs_that_share_a_name_take_turns(tmp_path, monkeypatch):
+    monkeypatch.setenv("ECCFORGE_CACHE", str(tmp_path / "new"))
+    events = []
+
+    def work(_):
+        with in_turn("tool"):
+            events.append("in")
+            time.sleep(0.02)
+            events.append("out")
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(work, range(3)))
+    assert events == ["in", "out"] * 3
