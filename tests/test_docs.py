@@ -1,6 +1,7 @@
 """The manual says what the product does."""
 
 import doctest
+import gc
 import math
 import re
 import shlex
@@ -49,10 +50,12 @@ def test_a_wrong_output_is_noticed():
     assert not shows("a ...\nPASS\n", "a b\nFAIL\n") and not shows("1\n", "1\n2\n")
 
 
+@pytest.mark.filterwarnings("ignore:.*created but never used")
 @pages_with("python", "pycon")
 def test_python_examples_run(page, folder):
     for block in blocks(page, "python"):
-        exec(compile(block, str(page), "exec"), {})
+        exec(block, {})
+    gc.collect()  # an example's unused components warn as they go
     session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
     assert not doctest.DocTestRunner(verbose=False).run(session).failed
 

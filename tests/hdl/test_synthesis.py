@@ -64,6 +64,7 @@ def test_a_part_that_is_left_out_costs_nothing():
     assert flops(**lean) + 52 <= flops(**lean | {"log": True})
 
 
+@pytest.mark.slow
 def test_the_lut6_target_is_smallest_on_xilinx(tmp_path):
     def luts(target):
         cells, _ = synthesised(design("secded:64", "encoder", target=target), "synth_xilinx -noiopad", tmp_path)

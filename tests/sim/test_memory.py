@@ -30,10 +30,10 @@ HAZARDS = {
         design("secded:64", "ram", bus="axi-lite", depth=7),
         design("secded:16", "ram", depth=20, fill=False, scrub_interval=1),
         design("rect:3x4", "ram", depth=3, bus="wishbone", **LEAN),
-        design("secded:16", "ram", depth=100_000),
+        pytest.param(design("secded:16", "ram", depth=100_000), marks=pytest.mark.slow),
         design("secded:32,inverted", "controller", depth=5),
         design("hamming:4", "controller", depth=1, bus="wishbone", fill=False, memory_latency=1),
-        design("pocsag-32-21", "controller", depth=12, bus="axi-lite", target="generic"),
+        pytest.param(design("pocsag-32-21", "controller", depth=12, bus="axi-lite", target="generic"), marks=pytest.mark.slow),
     ],
     ids=lambda subject: subject.command[18:],
 )
@@ -49,7 +49,8 @@ def test_nothing_is_x_on_a_four_state_simulator():
     assert verify(design("secded:32,inverted", "ram", depth=5, bus="wishbone"), words=200, simulator="icarus").passed
 
 
-@pytest.mark.parametrize("block", ["ram", pytest.param("controller", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("block", ["ram", "controller"])
 def test_a_long_run_shows_no_silent_corruption(block):
     verdict = verify(design("secded:32", block, depth=24), words=100_000, seed=7)
     assert verdict.passed, verdict
