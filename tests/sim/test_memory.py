@@ -33,7 +33,9 @@ HAZARDS = {
         pytest.param(design("secded:16", "ram", depth=100_000), marks=pytest.mark.slow),
         design("secded:32,inverted", "controller", depth=5),
         design("hamming:4", "controller", depth=1, bus="wishbone", fill=False, memory_latency=1),
-        pytest.param(design("pocsag-32-21", "controller", depth=12, bus="axi-lite", target="generic"), marks=pytest.mark.slow),
+        pytest.param(
+            design("pocsag-32-21", "controller", depth=12, bus="axi-lite", target="generic"), marks=pytest.mark.slow
+        ),
     ],
     ids=lambda subject: subject.command[18:],
 )
