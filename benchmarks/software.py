@@ -30,6 +30,7 @@ _COMMANDS = (
     "prove crc:crc32 --data-width 512",
     "ber hamming:4",
 )
+_FIRST_COMMANDS = ("generate secded:64", "verify secded:64 --simulator verilator", "verify secded:64")
 
 
 def model_rows() -> Iterator[list[str]]:
@@ -63,13 +64,12 @@ def _seconds(command: str, folder: str, **environment: str) -> float:
 
 def command_rows() -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as folder:
+        # Untimed, so that no row depends on whether this machine has compiled the WebAssembly tools before.
+        _seconds("prove hamming:4", folder, ECCFORGE_CACHE=f"{folder}/warm-up")
         for index, command in enumerate(_COMMANDS):
             yield [f"`{command}`", f"{_seconds(command, folder, ECCFORGE_CACHE=f'{folder}/own{index}'):.1f}"]
-        for simulator in ("verilator", ""):
-            command, empty = (
-                f"verify secded:64{f' --simulator {simulator}' * bool(simulator)}",
-                f"{folder}/empty{simulator}",
-            )
+        for index, command in enumerate(_FIRST_COMMANDS):
+            empty = f"{folder}/empty{index}"
             for when in ("every cache empty", "again"):
                 yield [
                     f"`{command}`, {when}",
