@@ -10,6 +10,7 @@ import sys
 import timeit
 from collections.abc import Iterable, Sequence
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 
 import hardware
@@ -32,10 +33,9 @@ _COLOURS = {
 
 def table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = []
-    for row in (heading, ["---"] * len(heading)), rows:
-        for cells in row:
-            lines.append(f"| {' | '.join(cells)} |")
-            print(lines[-1], flush=True)
+    for cells in chain([heading, ["---"] * len(heading)], rows):
+        lines.append(f"| {' | '.join(cells)} |")
+        print(lines[-1], flush=True)
     return "\n".join(lines)
 
 

@@ -189,8 +189,8 @@ class LinearCode:
             raise InputError(f"{self.name} has 2^{self.k} codewords; the limit for a list is 2^{_MAX_LISTED_BITS}")
         return self.encode(gf2.all_words(self.k))
 
-    def check_patterns(self, limit: int = MAX_PATTERNS, where: str = "the model") -> None:
-        """Refuse a decoder that would need more than `limit` correctable patterns."""
+    def check_patterns(self, limit: int = MAX_PATTERNS, where: str = "the model") -> int:
+        """Count the correctable patterns, and refuse a decoder that would need more than `limit` of them."""
         count = 0
         for weight in range(1, self.corrects + 1):
             count += comb(self.n, weight)
@@ -199,6 +199,7 @@ class LinearCode:
                     f"{self.name} corrects {self.corrects} errors, which is past the limit of {limit:,} correctable"
                     f" patterns in {where}; add ,correct={weight - 1} to its name"
                 )
+        return count
 
     def syndrome_table(self) -> dict[int, tuple[int, ...]]:
         """The bits to flip for each correctable syndrome, which is given as an integer."""

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations
-from math import comb
 from operator import xor
 
 from ..golden import InputError, LinearCode, gf2
@@ -31,8 +30,7 @@ def check_decodable(code: LinearCode) -> None:
     check_ones(code.H)
     if code.recovery is not None:
         check_ones(code.recovery)
-    code.check_patterns(MAX_PATTERNS, "hardware")
-    patterns = sum(comb(code.n, weight) for weight in range(1, code.corrects + 1))
+    patterns = code.check_patterns(MAX_PATTERNS, "hardware")
     if patterns * len(code.H) > _MAX_COMPARED_BITS and not isinstance(code, RectangularCode):
         raise InputError(
             f"{code.name} needs {patterns} comparisons of {len(code.H)} bits, past the limit of"

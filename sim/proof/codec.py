@@ -64,7 +64,7 @@ def _decodes(netlist: Netlist, code: LinearCode, latency: int, title: str, error
     data, decoded = logic.variables(code.k), code.decode(words)
 
     def by_case(bits: Bits) -> list[Form]:
-        return [(0, column) for column in gf2.to_ints(np.ascontiguousarray(bits.reshape(len(errors), -1).T))]
+        return [(0, column) for column in gf2.to_ints(gf2.transposed(bits.reshape(len(errors), -1)))]
 
     expected = {
         "data": [(own[0], change[1]) for own, change in zip(data, by_case(decoded.data), strict=True)],
