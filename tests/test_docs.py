@@ -17,7 +17,7 @@ from eccforge.golden import Crc
 from eccforge.golden.presets import preset_sources
 from eccforge.hdl.design import BLOCKS
 from eccforge.hdl.memory.register_map import all_registers
-from support import CRC32, ROOT, design
+from support import CRC32, ECCFORGE, ROOT, design, run
 
 DOCS = ROOT / "docs"
 
@@ -73,6 +73,20 @@ def test_commands_that_need_a_board_or_much_time_are_well_formed(page):
             assert not command.make_context(command.name, arguments).args
         else:
             assert (ROOT / arguments[0]).exists()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "line",
+    [
+        line
+        for page in PAGES
+        for line in "".join(blocks(page, "sh")).splitlines()
+        if line.startswith("eccforge ") and not re.match("eccforge board (flash|test|sim) ", line)
+    ],
+)
+def test_commands_that_need_only_much_time_succeed(line, tmp_path):
+    assert run(*ECCFORGE, *shlex.split(line, comments=True)[1:], cwd=tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
