@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import signal
 import sys
 import threading
 from collections.abc import Sequence
@@ -49,8 +50,22 @@ def generated(design: Design) -> Generated:
     return Generated(verilog, [Port(*port) for port in ports], latency, registers)
 
 
+def _stop_only_once() -> None:
+    """A signal to the process group is followed by the parent's own, which must not cut the clean-up short."""
+    numbers = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+
+    def stop(*_: object) -> None:
+        for number in numbers:
+            signal.signal(number, lambda *_: None)
+        sys.exit()
+
+    for number in numbers:
+        signal.signal(number, stop)
+
+
 def _fill_cache(design: Design) -> None:
     with contextlib.suppress(BaseException):  # whoever needs the design meets the same error, and reports it
+        _stop_only_once()
         generated(design)
 
 
