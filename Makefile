@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-ROOMS := boards cli export golden hdl sim toolchain
+ROOMS := boards cli export flow golden hdl sim toolchain
 
 .PHONY: demo test test-slow test-install lint bench clean
 

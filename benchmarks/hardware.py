@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import peers
 
-from eccforge.boards.report import FAMILIES, Measurement, measure
+from eccforge.flow.report import FAMILIES, Measurement, measure
 from eccforge.golden import code
 from eccforge.hdl import Design
 from eccforge.toolchain.fpga import Tools

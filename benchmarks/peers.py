@@ -4,8 +4,8 @@
 import subprocess
 
 from eccforge.golden import gf2
-from eccforge.golden.names import block_code
-from eccforge.hdl.verilog import Port
+from eccforge.golden.reading.names import block_code
+from eccforge.hdl.text.verilog import Port
 from eccforge.toolchain.fpga import script
 
 Source = tuple[str, list[Port]]

@@ -13,7 +13,7 @@ from pathlib import Path
 import komm
 import numpy as np
 
-from eccforge.golden.names import block_code
+from eccforge.golden.reading.names import block_code
 
 _WORDS = 100_000
 _FILE_MIB = 256

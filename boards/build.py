@@ -8,9 +8,9 @@ from typing import Any
 
 from amaranth.build import ResourceError
 
+from ..flow.generated import generator_identity
 from ..golden import InputError, LinearCode
-from ..hdl.rtlil import keep_levels
-from ..sim.generated import generator_identity
+from ..hdl.text.rtlil import keep_levels
 from ..toolchain import ToolFailed
 from ..toolchain.files import cached, digest, scratch
 from ..toolchain.fpga import FPGA_TOOLS, Tools

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..golden import InputError, LinearCode
-from ..hdl import verilog
+from ..hdl.text import verilog
 from ..toolchain import ToolFailed, verilator
 from ..toolchain.files import scratch
 from ..toolchain.process import Command, started

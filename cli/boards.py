@@ -50,7 +50,7 @@ def board() -> None:
 
 def _choose(options: dict[str, Any]) -> tuple["Board", "LinearCode"]:
     from .. import boards
-    from ..golden.names import block_code
+    from ..golden.reading.names import block_code
 
     extras = {key: options.get(key) for key in ("uart_pins", "programmer")}
     if options["platform"] and not options["name"]:

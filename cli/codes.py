@@ -11,7 +11,7 @@ from .output import CheckFailed, print_fields, print_json, print_table
 
 if TYPE_CHECKING:
     from ..golden import Crc, LinearCode
-    from ..golden.words import Word
+    from ..golden.reading.words import Word
 
 _SHOWN_BITS = 100
 _CHUNK = 1 << 23
@@ -31,8 +31,8 @@ def list_(as_json: bool) -> None:
     """
     from ..boards import board_names
     from ..golden import crc_catalogue
-    from ..golden.names import FAMILIES
-    from ..golden.presets import preset_sources
+    from ..golden.blocks.presets import preset_sources
+    from ..golden.reading.names import FAMILIES
 
     crcs = {crc.name: crc.parameters for crc in crc_catalogue()}
     if as_json:
@@ -103,7 +103,7 @@ def info(code_name: str, as_json: bool, **lists: bool) -> None:
       eccforge info hamming:4 --syndromes
     """
     from ..golden import Crc, code
-    from ..golden.layout import bit_layout
+    from ..golden.blocks.layout import bit_layout
 
     found = code(code_name)
     if isinstance(found, Crc):
@@ -135,7 +135,7 @@ def info(code_name: str, as_json: bool, **lists: bool) -> None:
 
 def _read(code_name: str, typed: tuple[str, ...], *, is_data: bool) -> tuple["LinearCode | Crc", "Word"]:
     from ..golden import Crc, code
-    from ..golden.words import parse_crc_word, parse_word
+    from ..golden.reading.words import parse_crc_word, parse_word
 
     found, text, what = code(code_name), " ".join(typed), "the data" if is_data else "the word"
     if isinstance(found, Crc):
@@ -155,7 +155,7 @@ def encode(code_name: str, word: tuple[str, ...], explain: bool, as_json: bool) 
     Example:
       eccforge encode hamming:4 1010
     """
-    from ..golden.explain import explain_encoding
+    from ..golden.textbook.explain import explain_encoding
 
     found, data = _read(code_name, word, is_data=True)
     codeword, working = data.format(found.encode(data.bits)), explain_encoding(found, data.bits) if explain else []
@@ -178,7 +178,7 @@ def decode(code_name: str, word: tuple[str, ...], explain: bool, as_json: bool) 
       eccforge decode hamming:4 1110101 --explain
     """
     from ..golden import Crc, Status
-    from ..golden.explain import explain_decoding
+    from ..golden.textbook.explain import explain_decoding
 
     found, received = _read(code_name, word, is_data=False)
     result, working = found.decode(received.bits), explain_decoding(found, received.bits) if explain else []
@@ -210,8 +210,8 @@ def crc(code_name: str, file: IO[bytes] | None, text: str | None, digits: str | 
     Example:
       eccforge crc crc:CRC-32/ISO-HDLC --text 123456789
     """
-    from ..golden.names import crc_code
-    from ..golden.words import parse_bytes
+    from ..golden.reading.names import crc_code
+    from ..golden.reading.words import parse_bytes
 
     if sum(source is not None for source in (file, text, digits)) > 1:
         raise click.UsageError("Give only one of FILE, --text and --hex.")

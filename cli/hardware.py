@@ -11,7 +11,7 @@ from .options import FILE, FOLDER, NUMBER, Spreading, choice, code_argument, des
 from .output import conclude, note, print_json, print_table, progress, write
 
 if TYPE_CHECKING:
-    from ..golden.channels import Channel
+    from ..golden.noise.channels import Channel
     from ..hdl import Design
     from ..sim import Verdict
 
@@ -38,7 +38,7 @@ def generate(code_name: str, output: Path, as_json: bool, **options: Any) -> Non
       eccforge generate secded:32 --block ram --depth 1024 --bus wishbone -o rtl
     """
     from ..export import register_header
-    from ..sim.generated import generate_together, generated
+    from ..flow.generated import generate_together, generated
 
     generate_together(designs := designs_from(code_name, options))
     built = {design.top: generated(design) for design in designs}
@@ -57,7 +57,7 @@ def _check_rtl(designs: list["Design"], files: tuple[Path, ...], top: str | None
 
 
 def _channel(design: "Design", options: dict[str, Any]) -> "Channel | None":
-    from ..golden.sweep import Noise
+    from ..golden.noise.sweep import Noise
 
     kind, length = options["channel"], options["burst_length"]
     levels = {axis: options[axis] for axis in ("ebn0", "sigma", "p")}
@@ -113,7 +113,7 @@ def verify(
       eccforge verify opentitan-39-32 --block decoder --rtl dec.sv --top dec --port codeword=data_i data=data_o
     """
     from .. import sim
-    from ..sim.generated import generate_together
+    from ..flow.generated import generate_together
     from ..sim.verification import check_options
 
     settings = {key: options.pop(key) for key in ("simulator", "seed", "budget", "words")}
@@ -151,7 +151,7 @@ def prove(code_name: str, files: tuple[Path, ...], top: str | None, as_json: boo
       eccforge prove secded:64
     """
     from .. import sim
-    from ..sim.generated import generate_together
+    from ..flow.generated import generate_together
     from ..sim.proof import read_sources
 
     designs = designs_from(code_name, options)
@@ -186,7 +186,7 @@ def report(
     Example:
       eccforge report secded:64 --family ice40
     """
-    from ..boards.report import FAMILIES, report_on
+    from ..flow.report import FAMILIES, report_on
     from ..toolchain.fpga import Tools
 
     designs, families = designs_from(code_name, options), [family] if family else list(FAMILIES)

@@ -61,7 +61,7 @@ def ber(
     """
     from ..export.table import points_csv
     from ..golden import code
-    from ..golden.sweep import Noise, sweep
+    from ..golden.noise.sweep import Noise, sweep
     from ..toolchain.files import write_files
 
     codes = [code(name) for name in dict.fromkeys(code_names)]

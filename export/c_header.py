@@ -4,8 +4,8 @@ import textwrap
 from collections.abc import Iterable
 
 from ..golden import Crc, InputError, LinearCode, gf2, polynomial
+from ..golden.blocks.layout import bit_layout
 from ..golden.errors import printable
-from ..golden.layout import bit_layout
 from ..hdl.design import checked_name
 
 MAX_BITS = 64

@@ -1,16 +1,16 @@
 """Codes, GF(2) algebra, CRCs and channels in numpy: the model that the hardware is checked against."""
 
 from . import textbook
-from .channels import BurstChannel, GaussianChannel, SymmetricChannel
-from .crc import Crc
-from .crc_names import crc_catalogue
-from .distance import hamming_bound
+from .blocks.distance import hamming_bound
+from .blocks.linear import Decoded, LinearCode, Status
+from .blocks.memory import EccMemory
+from .blocks.messages import decode_bytes, decode_message, encode_message
+from .crcs.crc import Crc
+from .crcs.crc_names import crc_catalogue
 from .errors import InputError
 from .gf2 import is_linear, rank
-from .linear import Decoded, LinearCode, Status
-from .memory import EccMemory
-from .messages import decode_bytes, decode_message, encode_message
-from .names import code
+from .noise.channels import BurstChannel, GaussianChannel, SymmetricChannel
+from .reading.names import code
 
 __all__ = [
     "BurstChannel",

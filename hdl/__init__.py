@@ -1,6 +1,6 @@
 """Amaranth components for every code, and the Verilog made from them."""
 
-from .codec import Decoder, Encoder
+from .codec.blocks import Decoder, Encoder
 from .crc.engine import CrcEngine
 from .crc.streams import CrcAppend, CrcCheck
 from .design import Design

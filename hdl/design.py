@@ -13,13 +13,13 @@ from amaranth.lib import wiring
 
 from ..golden import Crc, InputError, LinearCode
 from ..golden.errors import quoted, suggestion
-from . import verilog
-from .codec import Decoder, Encoder
-from .codec_logic import check_decodable
+from .codec.blocks import Decoder, Encoder
+from .codec.logic import check_decodable
 from .crc.engine import CrcEngine
 from .crc.streams import CrcAppend, CrcCheck
-from .header import header
 from .memory.blocks import EccController, EccRam, MemoryOptions
+from .text import verilog
+from .text.header import header
 
 _CODEC = ("stages", "handshake", "target")
 _STREAM = ("data_width", "byte_order", "stages", "target")

@@ -48,7 +48,7 @@ class Cycle(NamedTuple):
 
 @dataclass(kw_only=True)
 class CycleJob(Job):
-    BENCH = "cycles"
+    BENCH = "crc"
 
     inputs: list[str]
     outputs: list[str]

@@ -26,7 +26,7 @@ def run_bench(
     progress: Progress | None = None,
 ) -> tuple[list[Check], Mismatch | None]:
     (folder / JOB_FILE).write_bytes(pickle.dumps(job))
-    bench = f"{__package__}.benches.{job.BENCH}"
+    bench = f"{__package__}.{job.BENCH}.bench"
     command = simulators.prepare(simulator, sources, top, bench, folder, waves=waves is not None)
 
     def poll() -> None:

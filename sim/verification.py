@@ -5,25 +5,25 @@ from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
+from ..flow.generated import generated
 from ..golden import Crc, InputError
-from ..golden.channels import Channel
 from ..golden.errors import check_range, quoted
-from ..golden.patterns import check_budget
+from ..golden.noise.channels import Channel
 from ..hdl import Design
-from ..hdl.verilog import Port
+from ..hdl.text.verilog import Port
 from ..toolchain import ToolFailed, simulators, verilator
 from ..toolchain.files import scratch
 from ..toolchain.ports import ModulePort, module_ports
-from . import wrapper
-from .codec_job import CONTROLS, codec_job
-from .crc_job import WordFormat, crc_job
-from .generated import generated
+from .codec.plan import CONTROLS, codec_job
+from .codec.trials import check_budget
+from .crc.plan import WordFormat, crc_job
 from .jobs import Job, MemoryJob
+from .outside import wrapper
+from .outside.sources import clean_copy
+from .outside.wrapper import Rtl
 from .results import Verdict
 from .runner import Progress, run_bench
-from .sources import clean_copy
-from .stream_job import stream_job
-from .wrapper import Rtl
+from .streams.plan import stream_job
 
 _CODECS, _MEMORIES = ("encoder", "decoder"), ("ram", "controller")
 # Up to so many cycles of a small design, Icarus is done before Verilator has compiled.

@@ -9,7 +9,7 @@ import pytest
 from eccforge.boards import protocol
 from eccforge.cli.entry import eccforge
 from eccforge.golden import code, crc_catalogue
-from eccforge.golden.presets import preset_sources
+from eccforge.golden.blocks.presets import preset_sources
 from eccforge.hdl.memory.register_map import all_registers
 from support import DATA, design
 

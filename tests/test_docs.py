@@ -14,7 +14,7 @@ from eccforge.boards import board, board_names
 from eccforge.boards.protocol import Operation
 from eccforge.cli.entry import eccforge
 from eccforge.golden import Crc
-from eccforge.golden.presets import preset_sources
+from eccforge.golden.blocks.presets import preset_sources
 from eccforge.hdl.design import BLOCKS
 from eccforge.hdl.memory.register_map import all_registers
 from support import CRC32, ECCFORGE, ROOT, design, run

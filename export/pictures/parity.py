@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from ...golden import InputError, LinearCode, gf2
-from ...golden.rectangular import RectangularCode
+from ...golden.blocks.rectangular import RectangularCode
 from .canvas import CHECK, DATA, Canvas, literal
 
 _MOST_SIDE = 64

@@ -5,7 +5,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
-from ..codec import Decoder, Encoder
+from ..codec.blocks import Decoder, Encoder
 from ..wires import bundled, delayed, named, per_bit
 from . import ports
 from .features import Features

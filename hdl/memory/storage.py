@@ -5,7 +5,7 @@ from amaranth.lib import fifo, memory, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import gf2
-from ..rtlil import VERILOG_OUTPUT
+from ..text.rtlil import VERILOG_OUTPUT
 from ..wires import named
 from . import ports
 from .features import Features

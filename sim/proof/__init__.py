@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from ...flow.generated import generated
 from ...golden import Crc, InputError
 from ...hdl import Design
-from ..crc_job import WordFormat
-from ..generated import generated
+from ..crc.plan import WordFormat
+from ..outside.sources import read_source
 from ..results import Check, Mismatch, Verdict
-from ..sources import read_source
 from .codec import prove_decoder, prove_encoder
 from .crc import prove_schedule, prove_step
 from .netlist import Netlist

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...golden import InputError, LinearCode, Status, gf2
 from ...golden.gf2 import Bits
-from ...golden.patterns import all_patterns, marked
+from ..codec.trials import all_patterns, marked
 from ..results import Check, Mismatch
 from .algebra import ZERO, Algebra, Bit, Form
 from .claims import refute

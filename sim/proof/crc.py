@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterator, Sequence
 
-from ..crc_job import WordFormat
+from ..crc.plan import WordFormat
 from ..results import Check, Mismatch
 from .algebra import ZERO, Algebra, Bit, Form
 from .claims import refute

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from ...golden import InputError
-from ...hdl.yosys import yosys
+from ...toolchain.amaranth_yosys import yosys
 from .algebra import ZERO, Algebra, Bit
 
 Bits = Sequence[Bit]

@@ -7,8 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 from eccforge.export import gnuradio_blocks, memory_image
+from eccforge.flow.generated import generated
 from eccforge.golden import LinearCode, SymmetricChannel, code, gf2
-from eccforge.sim.generated import generated
 from eccforge.toolchain.fpga import script
 from support import ROOT, bits, design, icarus, lacks, run
 

@@ -14,10 +14,10 @@ from eccforge.golden import (
     code,
     decode_bytes,
     encode_message,
-    theory,
 )
-from eccforge.golden.error_rates import link_for, measure
-from eccforge.golden.sweep import Noise, parse_values, sweep
+from eccforge.golden.noise import theory
+from eccforge.golden.noise.error_rates import link_for, measure
+from eccforge.golden.noise.sweep import Noise, parse_values, sweep
 
 HAMMING = code("hamming:4")
 

@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from eccforge.golden import InputError, LinearCode, Status, code, gf2, hamming_bound, is_linear, rank
-from eccforge.golden.patterns import marked
+from eccforge.sim.codec.trials import marked
 from support import TEXTBOOK, bits
 
 FAMILIES = [

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from eccforge.golden import InputError, Status, code, gf2
-from eccforge.golden.presets import preset_sources
-from eccforge.golden.words import parse_word
+from eccforge.golden.blocks.presets import preset_sources
+from eccforge.golden.reading.words import parse_word
 from support import DATA
 
 PRESETS = json.loads((DATA / "preset_vectors.json").read_text())

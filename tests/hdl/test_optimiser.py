@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eccforge.golden import code, gf2
-from eccforge.hdl.codec_logic import decoder_logic, encoder_logic
+from eccforge.hdl.codec.logic import decoder_logic, encoder_logic
 from eccforge.hdl.logic.linear import multiply
 from eccforge.hdl.logic.network import Network
 from eccforge.hdl.logic.pipeline import place_registers

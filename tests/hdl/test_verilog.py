@@ -4,9 +4,9 @@ import re
 import pyslang
 import pytest
 
+from eccforge.flow.generated import generated
 from eccforge.golden import InputError, code
 from eccforge.hdl import Design
-from eccforge.sim.generated import generated
 from eccforge.toolchain import verilator
 from eccforge.toolchain.process import attempt
 from support import CRC32, ECCFORGE, design, icarus, run

@@ -1,10 +1,10 @@
 import pytest
 
 from eccforge.golden import LinearCode, SymmetricChannel
-from eccforge.golden.presets import preset_sources
+from eccforge.golden.blocks.presets import preset_sources
 from eccforge.hdl import Design
 from eccforge.sim import prove, verify
-from eccforge.sim.codec_job import codec_job
+from eccforge.sim.codec.plan import codec_job
 from eccforge.sim.runner import run_bench
 from eccforge.toolchain import ToolFailed
 from support import bits, design, needs, planted, with_output_changed

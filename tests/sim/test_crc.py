@@ -5,7 +5,7 @@ import pytest
 from eccforge.golden import crc_catalogue
 from eccforge.hdl import Design
 from eccforge.sim import prove, verify
-from eccforge.sim.crc_job import WordFormat, crc_job
+from eccforge.sim.crc.plan import WordFormat, crc_job
 from eccforge.sim.jobs import Cycle, CycleJob
 from eccforge.sim.runner import run_bench
 from support import CRC32, design, planted, with_output_changed

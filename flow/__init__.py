@@ -1,0 +1,1 @@
+"""From a design to files and figures: the cache of generated text, and size and speed reports."""

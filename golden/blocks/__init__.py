@@ -1,0 +1,1 @@
+"""Block codes: the one type, its families and its decoders."""

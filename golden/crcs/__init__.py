@@ -1,0 +1,1 @@
+"""Cyclic redundancy checks, and their catalogue."""

@@ -1,0 +1,127 @@
+"""CRCs by catalogue name, by polynomial or by parameters."""
+
+import re
+from dataclasses import replace
+from functools import cache
+
+from .. import polynomial
+from ..errors import InputError, quoted, suggestion
+from .crc import Crc
+
+# Aliases that the RevEng catalogue lists, or that are in common use, and that Amaranth's names do not cover.
+_ALIASES = {
+    "32": "32isohdlc",
+    "32ieee": "32isohdlc",
+    "32ieee8023": "32isohdlc",
+    "zlib": "32isohdlc",
+    "ethernet": "32isohdlc",
+    "32c": "32iscsi",
+    "32d": "32base91d",
+    "32q": "32aixm",
+    "16x25": "16ibmsdlc",
+    "a": "16isoiec144433a",
+    "b": "16ibmsdlc",
+    "ccitt": "16kermit",
+    "cksum": "32cksum",
+    "dow": "8maximdow",
+}
+_REQUIRED = ("width", "poly")
+_FLAGS = ("refin", "refout")
+_KEYS = (*_REQUIRED, "init", *_FLAGS, "xorout", "check", "residue", "name")
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[^a-z0-9]|crc", "", name.lower())
+
+
+@cache
+def _by_name() -> dict[str, Crc]:
+    """Every catalogue name, aliases included. Only the parameters are taken from Amaranth."""
+    from amaranth.lib.crc import Algorithm, catalog
+
+    entries: dict[int, Crc] = {}
+    names = {}
+    for identifier, found in vars(catalog).items():
+        if isinstance(found, Algorithm):
+            name = re.sub(r"CRC(\d+)_", r"CRC-\1/", identifier).replace("_", "-")
+            numbers = (found.crc_width, found.polynomial, found.initial_crc)
+            entry = Crc(*numbers, found.reflect_input, found.reflect_output, found.xor_output, f"crc:{name}")
+            names[name] = entries.setdefault(id(found), entry)
+    return names
+
+
+def crc_catalogue() -> list[Crc]:
+    """Every CRC that has a name, once each."""
+    return list({crc.name: crc for crc in _by_name().values()}.values())
+
+
+def catalogue_names() -> list[str]:
+    return list(_by_name())
+
+
+def find(text: str) -> Crc | None:
+    """The catalogue entry with this name, if any. A name that fits several is an error."""
+    key = _key(text)
+    key = _ALIASES.get(key, key)
+    names = _by_name()
+    found = [crc for name, crc in names.items() if _key(name) == key] or [
+        crc for name, crc in names.items() if key in map(_key, name.split("/"))
+    ]
+    candidates = list(dict.fromkeys(crc.name.removeprefix("crc:") for crc in found))
+    if len(candidates) > 1:
+        raise InputError(f"{quoted(text)} could be any of these; name one: {', '.join(candidates)}")
+    return found[0] if found else None
+
+
+def parse(text: str) -> Crc:
+    """Read what follows `crc:`."""
+    if "=" in text:
+        return _from_parameters(text)
+    if not re.fullmatch(r"[01\s_]+|\s*0[xb].*|.*[+^].*|\s*x\d*\s*|.*\*\*.*", text, re.I | re.S):
+        if found := find(text):
+            return found
+        hint = suggestion(text, _by_name()) or " `eccforge list` shows the catalogue."
+        raise InputError(f"no CRC is called {quoted(text)}.{hint}")
+    if text.strip().lower().startswith("0x"):
+        raise InputError(
+            "a hexadecimal polynomial usually leaves out its highest power, so give the width too:"
+            " crc:width=16,poly=0x1021"
+        )
+    generator = polynomial.parse(text)
+    width = generator.bit_length() - 1
+    return Crc(width, generator ^ 1 << width)
+
+
+def _from_parameters(text: str) -> Crc:
+    pair = re.compile(r"""(\w+)\s*=\s*("[^"]*"|\u201c[^\u201d]*\u201d|'[^']*'|[^\s,;]+)""")
+    if stray := pair.sub("", text).replace(",", " ").replace(";", " ").split():
+        raise InputError(f"cannot read {quoted(stray[0])} among the CRC's parameters; write each as key=value")
+    values: dict[str, int] = {}
+    for typed, value in pair.findall(text):
+        key = typed.lower()
+        if key not in _KEYS:
+            raise InputError(f"a CRC has no parameter {quoted(typed)}; it has {', '.join(_KEYS)}")
+        if key in values:
+            raise InputError(f"the CRC's parameter {key} is given twice")
+        if key != "name":
+            values[key] = _value(key, value.lower())
+    if missing := [key for key in _REQUIRED if key not in values]:
+        raise InputError(f"the CRC's parameters lack {missing[0]}=; an example is crc:width=16,poly=0x1021")
+    refin = bool(values.get("refin", values.get("refout")))
+    refout = bool(values.get("refout", refin))
+    crc = Crc(values["width"], values["poly"], values.get("init", 0), refin, refout, values.get("xorout", 0))
+    for key in ("check", "residue"):
+        if key in values and values[key] != (actual := getattr(crc, key)):
+            raise InputError(f"these parameters give {key}={actual:#x}, not {values[key]:#x}; one of them is mistyped")
+    return next((replace(crc, name=known.name) for known in crc_catalogue() if known == crc), crc)
+
+
+def _value(key: str, text: str) -> int:
+    if key in _FLAGS:
+        if text not in ("true", "false", "1", "0"):
+            raise InputError(f"{key} is {quoted(text)}; it must be true or false")
+        return text in ("true", "1")
+    # A leading zero marks hexadecimal digits that have lost their 0x, not a decimal number.
+    if not re.fullmatch(r"0x[0-9a-f]+(_[0-9a-f]+)*|0b[01]+|0+|[1-9][0-9]{0,40}", text):
+        raise InputError(f"{key} is {quoted(text)}; write a number such as 16 or 0x1021")
+    return int(text, 0)

@@ -1,0 +1,87 @@
+"""The encoder and the decoder of any block code."""
+
+from amaranth import Cat, Module, Signal, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden import LinearCode
+from ..logic.lowering import lower
+from ..logic.network import Network
+from ..logic.pipeline import place_registers
+from ..options import Stages, Target, check_code, check_stages, fan_in
+from ..wires import bundled
+from .logic import decoder_logic, encoder_logic
+
+
+class _Pipeline(wiring.Component):
+    """A network between data ports, with `latency` registers and the flow control that they need."""
+
+    def __init__(
+        self, logic: tuple[Network, list[int]], ports: dict[str, wiring.Member], stages: Stages, handshake: bool
+    ) -> None:
+        self._network, self._outputs = logic
+        self._data_ports, self._handshake = list(ports), handshake
+        self.latency: int = max(1, self._network.depth(self._outputs)) if stages == "max" else stages
+        if self.latency or handshake:
+            ports |= {"in_valid": In(1), "out_valid": Out(1)}
+        if handshake:
+            ports |= {"in_ready": Out(1), "out_ready": In(1)}
+        super().__init__(ports)
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        advance: Value | None = None
+        if self._handshake:
+            advance = self.in_ready
+            m.d.comb += self.in_ready.eq(self.out_ready | ~self.out_valid if self.latency else self.out_ready)
+        if self.latency:
+            valid = Signal(self.latency, name="valid")
+            with m.If(1 if advance is None else advance):
+                m.d.sync += valid.eq(Cat(self.in_valid, valid))
+            m.d.comb += self.out_valid.eq(valid[-1])
+        elif self._handshake:
+            m.d.comb += self.out_valid.eq(self.in_valid)
+        source, *results = (getattr(self, name) for name in self._data_ports)
+        registers = place_registers(self._network, self._outputs, self.latency)
+        outputs = lower(m, self._network, source, self._outputs, registers, enable=advance)
+        for result in results:
+            m.d.comb += result.eq(bundled(Cat(outputs[: len(result)])))
+            del outputs[: len(result)]
+        return m
+
+
+class Encoder(_Pipeline):
+    """Turn `data` into `codeword`. Latency: `stages`; one word a cycle.
+
+    Stages add `in_valid` and `out_valid`; `handshake` adds `in_ready` and `out_ready` as well.
+    `stages="max"` registers every LUT level, and `latency` then says how many that is.
+    """
+
+    def __init__(
+        self, code: LinearCode, *, stages: Stages = 0, handshake: bool = False, target: Target = "lut4"
+    ) -> None:
+        check_code(code, LinearCode, "an encoder")
+        check_stages(stages)
+        ports = {"data": In(code.k), "codeword": Out(code.n)}
+        super().__init__(encoder_logic(code, fan_in(target)), ports, stages, handshake)
+
+
+class Decoder(_Pipeline):
+    """Repair what the code corrects and flag every other non-zero syndrome. Latency: `stages`; one word a cycle.
+
+    The data of an uncorrectable word passes as it was received. The options are those of `Encoder`.
+    """
+
+    def __init__(
+        self, code: LinearCode, *, stages: Stages = 0, handshake: bool = False, target: Target = "lut4"
+    ) -> None:
+        check_code(code, LinearCode, "a decoder")
+        check_stages(stages)
+        ports = {
+            "codeword": In(code.n),
+            "data": Out(code.k),
+            "syndrome": Out(len(code.H)),
+            "corrected": Out(1),
+            "uncorrectable": Out(1),
+        }
+        super().__init__(decoder_logic(code, fan_in(target)), ports, stages, handshake)

@@ -1,0 +1,1 @@
+"""The trials and the bench of an encoder or a decoder."""

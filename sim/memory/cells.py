@@ -1,0 +1,77 @@
+"""The stored codewords, reached from behind: a RAM's own cells, or a model of a controller's memory."""
+
+import random
+from collections import deque
+from typing import Any
+
+from cocotb.triggers import RisingEdge
+
+from ..jobs import MemoryJob
+from ..session import Failure, known
+
+
+class RamCells:
+    def __init__(self, dut: Any) -> None:
+        self._cells = dut.store.cells
+
+    def __getitem__(self, address: int) -> int:
+        return known(self._cells[address])
+
+    def __setitem__(self, address: int, word: int) -> None:
+        self._cells[address].value = word
+
+
+class SlowMemory:
+    """Answers reads in order after a random time, and pauses as if to refresh. With `prompt` it does neither."""
+
+    def __init__(self, dut: Any, job: MemoryJob, blank: int, rng: random.Random) -> None:
+        self._dut, self._job, self._blank, self._rng = dut, job, blank, rng
+        self._words: dict[int, int] = {}  # those that are not blank
+        self._touched = bytearray([int("fill" not in job.parts)]) * job.depth  # the others hold junk
+        self.prompt = job.depth > 4096
+        dut.mem_req_ready.value = dut.mem_rsp_valid.value = dut.mem_rsp_data.value = 0
+
+    def __getitem__(self, address: int) -> int:
+        return self._words.get(address, self._blank) if self._touched[address] else self._junk()
+
+    def __setitem__(self, address: int, word: int) -> None:
+        self._touched[address], self._words[address] = 1, word
+        if word == self._blank:
+            del self._words[address]
+
+    def _junk(self) -> int:
+        return self._rng.getrandbits(self._job.code.n)
+
+    async def serve(self) -> None:
+        dut, rng, latency = self._dut, self._rng, self._job.memory_latency or 1
+        answers: deque[tuple[int, int]] = deque()
+        edge, cycle, refresh_until, ready, held = RisingEdge(dut.clk), 0, 0, False, None
+        while True:
+            await edge
+            cycle += 1
+            command = None
+            if known(dut.rst):
+                answers.clear()
+            elif known(dut.mem_req_valid):
+                command = known(dut.mem_req_addr), known(dut.mem_req_data) if known(dut.mem_req_write) else None
+                if command[0] >= self._job.depth:
+                    raise Failure("the memory was given an address past its end", {"address": command[0]})
+            if held and command != held and not known(dut.rst):
+                raise Failure("mem_req changed before the memory took it")
+            held = None if ready else command
+            if command and ready and command[1] is not None:
+                self[command[0]] = command[1]
+            elif command and ready:
+                delay = (
+                    latency
+                    if self.prompt
+                    else rng.choice((1, rng.randint(1, latency), rng.randint(1, 3 * latency + 8)))
+                )
+                answers.append((cycle + delay - 1, self[command[0]]))
+            if rng.random() < 0.005:
+                refresh_until = cycle + rng.randint(8, 40)
+            awake = self.prompt or cycle >= refresh_until
+            answering = awake and bool(answers) and answers[0][0] <= cycle
+            ready = self.prompt or (awake and rng.random() < 0.8)
+            dut.mem_req_ready.value, dut.mem_rsp_valid.value = int(ready), int(answering)
+            dut.mem_rsp_data.value = answers.popleft()[1] if answering else self._junk()

@@ -1,0 +1,174 @@
+"""An ECC memory and the golden model side by side: every action goes to both, and they must agree."""
+
+import random
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from cocotb.clock import Clock
+from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer
+
+from ...golden import EccMemory, Status
+from ...golden.blocks.memory import Response
+from ..jobs import MemoryJob
+from ..session import PERIOD_NS, Failure, Session, Values, known
+from .cells import RamCells, SlowMemory
+from .ports import PATIENCE, PORTS, Request
+
+_WORKING_SET = 24
+
+
+class Rig:
+    """Timing decides who meets an error first, so for the words in `unsure` either `corrected` flag will do."""
+
+    def __init__(self, dut: Any, session: Session) -> None:
+        self.dut, self.session = dut, session
+        self.job: MemoryJob = session.job
+        job = self.job
+        self.rng = random.Random(job.seed)
+        self.model = EccMemory(job.code, job.depth, counter_width=job.counter_width)
+        self.unsure: set[int] = set()
+        self.scrubbing = False
+        self.title = "start-up"
+        others = self.rng.sample(range(job.depth), min(job.depth, _WORKING_SET))
+        self.addresses = sorted({0, job.depth - 1, *others})
+
+    async def start(self) -> None:
+        dut, job = self.dut, self.job
+        dut.rst.value = 1
+        await Timer(1, unit="ns")
+        self.port = PORTS[job.bus](dut, job, self.rng)
+        self.cells: RamCells | SlowMemory
+        if job.memory_latency:
+            self.cells = SlowMemory(dut, job, self.model.stored(0), self.rng)
+            self.session.beside(self.cells.serve())
+        else:
+            self.cells = RamCells(dut)
+            for address in self.addresses:
+                filled = "fill" in job.parts
+                self.cells[address] = self.rng.getrandbits(job.code.n) if filled else self.model.stored(address)
+        Clock(dut.clk, PERIOD_NS, unit="ns", impl="gpi").start(start_high=False)
+        await self.reset(first=True)
+
+    async def wait(self, cycles: int) -> None:
+        if cycles:
+            await Timer(cycles * PERIOD_NS - PERIOD_NS // 2, unit="ns")
+            await RisingEdge(self.dut.clk)
+
+    async def settle(self) -> None:
+        """Wait until the repairs are done, and see that each stored word is the model's."""
+        # Responses come in order, so after this one everything that was in flight has been logged.
+        await self.run([Request(next((at for at in self.addresses if self.is_clean(at)), self.addresses[0]))])
+        for _ in range(PATIENCE // 8):
+            await self.wait(8)
+            if not (wrong := [at for at in self.addresses if self.cells[at] != self.model.stored(at)]):
+                self.unsure.clear()
+                return
+        stored: Values = {"codeword": self.cells[wrong[0]]}
+        expected: Values = {"codeword": self.model.stored(wrong[0])}
+        raise Failure(f"{self.title}: the stored word is wrong", {"address": wrong[0]}, expected, stored)
+
+    async def reset(self, *, first: bool = False) -> None:
+        dut, fill = self.dut, "fill" in self.job.parts
+        dut.rst.value = 1
+        await ClockCycles(dut.clk, self.rng.randint(1, 2))
+        dut.rst.value = 0
+        await RisingEdge(dut.clk)
+        self.model.reset(fill=fill)
+        await self.scrub(0)
+        for address in self.unsure if not fill else ():  # its repair may have been cut short
+            if self.model.decode(self.cells[address])[0] == self.model.decode(self.model.stored(address))[0]:
+                self.model.words[address] = self.cells[address]
+        self.unsure.clear()
+        if fill and self.job.depth > 64:
+            await self.expect("STATUS", 1)
+            await self.wait(self.job.depth - 64)
+        self.port.patience = PATIENCE + 2 * self.job.depth
+        await self.run([Request(self.job.depth - 1, 0 if first else None)])  # held until the fill is over
+        self.port.patience = PATIENCE
+        await self.expect("STATUS", 0)
+        if not fill:  # the scrubber may have got in before it was stopped
+            await self.run([Request(address) for address in self.addresses])
+            await self.settle()
+            await self.clear_log()
+
+    async def run(self, requests: Sequence[Request], gaps: float = 0) -> None:
+        for request, actual in zip(requests, await self.port.run(requests, gaps), strict=True):
+            self.compare(request, actual)
+
+    def compare(self, request: Request, actual: Response) -> None:
+        address, data, mask = request
+        expected = self.model.read(address) if data is None else self.model.write(address, data, mask)
+        fields = ["error", "uncorrectable", "corrected"][: 3 - (address in self.unsure) if self.port.sees_flags else 1]
+        fields += ["data"] * (expected.data is not None and (self.port.sees_flags or not expected.error))
+        if any(getattr(expected, name) != getattr(actual, name) for name in fields):
+            inputs: Values = {"address": address, "write": data, "mask": mask if mask >= 0 else None}
+            sides: list[Values] = [{name: getattr(side, name) for name in fields} for side in (expected, actual)]
+            raise Failure(self.title, inputs, *sides)
+        if expected.corrected:  # a second read may come before the repair
+            self.unsure.add(address)
+
+    def is_clean(self, address: int) -> bool:
+        word = self.model.stored(address)
+        return self.cells[address] == word and self.model.decode(word)[2] == Status.CLEAN
+
+    async def upset(self, flips: Iterable[tuple[int, int]]) -> int:
+        """Flip bits in those of the words that are clean, between two clock edges. Returns how many were."""
+        await FallingEdge(self.dut.clk)
+        struck = {address: mask for address, mask in flips if self.is_clean(address)}
+        for address, mask in struck.items():
+            self.model.upset(address, mask)
+            self.cells[address] = self.model.stored(address)
+            (self.unsure.add if self.scrubbing else self.unsure.discard)(address)
+        await RisingEdge(self.dut.clk)
+        return len(struck)
+
+    def _words(self, name: str) -> range:
+        bits = self.job.code.n if name == "INJECT_MASK" else len(self.job.code.H) if "SYNDROME" in name else 1
+        return range(-(-bits // 32))
+
+    async def get(self, name: str) -> int:
+        value = 0
+        for word in self._words(name):
+            response = await self.port.register(self.job.registers[name] + word)
+            if response.error or response.data is None:
+                raise Failure(f"{self.title}: reading {name} failed")
+            value |= response.data << 32 * word
+        return value
+
+    async def put(self, name: str, value: int) -> None:
+        for word in self._words(name):
+            if (await self.port.register(self.job.registers[name] + word, value >> 32 * word & 0xFFFFFFFF)).error:
+                raise Failure(f"{self.title}: writing {name} failed")
+
+    async def expect(self, name: str, value: int) -> None:
+        if (actual := await self.get(name)) != value:
+            raise Failure(self.title, {}, {name: value}, {name: actual})
+
+    async def scrub(self, interval: int) -> None:
+        if "scrub" in self.job.parts:
+            await self.put("SCRUB_INTERVAL", interval)
+            self.scrubbing = bool(interval)
+
+    async def clear_log(self) -> None:
+        self.model.clear_log()
+        if "log" in self.job.parts:
+            for name in ("CORRECTED_COUNT", "UNCORRECTABLE_COUNT", "FIRST_KIND", "LATEST_KIND", "IRQ_PENDING"):
+                await self.put(name, 3)
+
+    async def check_log(self) -> None:
+        """Settle, and compare every register of the log and the interrupt with the model."""
+        await self.settle()
+        if "log" not in self.job.parts:
+            return
+        for status, count in self.model.counts.items():
+            await self.expect(f"{status.name}_COUNT", count)
+        for which, logged in (("FIRST", self.model.first), ("LATEST", self.model.latest)):
+            await self.expect(f"{which}_KIND", logged.status if logged else 0)
+            if logged:
+                await self.expect(f"{which}_ADDRESS", logged.address)
+                await self.expect(f"{which}_SYNDROME", logged.syndrome)
+        pending, enabled = sum(status for status, count in self.model.counts.items() if count), self.rng.randrange(4)
+        await self.put("IRQ_ENABLE", enabled)
+        await self.expect("IRQ_PENDING", pending)
+        if (irq := known(self.dut.irq)) != bool(pending & enabled):
+            raise Failure(self.title, {"IRQ_PENDING": pending, "IRQ_ENABLE": enabled}, {"irq": 1 - irq}, {"irq": irq})

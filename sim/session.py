@@ -1,0 +1,89 @@
+"""What every bench does: read its job, count what passed, and write down the first mismatch."""
+
+import logging
+import pickle
+import time
+from collections import Counter
+from collections.abc import Callable, Coroutine, Sequence
+from pathlib import Path
+from typing import Any
+
+import cocotb
+from cocotb.triggers import Event, First, Timer
+
+from .jobs import JOB_FILE, PROGRESS_FILE, RESULT_FILE, Expected
+from .results import Mismatch, shown
+
+Value = int | str  # text if it holds an X or a Z
+Values = dict[str, Value | None]
+PERIOD_NS = 10
+
+
+class Failure(Exception):
+    def __init__(
+        self, what: str, inputs: Values | None = None, expected: Values | None = None, actual: Values | None = None
+    ) -> None:
+        super().__init__(what)
+        self.mismatch = Mismatch(what, shown(inputs or {}), shown(expected or {}), shown(actual or {}))
+
+
+def read(signal: Any) -> Value:
+    text = str(signal.value)
+    try:
+        return int(text, 2)
+    except ValueError:
+        return text
+
+
+def known(signal: Any) -> int:
+    value = read(signal)
+    if isinstance(value, str):
+        raise Failure(f"{signal._name} is neither 0 nor 1", actual={signal._name: value})
+    return value
+
+
+def differs(expected: Expected, actual: Sequence[Value]) -> bool:
+    return any(want is not None and want != got for want, got in zip(expected, actual, strict=True))
+
+
+def by_name(names: Sequence[str], values: Sequence[Value | None]) -> Values:
+    return dict(zip(names, values, strict=True))
+
+
+def half_cycle() -> Timer:
+    return Timer(PERIOD_NS // 2, unit="ns")
+
+
+class Session:
+    def __init__(self) -> None:
+        self.job: Any = pickle.loads(Path(JOB_FILE).read_bytes())
+        self._counts: Counter[str] = Counter()
+        self._mismatch: Mismatch | None = None
+        # The bus drivers log each transfer, and warn of each that a reset cuts short.
+        logging.getLogger(f"cocotb.{cocotb.top._name}").setLevel(logging.ERROR)
+        self._over, self._reported = Event(), 0.0
+
+    def passed(self, title: str, count: int = 1) -> None:
+        self._counts[title] += count
+        if (now := time.monotonic()) > self._reported + 0.1:
+            self._reported = now
+            Path(PROGRESS_FILE).write_text(str(self._counts.total()))
+
+    def beside(self, work: Coroutine[Any, Any, None]) -> Any:
+        """Start a task whose `Failure` ends the bench."""
+
+        async def guarded() -> None:
+            try:
+                await work
+            except Failure as failure:
+                self._mismatch = self._mismatch or failure.mismatch
+                self._over.set()
+
+        return cocotb.start_soon(guarded())
+
+    async def run(self, bench: Callable[[], Coroutine[Any, Any, None]]) -> None:
+        main = self.beside(bench())
+        await First(main.complete, self._over.wait())
+        if not self._mismatch:
+            main.result()  # raises whatever else stopped the bench
+        Path(RESULT_FILE).write_bytes(pickle.dumps((dict(self._counts), self._mismatch)))

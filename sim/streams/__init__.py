@@ -1,0 +1,1 @@
+"""The plan and the bench of the stream blocks."""
