@@ -7,7 +7,7 @@ from .c_header import guarded
 
 def register_header(design: Design) -> str:
     """On a bus each register is given as a byte offset from the memory's base; on the native port, as an index."""
-    if design.block not in ("ram", "controller"):
+    if not design.kind.has_registers:
         raise InputError(f"the {design.block} block has no registers; a ram and a controller do")
     layout, prefix = design.component.address_map, design.top.upper()
     on_bus = design.settings["bus"] != "native"

@@ -12,7 +12,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ..golden import Crc, InputError
+from ..golden import InputError
 from ..golden.errors import check_range, quoted
 from ..hdl import Design
 from ..hdl.text.verilog import Port
@@ -142,10 +142,8 @@ def report_on(
     rows: list[dict[str, Any]] = []
     for (design, each), family in product(zip(designs, built, strict=True), families):
         found = measure(each.verilog, design.top, each.ports, family, tools, seeds=seeds, skip=skip, tie=tie)
-        bits = design.settings["data_width"] if isinstance(design.code, Crc) else design.code.k
-        # A bus serves one access at a time; everything else takes a word in every cycle.
-        cycles = 1 if design.settings.get("bus", "native") == "native" else each.latency + 1
-        rate = found.mhz and round(bits * found.mhz / cycles / 1000, 2)
+        bits = design.kind.bits_per_cycle(design.code, design.settings, each.latency)
+        rate = found.mhz and round(bits * found.mhz / 1000, 2)
         about = {"top": design.top, "block": design.block, "family": family, "chip": FAMILIES[family][0]}
         rows.append({**about, **asdict(found), "latency": each.latency, "gbit_per_s": rate})
         progress(len(rows) / len(designs) / len(families))

@@ -15,7 +15,7 @@ from eccforge.boards.protocol import Operation
 from eccforge.cli.entry import eccforge
 from eccforge.golden import Crc
 from eccforge.golden.blocks.presets import preset_sources
-from eccforge.hdl.design import BLOCKS
+from eccforge.hdl.blocks import BLOCKS
 from eccforge.hdl.memory.register_map import all_registers
 from support import CRC32, ECCFORGE, ROOT, design, run
 
@@ -130,7 +130,7 @@ def test_each_block_has_a_page_with_its_options_and_their_defaults(block):
     assert sections <= set(re.findall("(?m)^## (.*)", text)) and "<!-- ports" in text and "<!-- waveform" in text
     text += (DOCS / "blocks" / "ram.md").read_text() * (block == "controller")
     listed = re.findall(r"(?m)^\| `--(?:no-)?(.+?)` \| `(\w+)` \| `(\w+)` \|", text)
-    settings = design(CRC32 if BLOCKS[block][1] is Crc else "secded:8", block).settings
+    settings = design(CRC32 if BLOCKS[block].takes is Crc else "secded:8", block).settings
     assert set(listed) == {(key.replace("_", "-"), key, str(value)) for key, value in settings.items()}
 
 

@@ -7,8 +7,8 @@ from typing import Any
 
 import cocotb
 
-from ..jobs import CodecJob, Vector
 from ..session import Failure, Session, Values, by_name, differs, half_cycle, known, read
+from .job import CodecJob, Vector
 
 _DISTURBED_WORDS = 1500
 

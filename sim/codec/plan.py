@@ -6,7 +6,7 @@ import numpy as np
 
 from ...golden import LinearCode, Status, gf2
 from ...golden.noise.channels import Channel
-from ..jobs import CodecJob, Vector
+from .job import CodecJob, Vector
 from .trials import Plan, Trials
 
 CONTROLS = ("clk", "rst", "in_valid", "out_valid", "in_ready", "out_ready")

@@ -4,8 +4,8 @@ from typing import Any
 
 import cocotb
 
-from ..jobs import CycleJob
 from ..session import Failure, Session, by_name, differs, half_cycle, read
+from .job import CycleJob
 
 
 @cocotb.test()

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...golden import Crc, gf2
 from ...golden.gf2 import Bits
-from ..jobs import Cycle, CycleJob, Expected
+from ..jobs import Expected
+from .job import Cycle, CycleJob
 
 _INPUTS = ("rst", "start", "valid", "data", "keep")
 _BURSTS_OF_A_LENGTH = 3

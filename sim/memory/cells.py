@@ -6,8 +6,8 @@ from typing import Any
 
 from cocotb.triggers import RisingEdge
 
-from ..jobs import MemoryJob
 from ..session import Failure, known
+from .job import MemoryJob
 
 
 class RamCells:

@@ -9,9 +9,9 @@ from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer
 
 from ...golden import EccMemory, Status
 from ...golden.blocks.memory import Response
-from ..jobs import MemoryJob
 from ..session import PERIOD_NS, Failure, Session, Values, known
 from .cells import RamCells, SlowMemory
+from .job import MemoryJob
 from .ports import PATIENCE, PORTS, Request
 
 _WORKING_SET = 24

@@ -9,8 +9,8 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
-from ..jobs import Frame, StreamJob
 from ..session import PERIOD_NS, Failure, Session, known
+from .job import Frame, StreamJob
 
 _RESETS = 12
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...golden import Crc, Status, code
 from ..crc.plan import spoiled_frames
-from ..jobs import Frame, StreamJob
+from .job import Frame, StreamJob
 
 _ETHERNET_LENGTHS = (60, 61, 62, 63, 64, 65, 66, 67, 128, 1514)
 

@@ -1,0 +1,17 @@
+"""The table of benches, one for each entry of the table of blocks."""
+
+from .block import Bench
+from .codec.entries import DecoderBench, EncoderBench
+from .crc.entries import EngineBench
+from .memory.entries import MemoryBench
+from .streams.entries import AppendBench, CheckBench
+
+BENCHES: dict[str, Bench] = {
+    "encoder": EncoderBench(),
+    "decoder": DecoderBench(),
+    "ram": MemoryBench(),
+    "controller": MemoryBench(),
+    "crc": EngineBench(),
+    "append": AppendBench(),
+    "check": CheckBench(),
+}

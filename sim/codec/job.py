@@ -1,0 +1,23 @@
+"""What the host hands to this bench."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from ..jobs import Expected, Job
+
+
+class Vector(NamedTuple):
+    word: int
+    expected: Expected
+    error: int = 0
+
+
+@dataclass(kw_only=True)
+class CodecJob(Job):
+    BENCH = "codec"
+
+    source: str
+    results: list[str]
+    controls: set[str]  # those of clk, rst, in_valid, out_valid, in_ready and out_ready that exist
+    latency: int
+    groups: dict[str, list[Vector]]

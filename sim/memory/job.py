@@ -1,0 +1,21 @@
+"""What the host hands to this bench."""
+
+from dataclasses import dataclass
+
+from ...golden import LinearCode
+from ..jobs import Job
+
+
+@dataclass(kw_only=True)
+class MemoryJob(Job):
+    BENCH = "memory"
+
+    code: LinearCode
+    depth: int
+    bus: str
+    parts: set[str]  # those of fill, scrub, byte_writes, log and inject that are built
+    counter_width: int
+    latency: int
+    memory_latency: int | None  # None for a RAM
+    registers: dict[str, int]
+    transactions: int
