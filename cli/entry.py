@@ -14,7 +14,7 @@ import click
 from ..toolchain import ToolFailed, ToolMissing
 from . import boards, checks, codes, files, hardware, rates
 from .options import Group
-from .output import CheckFailed
+from .output import CheckFailed, printing_notes
 
 FAILED, BAD_INPUT, MISSING = 1, 2, 3
 
@@ -46,7 +46,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     try:
         try:
-            status = eccforge.main(arguments, "eccforge", standalone_mode=False)
+            with printing_notes():
+                status = eccforge.main(arguments, "eccforge", standalone_mode=False)
         finally:
             sys.stdout.flush()
         return status if isinstance(status, int) else 0

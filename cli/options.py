@@ -94,12 +94,14 @@ hardware_options = together(
     click.option("--name", help="The start of every module and file name."),
     click.option("--stages", type=Number("max"), help="Pipeline registers; max puts one after every LUT level."),
     click.option("--handshake", is_flag=True, default=None, help="Codec: add in_ready and out_ready."),
+    click.option("--repaired", is_flag=True, default=None, help="Decoder: add the whole corrected codeword."),
     click.option(
-        "--target", type=choice("lut4", "lut6", "generic"), help="What the logic is shaped for. Default: lut4."
+        "--target", type=choice("lut4", "lut6", "asic", "generic"), help="What the logic is shaped for. Default: lut4."
     ),
-    click.option("--data-width", type=NUMBER, help="CRC: bits in each cycle. Default: 8."),
+    click.option("--data-width", type=NUMBER, help="CRC and bridge: bits in each cycle."),
     click.option("--keep", is_flag=True, default=None, help="CRC: add byte enables for the last word."),
     click.option("--byte-order", type=choice("little", "big"), help="Which end of a word is first. Default: little."),
+    click.option("--user", is_flag=True, default=None, help="Streams: add s_axis_tuser, which marks a bad frame."),
     click.option("--depth", type=NUMBER, help="Memory: words. Default: 1024."),
     click.option(
         "--bus", type=choice("native", "wishbone", "axi-lite"), help="Memory: the user's port. Default: native."
@@ -114,6 +116,13 @@ hardware_options = together(
     ),
     click.option("--counter-width", type=NUMBER, help="Memory: bits in each counter. Default: 16."),
     click.option("--memory-latency", type=NUMBER, help="Controller: read latency to run at full rate. Default: 4."),
+    click.option("--init", type=FILE, help="RAM: start with this firmware image."),
+    click.option("--init-format", metavar="FORMAT", help="RAM: the image's format. Default: known by its content."),
+    click.option("--init-base", type=NUMBER, help="RAM: the image's address of word 0. Default: its lowest."),
+    click.option("--fold-address", is_flag=True, default=None, help="Memory: the checks cover the address too."),
+    click.option("--two-clocks", is_flag=True, default=None, help="dpram and fifo: a clock and reset for each side."),
+    click.option("--size", type=NUMBER, help="Bridge: bytes in the raw memory."),
+    click.option("--id-width", type=NUMBER, help="Bridge: bits in an AXI ID."),
 )
 noise_options = together(
     click.option(

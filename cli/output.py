@@ -3,6 +3,7 @@
 import contextlib
 import json
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from pathlib import Path
@@ -26,6 +27,26 @@ def print_json(value: object) -> None:
 
 def note(message: str) -> None:
     click.echo(message, err=True)
+
+
+@contextlib.contextmanager
+def printing_notes() -> Iterator[None]:
+    """Print each of the library's notes once, and leave other warnings as they are."""
+    said: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        from ..golden.errors import InputNote
+
+        if not issubclass(category, InputNote):
+            usual(message, category, *where, **more)
+        elif str(message) not in said:
+            said.add(str(message))
+            note(f"note: {message}")
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("always", category=UserWarning, module="eccforge")
+        usual, warnings.showwarning = warnings.showwarning, show
+        yield
 
 
 def print_fields(fields: Mapping[str, object], indent: str = "") -> None:

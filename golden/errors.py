@@ -2,11 +2,21 @@
 
 import difflib
 import re
+import warnings
 from collections.abc import Iterable
 
 
 class InputError(ValueError):
     """A name, word, file or option cannot be used. The message gives the cause and the remedy."""
+
+
+class InputNote(UserWarning):
+    """Input that was taken as given, but may not be what was meant."""
+
+
+def note(message: str) -> None:
+    """Warn a program's author; the command line prints the message on standard error."""
+    warnings.warn(message, InputNote, stacklevel=2)
 
 
 def quoted(text: object, limit: int = 60) -> str:

@@ -37,6 +37,10 @@ class Verdict:
     def passed(self) -> bool:
         return self.mismatch is None and any(check.count for check in self.checks)
 
+    def __bool__(self) -> bool:
+        """So that `assert verify(...)` fails when the design does."""
+        return self.passed
+
 
 def shown(values: dict[str, int | str | None]) -> dict[str, str]:
     """Values as they are reported, without those that do not matter."""
