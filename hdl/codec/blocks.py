@@ -69,11 +69,18 @@ class Encoder(_Pipeline):
 class Decoder(_Pipeline):
     """Repair what the code corrects and flag every other non-zero syndrome. Latency: `stages`; one word a cycle.
 
-    The data of an uncorrectable word passes as it was received. The options are those of `Encoder`.
+    The data of an uncorrectable word passes as it was received. The options are those of `Encoder`, and
+    `repaired`, which adds the whole corrected codeword.
     """
 
     def __init__(
-        self, code: LinearCode, *, stages: Stages = 0, handshake: bool = False, target: Target = "lut4"
+        self,
+        code: LinearCode,
+        *,
+        stages: Stages = 0,
+        handshake: bool = False,
+        target: Target = "lut4",
+        repaired: bool = False,
     ) -> None:
         check_code(code, LinearCode, "a decoder")
         check_stages(stages)
@@ -84,4 +91,6 @@ class Decoder(_Pipeline):
             "corrected": Out(1),
             "uncorrectable": Out(1),
         }
-        super().__init__(decoder_logic(code, fan_in(target)), ports, stages, handshake)
+        if repaired:
+            ports["repaired"] = Out(code.n)
+        super().__init__(decoder_logic(code, fan_in(target), repaired=repaired), ports, stages, handshake)

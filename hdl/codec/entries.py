@@ -8,4 +8,4 @@ from .logic import check_decodable
 _OPTIONS = ("stages", "handshake", "target")
 
 ENCODER = Block("encoder", Encoder, LinearCode, _OPTIONS, usual=True)
-DECODER = Block("decoder", Decoder, LinearCode, _OPTIONS, usual=True, check=check_decodable)
+DECODER = Block("decoder", Decoder, LinearCode, (*_OPTIONS, "repaired"), usual=True, check=check_decodable)

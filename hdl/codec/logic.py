@@ -15,14 +15,15 @@ from ..logic.recognition import among, build_matches, plan_matches, tests_of
 MAX_PATTERNS = 4096
 _MAX_COMPARED_BITS = 1 << 20
 
-Correction = tuple[list[int], int, int]  # the repaired bits at the data positions, corrected, uncorrectable
+Correction = tuple[list[int], int, int]  # the repaired bits that were asked for, corrected, uncorrectable
 
 
 def encoder_logic(code: LinearCode, lut: int) -> tuple[Network, list[int]]:
     """A network from the data to the codeword."""
     check_ones(code.G)
     network = Network(code.k, lut)
-    return network, _affine(network, gf2.to_ints(code.G.T), network.inputs, gf2.to_int(code.offset))
+    with network.making("checks"):
+        return network, _affine(network, gf2.to_ints(code.G.T), network.inputs, gf2.to_int(code.offset))
 
 
 def check_decodable(code: LinearCode) -> None:
@@ -38,20 +39,25 @@ def check_decodable(code: LinearCode) -> None:
         )
 
 
-def decoder_logic(code: LinearCode, lut: int) -> tuple[Network, list[int]]:
-    """A network from the codeword to the data, the syndrome, `corrected` and `uncorrectable`."""
+def decoder_logic(code: LinearCode, lut: int, *, repaired: bool = False) -> tuple[Network, list[int]]:
+    """A network from the codeword to the data, the syndrome, the two flags and, if asked, the repaired word."""
     check_decodable(code)
     network = Network(code.n, lut)
+    positions = list(range(code.n) if repaired else code.data_positions)
     if code.corrects == 0:
         syndrome = _syndrome(network, code)
-        bits, corrected, uncorrectable = list(code.data_positions), network.gate(), _any(network, syndrome)
+        with network.making("flags"):
+            bits, corrected, uncorrectable = positions, network.gate(), _any(network, syndrome)
     elif isinstance(code, RectangularCode):
         syndrome = _syndrome(network, code)
-        bits, corrected, uncorrectable = _cross(network, syndrome[: code.rows], syndrome[code.rows :])
+        bits, corrected, uncorrectable = _cross(network, syndrome[: code.rows], syndrome[code.rows :], positions)
     else:
-        syndrome, (bits, corrected, uncorrectable) = _by_table(network, code)
-    data = bits if code.recovery is None else _affine(network, gf2.to_ints(code.recovery.T), bits, 0)
-    return network, [*data, *syndrome, corrected, uncorrectable]
+        syndrome, (bits, corrected, uncorrectable) = _by_table(network, code, positions)
+    data = [bits[position] for position in code.data_positions] if repaired else bits
+    if code.recovery is not None:
+        with network.making("recover"):
+            data = _affine(network, gf2.to_ints(code.recovery.T), data, 0)
+    return network, [*data, *syndrome, corrected, uncorrectable, *(bits if repaired else [])]
 
 
 def _affine(network: Network, rows: Sequence[int], signals: Sequence[int], invert: int) -> list[int]:
@@ -67,14 +73,15 @@ def _syndrome(network: Network, code: LinearCode, *, with_parity: bool = False) 
     rows, offset = gf2.to_ints(code.H), gf2.to_int(code.offset)
     rows += [reduce(xor, rows)] * with_parity
     invert = sum(((row & offset).bit_count() & 1) << index for index, row in enumerate(rows))
-    return multiply(network, rows, network.inputs, invert, late_rows=with_parity)
+    with network.making("syndrome"):
+        return multiply(network, rows, network.inputs, invert, late_rows=with_parity)
 
 
 def _any(network: Network, signals: Sequence[int]) -> int:
     return network.any_of([((signal, 1),) for signal in signals])
 
 
-def _by_table(network: Network, code: LinearCode) -> tuple[list[int], Correction]:
+def _by_table(network: Network, code: LinearCode, positions: list[int]) -> tuple[list[int], Correction]:
     columns, width = gf2.to_ints(code.H.T), len(code.H)
     patterns = {
         reduce(xor, (columns[position] for position in pattern)): pattern
@@ -82,37 +89,46 @@ def _by_table(network: Network, code: LinearCode) -> tuple[list[int], Correction
         for pattern in combinations(range(code.n), weight)
     }
     if code.corrects == 1 and network.lut != UNLIMITED:
-        return _single_errors(network, code, columns)
+        return _single_errors(network, code, columns, positions)
     syndrome = _syndrome(network, code)
-    if network.lut == UNLIMITED:
-        cubes = {value: equals(syndrome, value) for value in patterns}
-    else:
-        cubes = build_matches(network, syndrome, plan_matches(patterns, width, network.lut, network.lut))
-    matches = [network.any_of([cubes[value]]) for value in patterns]
+    with network.making("match"):
+        if network.lut == UNLIMITED:
+            cubes = {value: equals(syndrome, value) for value in patterns}
+        else:
+            cubes = build_matches(network, syndrome, plan_matches(patterns, width, network.lut, network.lut))
+        matches = [network.any_of([cubes[value]]) for value in patterns]
     # At most one syndrome matches, so XOR serves as OR, and the optimiser can share it.
-    repairs = {position: 1 << len(matches) + bit for bit, position in enumerate(code.data_positions)}
+    repairs = {position: 1 << len(matches) + bit for bit, position in enumerate(positions)}
     for index, pattern in enumerate(patterns.values()):
         for position in repairs.keys() & pattern:
             repairs[position] |= 1 << index
-    *bits, corrected = multiply(network, [*repairs.values(), (1 << len(matches)) - 1], [*matches, *repairs])
-    uncorrectable = network.gate(cubes=[((_any(network, syndrome), 1), (corrected, 0))])
+    with network.making("repair"):
+        *bits, corrected = multiply(network, [*repairs.values(), (1 << len(matches)) - 1], [*matches, *repairs])
+    with network.making("flags"):
+        uncorrectable = network.gate(cubes=[((_any(network, syndrome), 1), (corrected, 0))])
     return syndrome, (bits, corrected, uncorrectable)
 
 
-def _single_errors(network: Network, code: LinearCode, columns: list[int]) -> tuple[list[int], Correction]:
+def _single_errors(
+    network: Network, code: LinearCode, columns: list[int], positions: list[int]
+) -> tuple[list[int], Correction]:
     """After a shared first decoding of the syndrome, each data bit takes one LUT."""
     width, room = len(code.H), network.lut - 1
-    plan = plan_matches([columns[position] for position in code.data_positions], width, network.lut, room)
+    plan = plan_matches([columns[position] for position in positions], width, network.lut, room)
     flags = plan_flags(columns, width, network.lut, tests_of(plan))
     with_parity = flags is not None and any(None in flag.tests for flag in flags)
     syndrome = _syndrome(network, code, with_parity=with_parity)
     parity = syndrome.pop() if with_parity else None
-    cubes = build_matches(network, syndrome, plan)
-    bits = [network.gate([at], [network.narrow(cubes[columns[at]], room)]) for at in code.data_positions]
-    if flags:
-        corrected, uncorrectable = (flag.build(network, syndrome, parity) for flag in flags)
-    else:
-        corrected, uncorrectable = _deep_flags(network, syndrome, columns, network.depth(bits))
+    with network.making("match"):
+        cubes = build_matches(network, syndrome, plan)
+        flips = {at: network.narrow(cubes[columns[at]], room) for at in positions}
+    with network.making("repair"):
+        bits = [network.gate([at], [flip]) for at, flip in flips.items()]
+    with network.making("flags"):
+        if flags:
+            corrected, uncorrectable = (flag.build(network, syndrome, parity) for flag in flags)
+        else:
+            corrected, uncorrectable = _deep_flags(network, syndrome, columns, network.depth(bits))
     return syndrome, (bits, corrected, uncorrectable)
 
 
@@ -133,13 +149,16 @@ def _deep_flags(network: Network, syndrome: list[int], columns: list[int], in_ti
     return min(ways, key=lambda flags: (max(in_time, network.depth(flags)), len(network.needed(flags))))
 
 
-def _cross(network: Network, rows: Sequence[int], columns: Sequence[int]) -> Correction:
+def _cross(network: Network, rows: Sequence[int], columns: Sequence[int], positions: list[int]) -> Correction:
     """A rectangular code: the one failing row and the one failing column point at the bit."""
-    several = [*_several(network, rows), *_several(network, columns)]
-    uncorrectable = network.any_of(several)
-    corrected = network.gate(cubes=[((_any(network, [*rows, *columns]), 1), (uncorrectable, 0))])
-    crossings = [((row, 1), (column, 1), (uncorrectable, 0)) for row in rows for column in columns]
-    return [network.gate([bit], [cube]) for bit, cube in enumerate(crossings)], corrected, uncorrectable
+    with network.making("flags"):
+        uncorrectable = network.any_of([*_several(network, rows), *_several(network, columns)])
+        corrected = network.gate(cubes=[((_any(network, [*rows, *columns]), 1), (uncorrectable, 0))])
+    with network.making("repair"):
+        crossings = [((row, 1), (column, 1), (uncorrectable, 0)) for row in rows for column in columns]
+        for checks, others in ((rows, columns), (columns, rows)):
+            crossings += [((check, 1), (_any(network, others), 0), (uncorrectable, 0)) for check in checks]
+        return [network.gate([bit], [crossings[bit]]) for bit in positions], corrected, uncorrectable
 
 
 def _several(network: Network, signals: Sequence[int]) -> list[Cube]:

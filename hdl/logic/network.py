@@ -1,7 +1,8 @@
 """A combinational network whose gates each fit one LUT. Plain data: nothing here needs Amaranth."""
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 Literal = tuple[int, int]  # a signal, and the value that it must have
@@ -30,7 +31,18 @@ class Network:
         self.inputs = list(range(inputs))
         self.level = [0] * inputs
         self.gates: dict[int, Gate] = {}
+        self.purpose: dict[int, str] = {}  # for each gate, one word for what it was first made for
         self._known: dict[Gate, int] = {}
+        self._making = "logic"
+
+    @contextmanager
+    def making(self, purpose: str) -> Iterator[None]:
+        """Gates that are made inside have this purpose, which names them in the HDL."""
+        outer, self._making = self._making, purpose
+        try:
+            yield
+        finally:
+            self._making = outer
 
     def gate(self, terms: Iterable[int] = (), cubes: Iterable[Cube] = (), invert: int = 0) -> int:
         gate = Gate(tuple(sorted(terms)), tuple(cubes), invert)
@@ -44,6 +56,7 @@ class Network:
             assert len(inputs) <= self.lut
             self._known[gate] = len(self.level)
             self.gates[len(self.level)] = gate
+            self.purpose[len(self.level)] = self._making
             self.level.append(max((self.level[signal] + 1 for signal in inputs), default=0))
         return self._known[gate]
 

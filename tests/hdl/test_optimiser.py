@@ -2,22 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from networks import evaluate
 
 from eccforge.golden import code, gf2
 from eccforge.hdl.codec.logic import decoder_logic, encoder_logic
 from eccforge.hdl.logic.linear import multiply
 from eccforge.hdl.logic.network import Network
 from eccforge.hdl.logic.pipeline import place_registers
-
-
-def evaluate(network, outputs, words):
-    values = dict(enumerate(words.T.astype(bool)))
-    for signal, gate in network.gates.items():
-        true = np.ones(len(words), bool)
-        hits = [np.all([true, *(values[s] == wanted for s, wanted in cube)], axis=0) for cube in gate.cubes]
-        terms = [np.any([~true, *hits], axis=0), true & bool(gate.invert), *(values[term] for term in gate.terms)]
-        values[signal] = np.bitwise_xor.reduce(terms)
-    return np.column_stack([values[signal] for signal in outputs])
 
 
 @settings(max_examples=25)
