@@ -4,14 +4,13 @@ import contextlib
 import os
 import random
 import select
-import signal
 import subprocess
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from ..golden import InputError, LinearCode
 from ..hdl.text import verilog
-from ..toolchain import ToolFailed, verilator
+from ..toolchain import ToolFailed, system, verilator
 from ..toolchain.files import scratch
 from ..toolchain.process import Command, started
 from .board import Board
@@ -30,7 +29,7 @@ class VirtualBoard:
         self._noise, self._rng = noise, random.Random(seed)
 
     def press_button(self) -> None:
-        self._process.send_signal(signal.SIGUSR1)
+        system.nudge(self._process)
 
     def _spoiled(self, data: bytes) -> bytes:
         """Each bad byte is flipped, lost, or followed by garbage."""
@@ -64,9 +63,6 @@ class VirtualBoard:
 
 @contextlib.contextmanager
 def virtual_board(board: Board, code: LinearCode, *, noise: float = 0, seed: int = 0) -> Iterator[VirtualBoard]:
-    import pty
-    import tty
-
     if not 0 <= noise <= 1:
         raise InputError(f"the noise is {noise:g}; it is a share of the bytes, from 0 to 1")
     button = has_button(board.load_platform())
@@ -74,15 +70,11 @@ def virtual_board(board: Board, code: LinearCode, *, noise: float = 0, seed: int
         code, board=board.name, depth=board.depth, divisor=_DIVISOR, tick_bits=_TICK_BITS, has_button=button
     )
     with scratch() as folder, contextlib.ExitStack() as stack:
-        (source := folder / "gateware.v").write_text(verilog.convert(design, "gateware", clocked=True))
+        near, port = stack.enter_context(system.pseudo_terminal())
+        (source := folder / "gateware.v").write_text(verilog.convert(design, "gateware", clocked=True), "utf-8")
         program = verilator.build([source], "gateware", Path(__file__).with_name("harness.cpp"), folder, options=[])
-        near, far = pty.openpty()  # the far end is held open too, so that hosts can come and go
-        for end in (near, far):
-            stack.callback(os.close, end)
-        tty.setraw(far)
-        os.set_blocking(near, False)
         pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
         process = stack.enter_context(
             started(Command([program, str(_DIVISOR), str(1 << _TICK_BITS - 2)], folder), **pipes)
         )
-        yield VirtualBoard(process, near, os.ttyname(far), noise, seed)
+        yield VirtualBoard(process, near, port, noise, seed)

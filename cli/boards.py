@@ -1,9 +1,6 @@
 """The board commands: build, flash, test and sim."""
 
-import contextlib
-import os
 import shlex
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -154,14 +151,6 @@ def test(port: str, baud: int, seed: int, budget: int | None, as_json: bool, **o
     conclude([verdict], as_json, code=code.name, seed=seed, resent=link.resent)
 
 
-def _keyboard() -> int | None:
-    """Standard input, if it is a terminal that we may read: a job in the background would be stopped for that."""
-    with contextlib.suppress(OSError, ValueError, AttributeError):
-        if os.tcgetpgrp(sys.stdin.fileno()) == os.getpgrp():
-            return sys.stdin.fileno()
-    return None
-
-
 @board.command()
 @board_options
 @click.option("--noise", type=float, default=0.0, metavar="SHARE", help="Spoil this share of the bytes on the line.")
@@ -177,13 +166,14 @@ def sim(noise: float, seed: int, as_json: bool, **options: Any) -> None:
     import json
 
     from ..boards.simulation import virtual_board
+    from ..toolchain import system
 
     chosen, code = _choose(options)
     with virtual_board(chosen, code, noise=noise, seed=seed) as virtual:
         click.echo(json.dumps({"port": virtual.port, "code": code.name}) if as_json else virtual.port)
         which = options["name"] or f"--platform {options['platform']}"
         note(f"In another terminal: eccforge board test {which} --port {virtual.port}")
-        keyboard = _keyboard()
+        keyboard = system.keyboard()
         if keyboard is not None:
             note("Enter presses the board's button, if it has one.")
         virtual.serve(lambda state: note(f"LEDs: {state}"), keyboard)

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 import click
 
-from ..toolchain import ToolFailed, ToolMissing
+from ..toolchain import ToolFailed, ToolMissing, system
 from . import boards, checks, codes, files, hardware, rates
 from .options import Group
 from .output import CheckFailed, printing_notes
@@ -65,7 +65,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         return 128 + signal.SIGINT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
+        return system.BROKEN_PIPE
     except (ToolMissing, ToolFailed, ChildProcessError) as error:
         _complain(str(error))
         return MISSING if isinstance(error, ToolMissing) else FAILED
@@ -92,9 +92,9 @@ def _stop(number: int, frame: object) -> NoReturn:
 def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads are never used, and take address space
     warnings.filterwarnings("ignore", ".*created but never used")  # components that an error left unbuilt
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
-            signal.signal(getattr(signal, name), _stop)
+    for number in system.stop_signals():
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, _stop)
     with contextlib.suppress(AttributeError):
         sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     sys.exit(run())

@@ -3,13 +3,13 @@
 import contextlib
 import os
 import re
-import signal
 import subprocess
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
+from . import system
 from .errors import ToolFailed, ToolMissing
 
 _POLL_SECONDS = 0.1
@@ -33,11 +33,15 @@ class Finished(NamedTuple):
 
 @contextlib.contextmanager
 def started(command: Command, **streams: Any) -> Iterator["subprocess.Popen[bytes]"]:
-    """Start a tool in a process group of its own, and end the whole group on the way out."""
+    """Start a tool, and on the way out end it and all that it started."""
     environment = {**os.environ, **(command.environment or {})}
     try:
         process = subprocess.Popen(
-            command.arguments, cwd=command.folder, env=environment, start_new_session=True, **streams
+            command.arguments,
+            cwd=command.folder,
+            env=environment,
+            start_new_session=system.has_process_groups(),
+            **streams,
         )
     except (FileNotFoundError, PermissionError) as error:
         raise ToolMissing(f"cannot start {command.tool}: {error.strerror}") from None
@@ -45,8 +49,7 @@ def started(command: Command, **streams: Any) -> Iterator["subprocess.Popen[byte
         try:
             yield process
         finally:
-            with contextlib.suppress(ProcessLookupError, PermissionError):
-                os.killpg(process.pid, signal.SIGKILL)
+            system.kill_with_children(process)
             process.wait()
 
 
@@ -57,7 +60,7 @@ def attempt(commands: Sequence[Command], on_poll: Callable[[], None] | None = No
     running: dict[int, tuple[subprocess.Popen[bytes], IO[bytes], contextlib.ExitStack]] = {}
     with contextlib.ExitStack() as everything:
         while waiting or running:
-            while waiting and len(running) < max(2, os.cpu_count() or 1):
+            while waiting and len(running) < max(2, system.cores()):
                 index, command = waiting.pop(0)
                 scope = everything.enter_context(contextlib.ExitStack())
                 log: IO[bytes] = scope.enter_context(tempfile.TemporaryFile())
@@ -68,7 +71,9 @@ def attempt(commands: Sequence[Command], on_poll: Callable[[], None] | None = No
             for index, (process, log, scope) in list(running.items()):
                 if process.poll() is not None:
                     log.seek(0)
-                    results[index] = Finished(process.returncode, log.read().decode(errors="replace"))
+                    results[index] = Finished(
+                        process.returncode, log.read().decode(errors="replace").replace("\r\n", "\n")
+                    )
                     scope.close()
                     del running[index]
             if on_poll:

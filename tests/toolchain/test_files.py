@@ -1,4 +1,5 @@
 import os
+import shutil
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -82,3 +83,36 @@ def test_runs_that_share_a_name_take_turns(tmp_path, monkeypatch):
     with ThreadPoolExecutor(3) as pool:
         list(pool.map(work, range(3)))
     assert events == ["in", "out"] * 3
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda entry: (entry / "made").write_bytes(b""),
+        lambda entry: (entry / "made").write_bytes(b"wrong"),
+        lambda entry: (entry / "made").unlink(),
+        lambda entry: (entry / "made").chmod(0o644),
+        lambda entry: (entry / "more").touch(),
+        lambda entry: [file.unlink() for file in entry.iterdir()],
+        lambda entry: [file.write_bytes(b"") for file in entry.iterdir()],
+        lambda entry: (shutil.rmtree(entry), entry.touch()),
+        lambda entry: (shutil.rmtree(entry), entry.with_name("other").rename(entry)),
+    ],
+)
+def test_a_cache_entry_that_is_not_as_it_was_made_is_made_again_once(tmp_path, monkeypatch, spoil):
+    monkeypatch.setenv("ECCFORGE_CACHE", str(tmp_path / "cache"))
+    made = []
+
+    def fetch(key, into):
+        def make(folder):
+            made.append(key)
+            (folder / "made").write_text(key)
+            (folder / "made").chmod(0o755)
+
+        cached("kind", key, tmp_path / into, make)
+        return {file.name: (file.read_text(), os.access(file, os.X_OK)) for file in (tmp_path / into).iterdir()}
+
+    fetch("key", "first"), fetch("other", "other")
+    spoil(tmp_path / "cache" / "kind" / "key")
+    assert fetch("key", "second") == fetch("key", "third") == {"made": ("key", True)}
+    assert made == ["key", "other", "key"]
