@@ -31,3 +31,11 @@ def named(m: Module, name: str, value: Value) -> Signal:
 def per_bit(lanes: Value, width: int) -> Value:
     """Each byte enable, repeated for the bits of its byte."""
     return Cat(lane.replicate(8) for lane in lanes)[:width]
+
+
+def unused(port: Value, reason: str) -> None:
+    """Say why an input, or some bits of it, are not read. Its declaration in Verilog and VHDL gives the reason."""
+    signal = Value.cast(port)
+    while not isinstance(signal, Signal):
+        signal = signal.value
+    signal.attrs["unused"] = reason

@@ -23,8 +23,6 @@ def keep_levels(text: str) -> str:
 def tidy(text: str, top: str) -> str:
     text = re.sub(rf"(?<=\\){top}\.\S+", lambda found: found[0].replace(".", "__"), text)
     text = re.sub(r"^ *attribute \\(amaranth\.|enum_).*\n", "", text, flags=re.MULTILINE)
-    # A start-up value of one costs inverters on iCE40, and each register that has one has a reset too.
-    text = re.sub(r"^ *attribute \\init \d+'0*1.*\n", "", text, flags=re.MULTILINE)
     text = text.replace("cell \\$mem_v2 ", "cell $mem_v2 ")  # Amaranth takes Yosys's own cell for a module
     text = _ARITHMETIC.sub(_equal_widths, text)
     text = _MODULE.sub(lambda module: _unbundle(module[0]), text)
