@@ -1,6 +1,7 @@
 """The matrices of the named families. They are storage formats: a change here needs a new name."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count, islice
 
 import numpy as np
@@ -9,6 +10,7 @@ from .. import gf2, polynomial
 from ..errors import InputError
 from ..gf2 import Bits
 from .linear import LinearCode, check_size
+from .structure import find_bch
 
 
 def _quick(positions: list[int]) -> list[int] | slice:
@@ -107,4 +109,5 @@ def cyclic(generator: int, k: int) -> LinearCode:
     r = generator.bit_length() - 1
     check_size(k, r)
     remainders = polynomial.powers_of_x(generator, r + k)[r:]
-    return from_checks(f"cyclic:{generator:b},{k}", gf2.from_ints(remainders, r)[::-1, ::-1])
+    plain = from_checks(f"cyclic:{generator:b},{k}", gf2.from_ints(remainders, r)[::-1, ::-1])
+    return replace(plain, bch=find_bch(generator, k + r))

@@ -2,10 +2,9 @@
 
 import enum
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
-from itertools import combinations
-from math import comb
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
@@ -15,6 +14,9 @@ from .. import gf2
 from ..errors import InputError, check_range
 from ..gf2 import Bits
 from .distance import minimum_distance, weight_distribution
+from .promise import Promise
+from .structure import Bch, Grid
+from .syndromes import listed, packed_columns, promise_of, summed
 
 MAX_DATA_BITS = 4096
 MAX_CHECK_BITS = 8192
@@ -67,7 +69,11 @@ class LinearCode:
     offset: Bits
     data_positions: tuple[int, ...]
     _known_distance: int | None = None
-    _correct: int | None = None
+    _promise: Promise | None = None
+    _: KW_ONLY
+    grid: Grid | None = None
+    bch: Bch | None = None
+    source: Path | None = None
 
     def __post_init__(self) -> None:
         for array in (self.G, self.H, self.offset):
@@ -117,7 +123,18 @@ class LinearCode:
             raise InputError(
                 f"{self.name} has distance {self.distance_text}, so correct= can be 0 to {(self.distance - 1) // 2}"
             )
-        return replace(self, name=f"{self.name},correct={errors}", _correct=errors)
+        return replace(self, name=f"{self.name},correct={errors}", _promise=self._by_weight(errors))
+
+    def _by_weight(self, corrects: int) -> Promise:
+        return Promise(self.n, corrects, self.distance - 1 - corrects)
+
+    def by_symbol(self, width: int) -> Self:
+        """The same code with a decoder that corrects any error inside one aligned group of `width` bits."""
+        return replace(self, name=f"{self.name},symbol={width}", _promise=promise_of(self.name, self.H, symbol=width))
+
+    def by_burst(self, length: int) -> Self:
+        """The same code with a decoder that corrects any error within `length` neighbouring bits."""
+        return replace(self, name=f"{self.name},burst={length}", _promise=promise_of(self.name, self.H, burst=length))
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name} ({self.n},{self.k})>"
@@ -151,15 +168,20 @@ class LinearCode:
     def distance_text(self) -> str:
         return f"{'' if self.distance_is_exact else 'at least '}{self.distance}"
 
+    @cached_property
+    def promise(self) -> Promise:
+        """The errors that the decoder corrects, and those that it flags."""
+        return self._promise or self._by_weight((self.distance - 1) // 2)
+
     @property
     def corrects(self) -> int:
         """Every error of up to this many bits is corrected."""
-        return (self.distance - 1) // 2 if self._correct is None else self._correct
+        return self.promise.corrects
 
     @property
     def detects(self) -> int:
-        """Every heavier error of up to this many bits is flagged as uncorrectable."""
-        return self.distance - 1 - self.corrects
+        """Every error of up to this many bits that is not corrected is flagged as uncorrectable."""
+        return self.promise.detects
 
     @cached_property
     def recovery(self) -> Bits | None:
@@ -169,9 +191,10 @@ class LinearCode:
 
     @property
     def fingerprint(self) -> str:
-        """Sixteen hex digits that change with G, H, the inverted bits or the number of errors corrected."""
+        """Sixteen hex digits that change with G, H, the inverted bits or the errors that are corrected."""
         content = b"".join(gf2.pack(array).tobytes() for array in (self.G, self.H, self.offset))
-        return hashlib.sha256(f"{self.n},{self.k},{self.corrects};".encode() + content).hexdigest()[:16]
+        grouping = "" if self.promise.by_weight else f",{self.promise.symbol},{self.promise.burst}"
+        return hashlib.sha256(f"{self.n},{self.k},{self.corrects}{grouping};".encode() + content).hexdigest()[:16]
 
     def systematic_form(self) -> tuple[Bits, list[int]]:
         """[I | A], and for each of its columns the codeword bit that it stands for."""
@@ -192,12 +215,13 @@ class LinearCode:
     def check_patterns(self, limit: int = MAX_PATTERNS, where: str = "the model") -> int:
         """Count the correctable patterns, and refuse a decoder that would need more than `limit` of them."""
         count = 0
-        for weight in range(1, self.corrects + 1):
-            count += comb(self.n, weight)
-            if count > limit and weight > 1:
+        for weight, errors in enumerate(self.promise.corrected, start=1):
+            count += errors.count
+            if count > limit and (weight > 1 or not self.promise.by_weight):
+                what = f"corrects {self.corrects} errors" if self.promise.by_weight else str(self.promise)
+                remedy = f"; add ,correct={weight - 1} to its name" * self.promise.by_weight
                 raise InputError(
-                    f"{self.name} corrects {self.corrects} errors, which is past the limit of {limit:,} correctable"
-                    f" patterns in {where}; add ,correct={weight - 1} to its name"
+                    f"{self.name} {what}, which is past the limit of {limit:,} correctable patterns in {where}{remedy}"
                 )
         return count
 
@@ -208,14 +232,10 @@ class LinearCode:
     @cached_property
     def _table(self) -> dict[int, tuple[int, ...]]:
         self.check_patterns()
-        columns, table = gf2.to_ints(self.H.T), {}
-        for weight in range(1, self.corrects + 1):
-            for pattern in combinations(range(self.n), weight):
-                syndrome = 0
-                for position in pattern:
-                    syndrome ^= columns[position]
-                table[syndrome] = pattern
-        return table
+        errors = listed(self.promise.corrected, self.n)[1:]
+        syndromes = (int.from_bytes(row.tobytes(), "little") for row in summed(packed_columns(self.H), errors))
+        patterns = (tuple(bit for bit in row if bit < self.n) for row in errors.tolist())
+        return dict(zip(syndromes, patterns, strict=True))
 
     def flipped(self, syndrome: ArrayLike) -> list[int]:
         """The bits that the decoder flips for one syndrome."""

@@ -10,6 +10,7 @@ from .. import gf2
 from ..errors import check_range
 from ..gf2 import Bits
 from .linear import MAX_DATA_BITS, LinearCode, Status, check_size
+from .structure import Grid
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -21,7 +22,7 @@ class RectangularCode(LinearCode):
 
     def _locate(self, syndromes: NDArray[Any]) -> tuple[Bits, Bits]:
         """The one failing row and the one failing column cross at the flipped bit."""
-        if not self.corrects:
+        if not (self.corrects and self.promise.by_weight):
             return super()._locate(syndromes)
         failing = gf2.unpack(syndromes, self.rows + self.columns)
         rows, columns = failing[:, : self.rows], failing[:, self.rows :]
@@ -41,4 +42,6 @@ def rectangular(rows: int, columns: int) -> RectangularCode:
         generator[bits, positions] = 1
     parity_check, offset = gf2.dual(generator, list(range(k))), np.zeros(k + rows + columns, np.uint8)
     name = f"rect:{rows}x{columns}"
-    return RectangularCode(name, generator, parity_check, offset, tuple(range(k)), 3, rows=rows, columns=columns)
+    return RectangularCode(
+        name, generator, parity_check, offset, tuple(range(k)), 3, grid=Grid(rows, columns), rows=rows, columns=columns
+    )

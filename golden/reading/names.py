@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from dataclasses import replace
 from pathlib import Path
 
 from .. import polynomial
@@ -33,14 +34,14 @@ def code(name: str) -> LinearCode | Crc:
     """The code that a string such as `secded:64`, `matrix:G.txt` or `crc:CRC-32/ISO-HDLC` names."""
     if not isinstance(name, str):
         raise InputError(f"a code's name is a string such as 'secded:64', not {quoted(name)}")
-    if limited := re.search(r",\s*correct\s*=([^,]*)", name, re.IGNORECASE):
+    if limited := re.search(r",\s*(correct|symbol|burst)\s*=([^,]*)", name, re.IGNORECASE):
         rest = name[: limited.start()] + name[limited.end() :]
-        whole, errors = code(rest), _squeeze(limited[1])
+        whole, option, number = code(rest), limited[1].lower(), _squeeze(limited[2])
         if isinstance(whole, Crc):
-            raise InputError("correct= is for block codes; a CRC only detects")
-        if not re.fullmatch("[0-9]{1,9}", errors) or "correct=" in whole.name:
-            raise InputError(f"correct= is given once, with a number of errors; {quoted(name)} does not do that")
-        return whole.correcting(int(errors))
+            raise InputError(f"{option}= is for block codes; a CRC only detects")
+        if not re.fullmatch("[0-9]{1,9}", number) or re.search("(correct|symbol|burst)=", whole.name):
+            raise InputError(f"{option}= is given once, with a number; {quoted(name)} does not do that")
+        return {"correct": whole.correcting, "symbol": whole.by_symbol, "burst": whole.by_burst}[option](int(number))
     typed, colon, argument = name.partition(":")
     family = _squeeze(typed).replace("_", "-")
     if not colon or family not in FAMILIES:
@@ -134,7 +135,7 @@ def _from_file(family: str, typed: str) -> LinearCode:
     try:
         matrix, lines = read_matrix(path, generator=family == "matrix")
         build = LinearCode.from_generator if family == "matrix" else LinearCode.from_parity_check
-        return build(matrix, name=name)
+        return replace(build(matrix, name=name), source=path.expanduser())
     except DependentRowError as error:
         where = f"line {lines[error.row]}: " if lines else ""
         raise InputError(f"{quoted(path, 200)}: {where}{error}") from None

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import chain, combinations, islice
-from math import comb
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...golden import gf2
 from ...golden.blocks.linear import LinearCode
+from ...golden.blocks.patterns import Errors, Flips, Positions, choices
+from ...golden.blocks.patterns import marked as marked
+from ...golden.blocks.syndromes import listed
 from ...golden.errors import check_range
 from ...golden.gf2 import Bits
 from ...golden.noise.channels import Channel
@@ -17,8 +17,6 @@ from ...golden.noise.channels import Channel
 EXHAUSTIVE_BITS = 12
 _RANDOM_WORDS = 4
 _BATCH_BITS = 1 << 22
-
-Positions = NDArray[np.intp]
 
 
 @dataclass(frozen=True)
@@ -45,18 +43,7 @@ def check_budget(budget: int) -> None:
     check_range("the budget", budget, 1, 10**7)
 
 
-def marked(positions: Positions, width: int) -> Bits:
-    """A row for each row of `positions`, with ones there."""
-    rows = np.zeros((len(positions), width), np.uint8)
-    np.put_along_axis(rows, positions, 1, axis=1)
-    return rows
-
-
-def all_patterns(n: int, weight: int, batch: int) -> Iterator[Positions]:
-    """Every choice of `weight` positions, `batch` at a time."""
-    choices = combinations(range(n), weight)
-    while len(flat := np.fromiter(chain.from_iterable(islice(choices, batch)), np.intp)):
-        yield flat.reshape(-1, weight)
+all_patterns = choices
 
 
 class Plan:
@@ -105,28 +92,29 @@ class Plan:
         ]
 
     def promised_errors(self) -> list[Trials]:
-        """Two errors and more, up to what the code corrects or flags. The weights share the budget."""
-        weights = range(2, self._code.detects + 1)
+        """Every other class of errors that the code corrects or flags. The classes share the budget."""
+        promise = self._code.promise
+        classes = [each for each in (*promise.corrected, *promise.flagged) if each != Flips(promise.n, 1)]
         left, found = self.budget, []
-        for weight in weights:
-            total = comb(self._code.n, weight)
-            count = total if total <= left - (weights.stop - weight - 1) else max(1, left // (weights.stop - weight))
-            found.append(self._of_weight(weight, count))
+        for done, errors in enumerate(classes):
+            waiting = len(classes) - done
+            count = errors.count if errors.count <= left - (waiting - 1) else max(1, left // waiting)
+            found.append(self._of_class(errors, count))
             left -= count
         return found
 
-    def _of_weight(self, weight: int, count: int) -> Trials:
-        k, n, total = self._code.k, self._code.n, comb(self._code.n, weight)
-        if count == total:
-            listed = next(all_patterns(n, weight, total))
-            title = f"every {weight}-bit error"
-            return Trials(title, count, lambda index: (self._random(len(index), k), marked(listed[index], n)))
+    def _of_class(self, errors: Errors, count: int) -> Trials:
+        k, n = self._code.k, self._code.n
+        if count == errors.count:
+            every = listed([errors], n)[1:]
+            title = f"every {errors.title}"
+            return Trials(title, count, lambda index: (self._random(len(index), k), marked(every[index], n)))
 
         def sample(index: Positions) -> tuple[Bits, Bits]:
-            positions = self._rng.random((len(index), n)).argpartition(weight - 1, axis=1)[:, :weight]
-            return self._random(len(index), k), marked(positions, n)
+            drawn = errors.sample(len(index), self._rng)
+            return self._random(len(index), k), drawn
 
-        return Trials(f"{weight}-bit errors", count, sample, total)
+        return Trials(errors.plural, count, sample, errors.count)
 
     def beyond_the_promise(self) -> list[Trials]:
         """The flags are exact for any word at all, so try each syndrome, or a sample of them."""

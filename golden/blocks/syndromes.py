@@ -1,0 +1,123 @@
+"""The syndromes of classes of errors, and what a parity-check matrix can promise by symbol or by burst."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import gf2
+from ..errors import InputError, check_range
+from ..gf2 import Bits
+from .patterns import Errors, Positions
+from .promise import Promise
+
+MAX_WIDTH = 16  # of a symbol or a burst
+MAX_GROUPED_PATTERNS = 1 << 21
+_MAX_TABLE_BYTES = 1 << 25
+_MOST_COMPARISONS = 1 << 25
+_BATCH = 1 << 16
+
+
+def listed(classes: Iterable[Errors], n: int) -> Positions:
+    """No error, and then every error of the classes: a row of flipped bits for each, padded with `n`."""
+    parts = [np.full((1, 1), n), *(part for errors in classes for part in errors.positions(_BATCH))]
+    rows = np.full((sum(map(len, parts)), max(part.shape[1] for part in parts)), n, np.int16)
+    start = 0
+    for part in parts:
+        rows[start : start + len(part), : part.shape[1]] = part
+        start += len(part)
+    return rows  # type: ignore[return-value]
+
+
+def packed_columns(matrix: Bits) -> NDArray[np.uint64]:
+    """Each column as a row of 64-bit words, and a row of zeros for the padding position."""
+    columns = gf2.pack(gf2.transposed(matrix))
+    return np.ascontiguousarray(np.pad(columns, ((0, 1), (0, -columns.shape[1] % 8)))).view("<u8")
+
+
+def summed(columns: NDArray[np.uint64], positions: Positions) -> NDArray[np.uint64]:
+    """The sum of the packed columns at each row of positions."""
+    total = np.zeros((len(positions), columns.shape[1]), columns.dtype)
+    for place in positions.T:
+        total ^= columns.take(place, axis=0)
+    return total
+
+
+def keys(rows: NDArray[Any]) -> NDArray[Any]:
+    """Each row as one item that can be sorted."""
+    return (rows if rows.shape[1] == 1 else np.ascontiguousarray(rows).view(f"V{rows[:1].nbytes or 1}"))[:, 0]
+
+
+def _twins(syndromes: NDArray[np.uint64]) -> tuple[int, int] | None:
+    """The first row that repeats an earlier one, after that one."""
+    items = keys(syndromes)
+    ordered = np.sort(items)
+    if not (ordered[1:] == ordered[:-1]).any():
+        return None
+    _, firsts, which = np.unique(items, return_index=True, return_inverse=True)
+    later = int((firsts[which] != np.arange(len(items))).argmax())
+    return int(firsts[which[later]]), later
+
+
+def _in_words(positions: Positions, n: int) -> str:
+    bits = [str(bit) for bit in positions if bit < n]
+    return f"an error in {'bits' if len(bits) > 1 else 'bit'} {', '.join(bits)}" if bits else "no error"
+
+
+def promise_of(name: str, parity_check: Bits, *, symbol: int = 1, burst: int = 1) -> Promise:
+    """The promise to correct one symbol or one burst, and to flag two if the matrix can. Refuse if it is too weak."""
+    n, (option, width) = parity_check.shape[1], ("burst", burst) if burst != 1 else ("symbol", symbol)
+    check_range(f"{option}=", width, 1, min(n, MAX_WIDTH))
+    promise, columns = Promise(n, 1, 1, symbol, burst), packed_columns(parity_check)
+    limit = min(MAX_GROUPED_PATTERNS, _MAX_TABLE_BYTES // columns[0].nbytes)
+    # Past the limit, the first errors are still compared: two that clash say more than the limit does.
+    classes = promise.corrected
+    errors = listed(classes, n) if promise.patterns <= limit else _first(classes, n, min(limit, _BATCH))
+    syndromes = summed(columns, errors)
+    if twins := _twins(syndromes):
+        first, second = (_in_words(errors[row], n) for row in twins)
+        raise InputError(f"{name} cannot honour {option}={width}: it cannot tell {second} from {first}")
+    if promise.patterns > limit:
+        raise InputError(
+            f"{name},{option}={width} has {promise.patterns:,} correctable patterns; the limit is {limit:,}"
+        )
+    flags = _flags_pairs(columns, syndromes, promise) if burst > 1 else _flags_two_symbols(columns, syndromes, symbol)
+    return replace(promise, detects=1 + flags)
+
+
+def _first(classes: Iterable[Errors], n: int, count: int) -> Positions:
+    """Like `listed`, for no more than `count` errors in all."""
+    classes = list(classes)
+    parts = [np.full((1, 1), n), *(next(errors.positions(count // len(classes))) for errors in classes)]
+    return np.concatenate([np.pad(p, ((0, 0), (0, MAX_WIDTH - p.shape[1])), constant_values=n) for p in parts])
+
+
+def _flags_pairs(columns: NDArray[np.uint64], syndromes: NDArray[np.uint64], promise: Promise) -> bool:
+    known, n = np.sort(keys(syndromes)), promise.n
+    if promise.burst == n or n * n * columns.shape[1] > 2 * _MOST_COMPARISONS:
+        return False
+    for gap in range(promise.burst, n):
+        pairs = keys(columns[gap:n] ^ columns[: n - gap])
+        if (known.take(np.searchsorted(known, pairs), mode="clip") == pairs).any():
+            return False
+    return True
+
+
+def _flags_two_symbols(columns: NDArray[np.uint64], syndromes: NDArray[np.uint64], width: int) -> bool:
+    """Whether any three symbols are independent: modulo one symbol, the errors in the later ones still differ."""
+    n, each = len(columns) - 1, (1 << width) - 1
+    if n <= width or syndromes.size * (n // width) > 2 * _MOST_COMPARISONS:
+        return False
+    for symbol, start in enumerate(range(0, n - width, width)):
+        rows = np.concatenate([columns[start : start + width], syndromes[:1], syndromes[1 + (symbol + 1) * each :]])
+        for _ in range(width):
+            pivot, rows = rows[0], rows[1:]
+            word = int(np.flatnonzero(pivot)[0])
+            lowest = np.uint64(int(pivot[word]) & -int(pivot[word]))
+            rows = rows ^ (rows[:, word, None] & lowest != 0) * pivot
+        ordered = np.sort(keys(rows))
+        if (ordered[1:] == ordered[:-1]).any():
+            return False
+    return True
