@@ -1,6 +1,9 @@
 """Small helpers for wiring that several blocks share."""
 
+from collections.abc import Sequence
+
 from amaranth import Cat, Const, Module, Signal, Value
+from amaranth.lib.memory import Memory
 
 
 def bundled(value: Value) -> Value:
@@ -39,3 +42,13 @@ def unused(port: Value, reason: str) -> None:
     while not isinstance(signal, Signal):
         signal = signal.value
     signal.attrs["unused"] = reason
+
+
+def ram_cells(width: int, depth: int, *, blank: int = 0, image: Sequence[int] = (), filled: bool = False) -> Memory:
+    """A memory that a bench can reach into. It starts with `image`, and with `blank` in every word after that.
+
+    `filled` says that every word is written before it is read, so that synthesis needs no start-up contents.
+    """
+    cells = Memory(shape=width, depth=depth, init=image, attrs={"reachable": 1} | ({"filled": 1} if filled else {}))
+    cells.init._raw[len(image) :] = [blank] * (depth - len(image))  # Amaranth's check of each word takes minutes
+    return cells
