@@ -24,7 +24,11 @@ class Mismatch:
 
 @dataclass(frozen=True)
 class Verdict:
-    """`tool` is the simulator, or `proof`. `notes` say what was left out or assumed."""
+    """`tool` is the simulator, or `proof`. `notes` say what was left out or assumed.
+
+    A `bounded` verdict is no pass: a proof found neither an argument for all time nor a counterexample. Its `checks`
+    are as far as it got, and its `mismatch` says what stopped it.
+    """
 
     block: str
     top: str
@@ -32,10 +36,11 @@ class Verdict:
     checks: list[Check]
     mismatch: Mismatch | None = None
     notes: list[str] = field(default_factory=list)
+    bounded: bool = False
 
     @property
     def passed(self) -> bool:
-        return self.mismatch is None and any(check.count for check in self.checks)
+        return self.mismatch is None and not self.bounded and any(check.count for check in self.checks)
 
     def __bool__(self) -> bool:
         """So that `assert verify(...)` fails when the design does."""
