@@ -1,14 +1,15 @@
 """Commands that write files for people and for other tools: draw and export."""
 
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import click
 
 from .options import FILE, NUMBER, choice, code_argument, designs_from, hardware_options, json_option
 from .output import write
 
-_TAKES = {"c": ("name",), "gnuradio": ("name",), "memory": ("name", "source", "pad", "byte_order", "depth")}
+_IMAGE_ONLY = ("source", "input_format", "base", "pad")
+_TAKES = {"c": ("name",), "gnuradio": ("name",), "memory": ("name", *_IMAGE_ONLY, "byte_order", "depth")}
 
 
 @click.command()
@@ -41,7 +42,7 @@ def draw(code_name: str, output: Path | None, view: str, as_json: bool) -> None:
 def _check_options(kind: str, options: dict[str, Any]) -> None:
     flags = {param.name: param.opts[0] for param in export.params}
     for key, value in options.items():
-        applies = key in _TAKES[kind] if kind in _TAKES else key not in ("source", "pad")
+        applies = key in _TAKES[kind] if kind in _TAKES else key not in _IMAGE_ONLY
         if value not in (None, ()) and not applies:
             raise click.UsageError(f"{flags[key]} does not apply to --format {kind}.")
     if kind == "memory" and not options["source"]:
@@ -64,8 +65,14 @@ def _one_file(output: Path, name: str) -> Path:
     default=".",
     help="A folder; for c and memory, or a file. Default: here.",
 )
-@click.option("--input", "source", type=click.File("rb"), help="memory: the binary file to encode.")
-@click.option("--pad", type=NUMBER, help="memory: the byte that fills the last word, and up to --depth. Default: 0.")
+@click.option("--input", "source", type=click.File("rb"), help="memory: the firmware to encode.")
+@click.option(
+    "--input-format",
+    metavar="FORMAT",
+    help="memory: binary, ihex, srec, elf, readmemh[:BITS] or readmemb. Default: known by its content.",
+)
+@click.option("--base", type=NUMBER, help="memory: the input's address of word 0. Default: its lowest.")
+@click.option("--pad", type=NUMBER, help="memory: the byte that fills gaps, and up to --depth. Default: 0.")
 @hardware_options
 @json_option
 def export(code_name: str, kind: str, output: Path, as_json: bool, **options: Any) -> None:
@@ -74,37 +81,34 @@ def export(code_name: str, kind: str, output: Path, as_json: bool, **options: An
     \b
     Examples:
       eccforge export secded:32 --format c -o ecc.h
-      eccforge export secded:32 --format memory --input firmware.bin -o firmware.hex
+      eccforge export secded:32 --format memory --input firmware.elf -o firmware.hex
     """
     from .. import export as formats
-    from ..export.memory_image import read_input
     from ..golden import code
+    from ..golden.reading.names import block_code
+    from ..golden.reading.text import read_stream
     from ..hdl.design import checked_name
 
     _check_options(kind, options)
-    source: IO[bytes] = options.pop("source")
-    pad = options.pop("pad")
+    given = {key: value for key, value in options.items() if value is not None}
     contents: dict[Path, str | bytes]
     if kind == "fusesoc":
-        write(
-            {output / name: text for name, text in formats.fusesoc_files(designs_from(code_name, options)).items()},
-            as_json,
-        )
-        return
-    found = code(code_name)
-    name = checked_name(found, options["name"])
-    if kind == "gnuradio":
-        contents = {output / file: text for file, text in formats.gnuradio_blocks(found, name).items()}
-    elif kind == "c":
-        contents = {_one_file(output, f"{name}.h"): formats.c_header(found, name)}
-    else:
-        path, layout = (
-            _one_file(output, f"{name}.hex"),
-            {"byte_order": options["byte_order"] or "little", "depth": options["depth"]},
-        )
+        files = formats.fusesoc_files(designs_from(code_name, given))
+        contents = {output / file: text for file, text in files.items()}
+    elif kind == "memory":
+        block, source = block_code(code_name), given.pop("source")
+        path = _one_file(output, f"{checked_name(block, given.pop('name', None))}.hex")
         if path.exists() and Path(source.name).exists() and path.samefile(source.name):
             raise click.UsageError("The image would overwrite its input; choose another -o.")
-        contents = {path: formats.memory_image(found, read_input(source), **layout, pad=pad or 0)}
+        layout = {key: given[key] for key in _TAKES[kind] if key in given}
+        contents = {path: formats.memory_image(block, read_stream(source), **layout)}
+    else:
+        found = code(code_name)
+        name = checked_name(found, options["name"])
+        if kind == "c":
+            contents = {_one_file(output, f"{name}.h"): formats.c_header(found, name)}
+        else:
+            contents = {output / file: text for file, text in formats.gnuradio_blocks(found, name).items()}
     write(contents, as_json)
 
 

@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import gf2, polynomial
 from ..blocks.linear import Decoded, Status
-from ..errors import InputError, check_range
+from ..errors import InputError, check_range, quoted
 from ..gf2 import Bits
+from ..octets import Octets, as_bytes, pieces_of, whole_words
 
 MAX_WIDTH = 128
+_ORDER = "width, poly, init, refin, refout, xorout"
 _BLOCK = 1024  # bytes whose tables are kept: 1 MiB of tables for a 32-bit CRC
 _BLOCKS_AT_ONCE = 64
 _FOLDED_BYTES = 1 << 19  # what folding leaves of a long piece; it stays in the processor's cache
@@ -37,10 +39,22 @@ class Crc:
 
     def __post_init__(self) -> None:
         check_range("the CRC's width", self.width, 1, MAX_WIDTH)
+        object.__setattr__(self, "width", int(self.width))
         for key in ("poly", "init", "xorout"):
-            if getattr(self, key) >> self.width:
-                hint = f"; leave out the x^{self.width} term" * (key == "poly")
-                raise InputError(f"{key}={getattr(self, key):#x} does not fit in {self.width} bits{hint}")
+            value = getattr(self, key)
+            if not isinstance(value, int | np.integer):
+                raise InputError(f"{key} must be a whole number such as 0x1021, not {quoted(value)}")
+            if int(value) >> self.width:
+                hint = f"; leave out the x^{self.width} term" * (key == "poly" and value > 0)
+                raise InputError(f"{key}={value:#x} does not fit in {self.width} bits{hint}")
+            object.__setattr__(self, key, int(value))  # numpy's integers would overflow
+        for key in ("refin", "refout"):
+            value = getattr(self, key)
+            if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
+                raise InputError(f"{key} must be True or False, not {quoted(value)}; the order is {_ORDER}")
+            object.__setattr__(self, key, bool(value))
+        if not isinstance(self.name, str):
+            raise InputError(f"a CRC's name is a string, not {quoted(self.name)}")
         if not self.name:
             plain = not (self.init or self.refin or self.refout or self.xorout)
             object.__setattr__(self, "name", f"crc:{self.generator:b}" if plain else f"crc:{self.parameters}")
@@ -86,9 +100,10 @@ class Crc:
             found.append(f"every two-bit error in frames of {reach} {length:,} bits, the CRC included")
         return found
 
-    def bits_of(self, data: bytes) -> Bits:
+    def bits_of(self, data: Octets) -> Bits:
         """Bytes in the order in which their bits are sent."""
-        return np.unpackbits(np.frombuffer(data, np.uint8), bitorder="little" if self.refin else "big")
+        octets = np.frombuffer(as_bytes(data, "the message"), np.uint8)
+        return np.unpackbits(octets, bitorder="little" if self.refin else "big")
 
     def checksum_bits(self, message: ArrayLike) -> int:
         """The checksum of one message of any number of bits."""
@@ -98,24 +113,30 @@ class Crc:
         """The checksum of a message so far, after each of its words."""
         register = self.init
         for word in words:
-            register = self._divide(register, word)
+            register = self._divide(register, _one_word(word, "a word"))
             yield self._output(register)
 
-    def checksum(self, data: bytes | bytearray | memoryview | Iterable[bytes]) -> int:
-        """The checksum of some bytes, or of an iterable of pieces, which takes constant memory."""
-        if isinstance(data, str):
-            raise InputError("a checksum is taken of bytes; encode the text first")
-        register = self.init
-        for piece in [data] if isinstance(data, bytes | bytearray | memoryview) else data:
-            register = self._absorb(register, bytes(piece))
+    def checksum(self, data: Octets | Iterable[Octets] | Iterable[int], *, word_bits: int = 8) -> int:
+        """The checksum of some bytes, or of an iterable of pieces, which takes constant memory.
+
+        With `word_bits`, the bytes are little-endian words that go in whole, as they do in an STM32's CRC unit:
+        from the top bit down, or with `refin` from bit 0 up.
+        """
+        check_range("the number of bits in a word", word_bits, 8, 1024)
+        if word_bits % 8:
+            raise InputError(f"a word of {word_bits} bits is not whole bytes; the usual sizes are 16 and 32 bits")
+        register, pieces = self.init, pieces_of(data, "the message")
+        for piece in pieces if word_bits == 8 else whole_words(pieces, int(word_bits) // 8, swap=not self.refin):
+            register = self._absorb(register, piece)
         return self._output(register)
 
-    def append(self, data: bytes) -> bytes:
+    def append(self, data: Octets) -> bytes:
         """`data` followed by its CRC as it is sent."""
         if self.width % 8:
             raise InputError(f"{self.name} has {self.width} bits; only a CRC of whole bytes can follow bytes")
-        sequence = self._sequence(self.checksum(data))
-        return bytes(data) + np.packbits(sequence, bitorder="little" if self.refin else "big").tobytes()
+        message = b"".join(pieces_of(data, "the message"))
+        sequence = self._sequence(self.checksum(message))
+        return message + np.packbits(sequence, bitorder="little" if self.refin else "big").tobytes()
 
     def encode(self, message: ArrayLike) -> Bits:
         """One message of bits, followed by its frame check sequence."""
@@ -201,6 +222,8 @@ class Crc:
 
 
 def _one_word(values: ArrayLike, what: str) -> Bits:
+    if isinstance(values, bytes | bytearray):
+        raise InputError(f"{what} must be bits here; checksum and append take bytes")
     bits = gf2.as_bits(values, what)
     if bits.ndim != 1:
         raise InputError(f"{what} must be one row of bits; its shape is {bits.shape}")

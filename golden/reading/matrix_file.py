@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from .. import gf2
-from ..blocks.linear import MAX_CHECK_BITS, MAX_DATA_BITS
-from ..errors import InputError
+from ..blocks.linear import MAX_CHECK_BITS, MAX_DATA_BITS, DependentRowError, LinearCode
+from ..errors import InputError, quoted
 from ..gf2 import Bits
 from .matrix_text import parse_matrix
 
@@ -23,6 +23,18 @@ _MARKS = (
 )
 _CONTAINERS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB 5", b"MATLAB 7", b"%PDF", b"{\\rtf", b"\x1f\x8b")
 _INVISIBLE = "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"
+
+
+def code_from_file(path: Path, *, generator: bool, name: str) -> LinearCode:
+    """The code whose generator or parity-check matrix is in the file."""
+    try:
+        matrix, lines = read_matrix(path, generator=generator)
+        return (LinearCode.from_generator if generator else LinearCode.from_parity_check)(matrix, name=name)
+    except DependentRowError as error:
+        where = f"line {lines[error.row]}: " if lines else ""
+        raise InputError(f"{quoted(path, 200)}: {where}{error}") from None
+    except InputError as error:
+        raise InputError(f"{quoted(path, 200)}: {error}") from None
 
 
 def read_matrix(path: Path, *, generator: bool) -> tuple[Bits, list[int]]:
