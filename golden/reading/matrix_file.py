@@ -4,6 +4,7 @@ import codecs
 import io
 import math
 import unicodedata
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,8 @@ def code_from_file(path: Path, *, generator: bool, name: str) -> LinearCode:
     """The code whose generator or parity-check matrix is in the file."""
     try:
         matrix, lines = read_matrix(path, generator=generator)
-        return (LinearCode.from_generator if generator else LinearCode.from_parity_check)(matrix, name=name)
+        build = LinearCode.from_generator if generator else LinearCode.from_parity_check
+        return replace(build(matrix, name=name), source=path.expanduser())
     except DependentRowError as error:
         where = f"line {lines[error.row]}: " if lines else ""
         raise InputError(f"{quoted(path, 200)}: {where}{error}") from None
