@@ -10,6 +10,8 @@ from ..hdl import Design
 from ..hdl.text.verilog import Port
 from .jobs import Job
 
+FRAME_BYTES = 9000  # the longest message that is tried unless the user says otherwise: a jumbo frame
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
+from ..golden.errors import note
 from ..toolchain import ToolFailed, simulators
 from ..toolchain.files import write_files
 from ..toolchain.process import attempt, complaint
@@ -24,22 +25,29 @@ def run_bench(
     simulator: str,
     waves: Path | None = None,
     progress: Progress | None = None,
+    includes: Sequence[Path] = (),
 ) -> tuple[list[Check], Mismatch | None]:
+    """What the bench notes as it runs is added to the job's notes."""
+    (folder / RESULT_FILE).unlink(missing_ok=True)
+    (folder / "results.xml").unlink(missing_ok=True)
     (folder / JOB_FILE).write_bytes(pickle.dumps(job))
     bench = f"{__package__}.{job.BENCH}.bench"
-    command = simulators.prepare(simulator, sources, top, bench, folder, waves=waves is not None)
+    command = simulators.prepare(
+        simulator, sources, top, bench, folder, waves=waves is not None, includes=includes, notify=note
+    )
 
     def poll() -> None:
         with contextlib.suppress(OSError, ValueError):
             if progress:
-                progress(min(1, int((folder / PROGRESS_FILE).read_text()) / job.work))
+                progress(min(1, int((folder / PROGRESS_FILE).read_bytes()) / job.work))
 
     ((status, log),) = attempt([command], poll)
     if waves and (folder / simulators.WAVES).exists():
         write_files({waves: (folder / simulators.WAVES).read_bytes()})
     if status or not _ran_to_its_end(folder):
         raise ToolFailed(f"the simulation did not run to its end: {complaint(log) or f'exit status {status}'}", log)
-    counts, mismatch = pickle.loads((folder / RESULT_FILE).read_bytes())
+    counts, mismatch, notes = pickle.loads((folder / RESULT_FILE).read_bytes())
+    job.notes += notes
     return [Check(title, count, job.samples.get(title)) for title, count in counts.items()], mismatch
 
 

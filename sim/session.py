@@ -59,6 +59,7 @@ class Session:
         self.job: Any = pickle.loads(Path(JOB_FILE).read_bytes())
         self._counts: Counter[str] = Counter()
         self._mismatch: Mismatch | None = None
+        self._notes: list[str] = []
         # The bus drivers log each transfer, and warn of each that a reset cuts short.
         logging.getLogger(f"cocotb.{cocotb.top._name}").setLevel(logging.ERROR)
         self._over, self._reported = Event(), 0.0
@@ -67,7 +68,11 @@ class Session:
         self._counts[title] += count
         if (now := time.monotonic()) > self._reported + 0.1:
             self._reported = now
-            Path(PROGRESS_FILE).write_text(str(self._counts.total()))
+            Path(PROGRESS_FILE).write_bytes(b"%d" % self._counts.total())
+
+    def note(self, text: str) -> None:
+        """Say in the report what was measured."""
+        self._notes.append(text)
 
     def beside(self, work: Coroutine[Any, Any, None]) -> Any:
         """Start a task whose `Failure` ends the bench."""
@@ -86,4 +91,4 @@ class Session:
         await First(main.complete, self._over.wait())
         if not self._mismatch:
             main.result()  # raises whatever else stopped the bench
-        Path(RESULT_FILE).write_bytes(pickle.dumps((dict(self._counts), self._mismatch)))
+        Path(RESULT_FILE).write_bytes(pickle.dumps((dict(self._counts), self._mismatch, self._notes)))

@@ -66,7 +66,10 @@ def verify(
         warm = verilator.available() and verilator.is_warm()
         effort = job.cycles * (1 + (text.count("assign ") / _SMALL_DESIGN) ** 2)
         simulator = simulators.choose(simulator, light=effort <= (_LIGHT if warm else _LIGHT_WHEN_COLD))
-        checks, mismatch = run_bench(job, sources, top, folder, simulator=simulator, waves=waves, progress=progress)
+        includes = [source.parent / "beside" for source in sources]
+        checks, mismatch = run_bench(
+            job, sources, top, folder, simulator=simulator, waves=waves, progress=progress, includes=includes
+        )
     if (
         rtl
         and mismatch

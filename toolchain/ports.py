@@ -20,15 +20,19 @@ class ModulePort(NamedTuple):
         return f"{self.name}[{self.low + self.width - 1}:{self.low}]" if self.width > 1 else self.name
 
 
+def _beside(sources: Sequence[Path]) -> list[str]:
+    return [f"-I{source.parent / 'beside'}" for source in sources]
+
+
 def module_ports(simulator: str, sources: Sequence[Path], top: str, folder: Path) -> list[ModulePort]:
     if simulator == "verilator":
-        run(verilator.translate(sources, top, folder, []))
+        run(verilator.translate(sources, top, folder, _beside(sources)))
         declared = re.findall(r"VL_(IN|OUT|INOUT)(?:\d*|W)\(&(\w+),(\d+),(\d+)", (folder / "Vtop.h").read_text())
         return [
             ModulePort(_unescaped(name), side == "IN", int(high) - int(low) + 1, int(low))
             for side, name, high, low in declared
         ]
-    run(icarus_compile(sources, [top], folder))
+    run(icarus_compile(sources, [top], folder, _beside(sources)))
     text = (folder / "sim.vvp").read_text(errors="replace")
     scope = next(part for part in re.split(r"\nS_\w+ \.scope ", text) if part.startswith(f'module, "{top}" "{top}"'))
     ranges = {name: min(int(a), int(b)) for name, a, b in re.findall(r'\.(?:net|var)\S* "(.*)", (\d+) (\d+)', scope)}

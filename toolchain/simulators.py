@@ -1,37 +1,61 @@
-"""Build a design for cocotb on Verilator or Icarus, and say how to start it."""
+"""Build a design for cocotb on Verilator, Icarus or GHDL, and say how to start it."""
 
 import os
 import shutil
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from . import verilator
+from . import ghdl, verilator
 from .errors import ToolMissing
 from .process import Command, run
 
-SIMULATORS = ("verilator", "icarus")
+SIMULATORS = {"verilator": "verilog", "icarus": "verilog", "ghdl": "vhdl"}  # and the language of each
 WAVES = "dump.vcd"
 
 
-def choose(wanted: str | None, *, light: bool) -> str:
+def choose(wanted: str | None, *, light: bool, language: str = "verilog") -> str:
     """The simulator asked for, else whichever is there and quicker: Icarus starts at once, Verilator runs faster."""
+    if language == "vhdl":
+        ghdl.program()
+        return "ghdl"
     has_icarus = bool(shutil.which("iverilog") and shutil.which("vvp"))
     if wanted == "icarus" and not has_icarus:
         raise ToolMissing("Icarus Verilog is not installed; on Debian or Ubuntu: apt install iverilog")
-    if wanted:
-        return wanted
-    return "icarus" if has_icarus and (light or not verilator.available()) else "verilator"
+    if wanted == "icarus" or (not wanted and has_icarus and (light or _against_verilator())):
+        return "icarus"
+    if reason := _against_verilator():
+        raise ToolMissing(f"{reason}. Icarus Verilog can take its place{', with --simulator icarus' * has_icarus}.")
+    return "verilator"
 
 
-def icarus_compile(sources: Sequence[Path], tops: Sequence[str], folder: Path) -> Command:
+def _against_verilator() -> str:
+    """Why cocotb cannot run on Verilator here, if it cannot."""
+    from cocotb_tools import config
+
+    if not any(config.libs_dir.glob("*cocotbvpi_verilator*")):
+        return "cocotb has no library for Verilator on this system"
+    return verilator.obstacle()
+
+
+def icarus_compile(sources: Sequence[Path], tops: Sequence[str], folder: Path, options: Sequence[str] = ()) -> Command:
     """The command that writes sim.vvp."""
-    (folder / "options.f").write_text("+timescale+1ns/1ps\n")
-    options = ["-g2012", "-o", "sim.vvp", "-f", "options.f", *(f"-s{top}" for top in tops)]
-    return Command(["iverilog", *options, *verilator.include_options(sources), *sources], folder)
+    (folder / "options.f").write_bytes(b"+timescale+1ns/1ps\n")
+    flags = ["-g2012", "-o", "sim.vvp", "-f", "options.f", *(f"-s{top}" for top in tops)]
+    return Command(["iverilog", *flags, *options, *sources], folder)
 
 
-def prepare(simulator: str, sources: Sequence[Path], top: str, bench: str, folder: Path, *, waves: bool) -> Command:
+def prepare(
+    simulator: str,
+    sources: Sequence[Path],
+    top: str,
+    bench: str,
+    folder: Path,
+    *,
+    waves: bool,
+    includes: Sequence[Path] = (),
+    notify: Callable[[str], None] = lambda message: None,
+) -> Command:
     """Build in `folder`, and return the command that runs the cocotb module `bench` there."""
     from cocotb_tools import config
     from find_libpython import find_libpython
@@ -43,7 +67,7 @@ def prepare(simulator: str, sources: Sequence[Path], top: str, bench: str, folde
         "GPI_USERS": f"{library};{config.pygpi_entry_point()}",
         "PYGPI_PYTHON_BIN": sys.executable,
         "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),
-        "TOPLEVEL_LANG": "verilog",
+        "TOPLEVEL_LANG": SIMULATORS[simulator],
         "COCOTB_TOPLEVEL": top,
         "COCOTB_TEST_MODULES": bench,
         "COCOTB_RESULTS_FILE": "results.xml",
@@ -53,17 +77,21 @@ def prepare(simulator: str, sources: Sequence[Path], top: str, bench: str, folde
         "COCOTB_REWRITE_ASSERTION_FILES": "",
         "OPENBLAS_NUM_THREADS": "1",
     }
+    trusting = {**environment, "COCOTB_TRUST_INERTIAL_WRITES": "1"}
+    searched = [f"-I{each}" for each in (folder, *includes)]
+    if simulator == "ghdl":
+        options = [f"--vpi={config.lib_entry('vpi', 'ghdl')}", *[f"--vcd={WAVES}"] * waves]
+        return Command([*ghdl.analyse(sources, top, folder), *options], folder, trusting, simulator)
     if simulator == "verilator":
         main = config.share_dir / "lib" / "verilator" / "verilator.cpp"
         link = ["-Xlinker", "-rpath", "-Xlinker", str(config.libs_dir), f"-L{config.libs_dir}", "-lcocotbvpi_verilator"]
         tracing = ["--trace"] * waves
-        program = verilator.build(
-            sources, top, main, folder, options=["--vpi", "--public-flat-rw", *tracing], link=link
-        )
-        return Command([program, *tracing], folder, {**environment, "COCOTB_TRUST_INERTIAL_WRITES": "1"}, simulator)
+        options = ["--vpi", "--public-flat-rw", *tracing, *searched]
+        program = verilator.build(sources, top, main, folder, options=options, link=link, notify=notify)
+        return Command([program, *tracing], folder, trusting, simulator)
 
     if waves:
         dump = f'module eccforge_dump; initial begin $dumpfile("{WAVES}"); $dumpvars(0, {top}); end endmodule\n'
-        (folder / "dump.v").write_text(dump)
-    run(icarus_compile([*sources, *[folder / "dump.v"] * waves], [top, *["eccforge_dump"] * waves], folder))
+        (folder / "dump.v").write_bytes(dump.encode())
+    run(icarus_compile([*sources, *[folder / "dump.v"] * waves], [top, *["eccforge_dump"] * waves], folder, searched))
     return Command(["vvp", "-n", "-m", config.lib_entry("vpi", "icarus"), "sim.vvp"], folder, environment, simulator)
