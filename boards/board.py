@@ -8,9 +8,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..golden import InputError
-from ..golden.errors import quoted, suggestion
+from ..golden.errors import check_range, quoted, suggestion
 from ..toolchain.errors import needs_fpga_extra
 from . import files
+from .usb_uart import UsbUart
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,8 @@ class Board:
 
     `leds` names the pass LED and the fail LED as `resource:number[.subsignal]`; by default the first two are
     taken. `uart_pins` are the FPGA's RX and TX pins on a board with no UART. `programmer` is the board's name in
-    openFPGALoader, and `sram` says whether that can load it without writing the flash.
+    openFPGALoader, and `sram` says whether that can load it without writing the flash. `usb_uart` is the chip
+    that carries the link, and `held_high` are pins that must be driven high for the design to keep running.
     """
 
     name: str
@@ -30,6 +32,8 @@ class Board:
     uart_pins: tuple[str, str] | None = None
     programmer: str | None = None
     sram: bool = False
+    usb_uart: UsbUart | None = None
+    held_high: tuple[str, ...] = ()
 
     @classmethod
     def custom(cls, platform: str, *, uart_pins: str | None = None, programmer: str | None = None) -> "Board":
@@ -39,7 +43,22 @@ class Board:
         if uart_pins and not pins:
             raise InputError(f"cannot read the pins {quoted(uart_pins)}; write them as RX,TX, as in A4,B4")
         name = re.sub(r"_?platform$", "", platform.split(":")[1].lower()) or "platform"
-        return cls(name, platform, uart_pins=(pins[1], pins[2]) if pins else None, programmer=programmer, sram=True)
+        # A board that we know needs the same care when it is named by its platform.
+        known = next((each for each in all_boards() if each.platform == platform), cls(name, platform))
+        return cls(
+            name,
+            platform,
+            uart_pins=(pins[1], pins[2]) if pins else None,
+            programmer=programmer,
+            sram=True,
+            usb_uart=None if pins else known.usb_uart,
+            held_high=known.held_high,
+        )
+
+    def check_baud(self, baud: int) -> None:
+        check_range("the baud rate", baud, 300, 12_000_000)
+        if (link := self.usb_uart) and baud > link.fastest:
+            raise InputError(f"the {link.chip} of {self.name} runs at {link.fastest} baud at most; try --baud 1000000")
 
     def load_platform(self) -> Any:
         """A new instance, as each can be built only once. The working folder is searched for its module too."""
@@ -65,19 +84,21 @@ class Board:
         return platform
 
 
-def _boards() -> dict[str, Board]:
+def all_boards() -> list[Board]:
     modules = (
         importlib.import_module(f"{files.__name__}.{each.name}") for each in pkgutil.iter_modules(files.__path__)
     )
-    return {each.name: each for module in modules for each in module.BOARDS}
+    return [each for module in modules for each in module.BOARDS]
 
 
 def board_names() -> list[str]:
-    return list(_boards())
+    return [each.name for each in all_boards()]
 
 
 def board(name: str) -> Board:
-    boards = _boards()
+    if not isinstance(name, str):
+        raise InputError(f"a board's name is a string such as 'icebreaker', not {quoted(name)}")
+    boards = {each.name: each for each in all_boards()}
     if found := boards.get(name.strip().lower().replace("_", "-")):
         return found
     raise InputError(f"no board is called {quoted(name)}.{suggestion(name, boards)} There are {', '.join(boards)}.")

@@ -48,7 +48,7 @@ def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> 
     """Raises `ToolFailed` if the design does not fit or misses the clock. A build that was made before is reused."""
     platform, name = board.load_platform(), bitstream_name(board)
     programs = [part for tool in platform.required_tools if tool in FPGA_TOOLS for part in tools.locate(tool)]
-    top = OnPins(board, gateware_for(board, platform, code, divisor_for(platform, baud)))
+    top = OnPins(board, gateware_for(board, platform, code, divisor_for(board, platform, baud)))
     try:
         plan = platform.prepare(top, "top", emit_src=False)
     except (ResourceError, NameError) as error:

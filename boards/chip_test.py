@@ -10,11 +10,24 @@ from ..golden.reading.names import block_code
 from ..sim.codec.trials import Plan
 from ..sim.results import Check, Mismatch, Verdict, shown
 from ..toolchain import ToolFailed
-from .link import Link, Reply, register_index
+from .board import Board
+from .link import Link, NoReply, Reply, register_index
 
 _SCRUB_SECONDS = 5
 
 Comparison = tuple[str, dict[str, int | str | None], dict[str, int], dict[str, int]]  # title, inputs, expected, actual
+
+
+def connect(board: Board, port: str, baud: int) -> Link:
+    board.check_baud(baud)
+    try:
+        return Link(port, baud=baud)
+    except NoReply as error:
+        if board.usb_uart:
+            raise NoReply(f"{error}: {board.usb_uart.which_port}") from None
+        if board.uart_pins:
+            raise NoReply(f"{error}: the link is on the board's pins, so it needs a 3.3 V USB serial adapter") from None
+        raise
 
 
 def expected_code(link: Link, board: str | None, code: LinearCode | None) -> LinearCode:

@@ -1,17 +1,53 @@
 """How openFPGALoader is asked to load a board."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from ..golden import InputError
-from .board import Board
+from ..toolchain import ToolFailed, programmer
+from .board import Board, all_boards
+
+# From openFPGALoader's src/board.hpp: the boards that it reaches through a DFU loader or through the flash's own
+# pins. Its list of boards adds any that are newer.
+_FLASH_ONLY = {
+    *("fomu", "icebreaker-bitsy", "LD-KONFEKT-DFU", "LD-SCHOKO-DFU", "orangeCrab", "ulx3s_dfu", "ulx4m_dfu"),
+    *("ecp5_generic", "ft2232_spi", "ice40_generic"),
+}
+# From its src/part.hpp.
+_CHIPS = {0x21111043: "LFE5U-12F", 0x41111043: "LFE5U-25F", 0x41112043: "LFE5U-45F", 0x41113043: "LFE5U-85F"}
 
 
-def destination(board: Board, *, persist: bool) -> str:
-    return "SRAM" if board.sram and not persist else "flash"
+@dataclass(frozen=True)
+class Loading:
+    """`destination` is SRAM or flash, and `can_use_sram` says whether there was a choice."""
+
+    board: Board
+    destination: str
+    can_use_sram: bool
+    arguments: list[str]
+
+    def run(self) -> None:
+        try:
+            programmer.program(self.arguments)
+        except programmer.WrongChip as error:
+            raise ToolFailed(_wrong_chip(self.board, error), error.log) from None
 
 
-def programmer_arguments(board: Board, bitstream: Path, *, persist: bool) -> list[str]:
+def loading(board: Board, bitstream: Path, *, persist: bool) -> Loading:
     if not board.programmer:
         raise InputError("say what openFPGALoader calls this board, with --programmer NAME; --list-boards shows them")
-    memory = "--write-sram" if destination(board, persist=persist) == "SRAM" else "--write-flash"
-    return ["-b", board.programmer, memory, str(bitstream.absolute())]
+    has_sram = board.sram and board.programmer not in _FLASH_ONLY
+    if has_sram and board not in all_boards():
+        has_sram = board.programmer not in programmer.dfu_boards()
+    where, memory = ("SRAM", "--write-sram") if has_sram and not persist else ("flash", "--write-flash")
+    return Loading(board, where, has_sram, ["-b", board.programmer, memory, str(bitstream.absolute())])
+
+
+def _wrong_chip(board: Board, error: programmer.WrongChip) -> str:
+    chip = _CHIPS.get(error.idcode)
+    if not chip:
+        return f"{error}; nothing was loaded"
+    kin = (each for each in all_boards() if each.programmer == board.programmer)
+    right = next((each.name for each in kin if each.load_platform().device == chip), None)
+    remedy = f"ask for {right}: eccforge board flash {right}" if right else "use a platform for that chip"
+    return f"this board has an {chip}, and {board.name} has an {board.load_platform().device}; {remedy}"

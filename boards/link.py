@@ -22,6 +22,10 @@ _REMEDIES = {
 }
 
 
+class NoReply(ToolMissing):
+    """The port opened, and nothing of ours answered."""
+
+
 class Reply(NamedTuple):
     word: int
     corrected: bool
@@ -38,7 +42,7 @@ class Link:
         check_range("the baud rate", baud, 300, 12_000_000)
         self._port, self._baud = port, baud
         try:
-            self._serial = serial.Serial(port, baud, timeout=_SHORTEST_WAIT / 4, write_timeout=1, exclusive=True)
+            self._serial = serial.Serial(str(port), baud, timeout=_SHORTEST_WAIT / 4, write_timeout=1, exclusive=True)
         except (OSError, ValueError) as error:
             cause = _REMEDIES.get(getattr(error, "errno", None) or 0, f"it is not a serial port that works ({error})")
             raise ToolMissing(f"cannot open {quoted(port, 200)}: {cause}") from None
@@ -73,6 +77,9 @@ class Link:
 
     def _ask(self, operation: Operation, address: int = 0, word: int = 0) -> Reply:
         check_range("the address", address, 0, 0xFFFF)
+        if not hasattr(word, "__index__"):
+            raise InputError(f"a word on the link is an integer, not {quoted(word)}")
+        address, word = int(address), int(word)
         if word >> 8 * self._size:
             raise InputError(f"the word {word:#x} does not fit in this design's {self._size} bytes")
         self._sequence = (self._sequence + 1) % 256
@@ -101,10 +108,7 @@ class Link:
             self.resent += 1
             wait = max(wait, min(_LONGEST_WAIT, 1.5 * wait))
         cause = "sends bytes, but no reply of ours: another design or baud rate" if heard else "is silent"
-        raise ToolMissing(
-            f"{self._port} {cause}. Load the gateware with `eccforge board flash`, and check the port"
-            " (an FTDI board's UART is its second)"
-        )
+        raise NoReply(f"{self._port} {cause}. Load the gateware with `eccforge board flash`, and check the port")
 
     def _transfer(self, frame: bytes) -> bytes:
         try:
@@ -138,7 +142,8 @@ class Link:
 
     def inject(self, code: LinearCode, mask: int) -> None:
         """Flip these bits of the codeword that the next write stores."""
-        for index, value in injection(code, mask):
+        check_range("the mask", mask, 0, (1 << code.n) - 1)
+        for index, value in injection(code, int(mask)):
             self.write_register(index, value)
 
     def counters(self) -> tuple[int, int]:

@@ -3,12 +3,11 @@
 
 from typing import Any
 
-from amaranth import Elaboratable, Module, Value
+from amaranth import Const, Elaboratable, Module, Value
 from amaranth.build import Attrs, Pins, Resource, Subsignal
 from amaranth.lib import io
 
 from ..golden import InputError, LinearCode
-from ..golden.errors import check_range
 from .board import Board
 from .gateware.top import Gateware
 
@@ -26,13 +25,20 @@ def gateware_for(board: Board, platform: Any, code: LinearCode, divisor: int) ->
     return Gateware(code, board=board.name, depth=board.depth, divisor=divisor, tick_bits=tick_bits, has_button=button)
 
 
-def divisor_for(platform: Any, baud: int) -> int:
-    check_range("the baud rate", baud, 300, 12_000_000)
+def divisor_for(board: Board, platform: Any, baud: int) -> int:
+    board.check_baud(baud)
     clock = platform.default_clk_frequency
     divisor = round(clock / baud)
     if divisor < 4 or abs(clock / divisor / baud - 1) > _BAUD_TOLERANCE:
         raise InputError(f"a clock of {clock / 1e6:g} MHz cannot make {baud} baud; try --baud 115200")
+    if (link := board.usb_uart) and abs(clock / divisor / link.nearest(baud) - 1) > _BAUD_TOLERANCE:
+        raise InputError(f"the {link.chip} of {board.name} cannot make {baud} baud closely enough; try --baud 1000000")
     return int(divisor)
+
+
+def _pulled_up(platform: Any) -> Attrs:
+    is_ecp5 = getattr(platform, "family", "") == "ecp5"
+    return Attrs(IO_TYPE="LVCMOS33", PULLMODE="UP") if is_ecp5 else Attrs(IO_STANDARD="SB_LVCMOS", PULLUP=1)
 
 
 class OnPins(Elaboratable):
@@ -45,10 +51,8 @@ class OnPins(Elaboratable):
                 raise InputError(f"{self._board.platform} has no uart resource; name two pins with --uart-pins RX,TX")
             return platform.request("uart", 0, dir="-")
         rx, tx = self._board.uart_pins
-        is_ecp5 = getattr(platform, "family", "") == "ecp5"
-        attributes = Attrs(IO_TYPE="LVCMOS33", PULLMODE="UP") if is_ecp5 else Attrs(IO_STANDARD="SB_LVCMOS", PULLUP=1)
         wires = Subsignal("rx", Pins(rx, dir="i")), Subsignal("tx", Pins(tx, dir="o"))
-        platform.add_resources([Resource("link", 0, *wires, attributes)])
+        platform.add_resources([Resource("link", 0, *wires, _pulled_up(platform))])
         return platform.request("link", 0, dir="-")
 
     def _leds(self, platform: Any) -> list[Any]:
@@ -78,4 +82,7 @@ class OnPins(Elaboratable):
             join(name, "o", port, getattr(gateware, name))
         if has_button(platform):
             join("button", "i", platform.request("button", 0, dir="-"), gateware.button)
+        for number, pin in enumerate(self._board.held_high):
+            platform.add_resources([Resource("held_high", number, Pins(pin, dir="o"), _pulled_up(platform))])
+            join(f"held_high{number}", "o", platform.request("held_high", number, dir="-"), Const(1))
         return m

@@ -1,7 +1,6 @@
 """The board commands: build, flash, test and sim."""
 
 import shlex
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -9,11 +8,14 @@ import click
 from . import options as shared
 from .options import FOLDER, NUMBER, Group, json_option
 from .output import conclude, note, print_fields, print_json, progress
+from .saving import save
 
 if TYPE_CHECKING:
     from ..boards import Board
     from ..boards.build import Bitstream
     from ..golden import LinearCode
+
+_BAUD = 1_000_000
 
 board_options = shared.together(
     click.argument("name", metavar="BOARD", required=False),
@@ -22,7 +24,7 @@ board_options = shared.together(
         "--platform", metavar="MODULE:CLASS", help="Any other iCE40 or ECP5 Amaranth platform, instead of BOARD."
     ),
 )
-baud_option = click.option("--baud", type=NUMBER, default=1_000_000, help="The UART's rate. Default: 1000000.")
+baud_option = click.option("--baud", type=NUMBER, default=_BAUD, help="The UART's rate. Default: 1000000.")
 build_options = shared.together(
     board_options,
     click.option(
@@ -61,14 +63,20 @@ def _choose(options: dict[str, Any]) -> tuple["Board", "LinearCode"]:
     return chosen, block_code(options["code_name"] or chosen.code)
 
 
+def _test_command(options: dict[str, Any], port: str) -> str:
+    which = [options["name"]] if options["name"] else ["--platform", options["platform"]]
+    code = ["--code", options["code_name"]] if options["code_name"] else []
+    baud = ["--baud", str(options["baud"])] if options.get("baud", _BAUD) != _BAUD else []
+    return shlex.join(["eccforge", "board", "test", *which, *code, *baud, "--port", port])
+
+
 def _build(chosen: "Board", code: "LinearCode", options: dict[str, Any]) -> dict[str, Any]:
     from ..boards.build import build as make
-    from ..toolchain.files import write_files
     from ..toolchain.fpga import Tools
 
     with progress(f"building for {chosen.name}"):
         built: Bitstream = make(chosen, code, Tools(options["tools"], note), baud=options["baud"])
-    write_files({(path := options["output"] / built.file_name): built.content})
+    save({(path := options["output"] / built.file_name): built.content})
     if not options["as_json"]:
         used = {label: f"{count} of {most}" for label, (count, most) in built.resources.items()}
         timing = f"{built.reached_mhz:.1f} MHz reached, {built.clock_mhz:g} MHz needed"
@@ -105,24 +113,26 @@ def flash(persist: bool, dry_run: bool, **options: Any) -> None:
       eccforge board flash ulx3s-85f --persist
     """
     from ..boards.build import bitstream_name
-    from ..boards.flash import destination, programmer_arguments
+    from ..boards.flash import loading
     from ..toolchain import programmer
 
     chosen, code = _choose(options)
-    path: Path = options["output"] / bitstream_name(chosen)
-    arguments, where = programmer_arguments(chosen, path, persist=persist), destination(chosen, persist=persist)
-    result = {"destination": where, "command": [programmer.locate(), *arguments]}
-    why = "" if chosen.sram else ", as this board cannot be loaded into SRAM"
+    chosen.check_baud(options["baud"])
+    load = loading(chosen, options["output"] / bitstream_name(chosen), persist=persist)
+    command = [programmer.locate(), *load.arguments]
+    result: dict[str, Any] = {"destination": load.destination, "command": command}
+    where = load.destination + ("" if load.can_use_sram else ", as this board cannot be loaded into SRAM")
     if not dry_run:
         result |= _build(chosen, code, options)
-        with progress(f"writing the {where}"):
-            programmer.program(arguments)
+        note(f"Writing the {where}.")
+        with progress(f"writing the {load.destination}"):
+            load.run()
     if options["as_json"]:
         print_json(result)
     elif dry_run:
-        click.echo(f"# would write the {where}{why}\n{shlex.join(result['command'])}")
+        click.echo(f"# would write the {where}\n{shlex.join(command)}")
     else:
-        click.echo(f"Wrote the {where}{why}. Next: eccforge board test {options['name'] or ''} --port PORT")
+        click.echo(f"Wrote the {load.destination}. Next: {_test_command(options, 'PORT')}")
 
 
 @board.command()
@@ -139,11 +149,10 @@ def test(port: str, baud: int, seed: int, budget: int | None, as_json: bool, **o
     Example:
       eccforge board test icebreaker --port /dev/ttyUSB1
     """
-    from ..boards import Link
-    from ..boards.chip_test import check_chip, expected_code
+    from ..boards.chip_test import check_chip, connect, expected_code
 
     chosen, given = _choose(options)
-    with Link(port, baud=baud) as link, progress(chosen.name) as bar:
+    with connect(chosen, port, baud) as link, progress(chosen.name) as bar:
         code = expected_code(link, chosen.name, given if options["code_name"] else None)
         verdict = check_chip(link, code, seed=seed, budget=budget, progress=bar)
     if not as_json:
@@ -171,8 +180,7 @@ def sim(noise: float, seed: int, as_json: bool, **options: Any) -> None:
     chosen, code = _choose(options)
     with virtual_board(chosen, code, noise=noise, seed=seed) as virtual:
         click.echo(json.dumps({"port": virtual.port, "code": code.name}) if as_json else virtual.port)
-        which = options["name"] or f"--platform {options['platform']}"
-        note(f"In another terminal: eccforge board test {which} --port {virtual.port}")
+        note(f"In another terminal: {_test_command(options, virtual.port)}")
         keyboard = system.keyboard()
         if keyboard is not None:
             note("Enter presses the board's button, if it has one.")

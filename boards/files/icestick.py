@@ -1,6 +1,7 @@
 """iCEstick: iCE40 HX1K at 12 MHz. It has no button."""
 
 from ..board import Board
+from ..usb_uart import FT2232H
 
 BOARDS = [
     Board(
@@ -10,5 +11,6 @@ BOARDS = [
         depth=128,
         leds=("led:4", "led:0"),
         programmer="ice40_generic",
+        usb_uart=FT2232H,
     )
 ]

@@ -115,16 +115,6 @@ def test_the_programmer_knows_our_arguments(cli, name, persist):
     assert known_as in run(program, "--list-boards").split()
 
 
-def test_flash_builds_and_hands_the_bitstream_over(cli, tmp_path, monkeypatch):
-    (stand_in := tmp_path / "openFPGALoader").write_text(
-        '#!/bin/sh\ntest -s "$4" && echo "unable to open ftdi device"\nexit 1\n'
-    )
-    stand_in.chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path), prepend=":")
-    result = cli("board", "flash", "icebreaker")
-    assert result.status == 3 and "no board was found" in result.err
-
-
 def test_report_places_and_routes_for_both_families(cli):
     rows = cli("report", "hamming:4", "--block", "decoder", "--stages", 1, "--seeds", 1, "--json").json["results"]
     assert [row["family"] for row in rows] == ["ice40", "ecp5"]

@@ -72,7 +72,7 @@ def test_a_silent_port_is_no_hang(cli):
     near, far = pty.openpty()
     result = cli("board", "test", "icestick", "--port", os.ttyname(far))
     os.close(near), os.close(far)
-    assert result.status == 3 and "is silent" in result.err
+    assert result.status == 3 and "is silent" in result.err and "second" in result.err
 
 
 def test_a_missing_port_and_a_missing_permission_get_their_remedies(cli, tmp_path, monkeypatch):
