@@ -1,12 +1,13 @@
 """Commands on the hardware: generate and report."""
 
+import shlex
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from . import options as shared
-from .options import FOLDER, NUMBER, Spreading, choice, code_argument, designs_from, hardware_options, json_option
+from .options import NUMBER, Spreading, choice, code_argument, designs_from, hardware_options, json_option
 from .output import note, print_json, print_table, progress, write
 
 if TYPE_CHECKING:
@@ -15,7 +16,9 @@ if TYPE_CHECKING:
 
 @click.command()
 @code_argument
-@click.option("-o", "--output", type=FOLDER, default=".", help="The folder to write to. Default: this one.")
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), default=".", help="The folder to write to. Default: this one."
+)
 @hardware_options
 @json_option
 def generate(code_name: str, output: Path, as_json: bool, **options: Any) -> None:
@@ -30,7 +33,13 @@ def generate(code_name: str, output: Path, as_json: bool, **options: Any) -> Non
     from ..export import register_header
     from ..flow.generated import generate_together, generated
 
-    generate_together(designs := designs_from(code_name, options))
+    designs = designs_from(code_name, options)
+    if output.suffix.lower() in (".v", ".sv", ".vhd", ".vhdl") and not output.is_dir():
+        named = f" --name {output.stem}" * output.stem.isidentifier()
+        raise click.UsageError(
+            f"-o takes a folder, and each file is called NAME_BLOCK; try: -o {shlex.quote(str(output.parent))}{named}"
+        )
+    generate_together(designs)
     built = {design.top: generated(design) for design in designs}
     contents = {output / f"{top}.v": each.verilog for top, each in built.items()}
     for design in designs:

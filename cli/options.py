@@ -162,7 +162,13 @@ def ties(texts: Iterable[str]) -> dict[str, int]:
 class Spreading(click.Command):
     """Lets some repeatable options take several values at once: `--rtl a.v b.v`, `--port a=b c=d`."""
 
-    _CONTINUES = (("--rtl", r".*\.s?vh?"), ("--port", r"\w+=.*"), ("--tie", r"\w+=.*"), ("--skip", r"[a-z_]+"))
+    _CONTINUES = (
+        ("--rtl", r".*\.(s?vh?|vhdl?)"),
+        ("--param", r"\w+=.*"),
+        ("--port", r"\w+=.*"),
+        ("--tie", r"\w+=.*"),
+        ("--skip", r"[a-z_]+"),
+    )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         spread: list[str] = []

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .saving import save
+
 if TYPE_CHECKING:
     from ..sim import Verdict
 
@@ -67,9 +69,7 @@ def print_table(rows: Iterable[Sequence[object]], heading: Sequence[str] = (), i
 
 def write(contents: Mapping[Path, str | bytes], as_json: bool, **more: Any) -> None:
     """Write the files, and say so."""
-    from ..toolchain.files import write_files
-
-    write_files(contents)
+    save(contents)
     if as_json:
         print_json({"files": [str(path) for path in contents], **more})
     else:
@@ -93,12 +93,13 @@ def progress(title: str) -> Iterator[Callable[[float], None]]:
 
 
 def print_verdict(verdict: "Verdict") -> None:
-    outcome = click.style("PASS", fg="green") if verdict.passed else click.style("FAIL", fg="red")
-    click.echo(f"{outcome}  {verdict.top} ({verdict.tool})")
+    word, colour = ("BOUNDED", "yellow") if verdict.bounded else ("PASS", "green") if verdict else ("FAIL", "red")
+    how = "a bounded check, no proof" if verdict.bounded else verdict.tool
+    click.echo(f"{click.style(word, fg=colour)}  {verdict.top} ({how})")
     for check in verdict.checks:
         click.echo(f"{check.count:>10,}  {check.title}{f', a sample of {check.of:,}' if check.of else ''}")
     if mismatch := verdict.mismatch:
-        click.echo(f"  failed: {mismatch.what}")
+        click.echo(f"  {'cannot decide' if verdict.bounded else 'failed'}: {mismatch.what}")
         sides = {"input": mismatch.inputs, "expected": mismatch.expected, "actual": mismatch.actual}
         for label, values in sides.items():
             pairs = [f"{name}={value}" for name, value in values.items()]

@@ -101,9 +101,7 @@ def cached(kind: str, key: str, into: Path, make: Callable[[Path], None]) -> Non
                 os.utime(entry)
             _unpack(files, into)
             return
-        # An entry that another run has just put there stays.
-        if files or not _contents(entry):
-            _discard(entry)
+        _discard(entry)
     with scratch() as made:
         make(made)
         files = _contents(made)

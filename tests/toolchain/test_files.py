@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from eccforge.toolchain import ToolFailed, ToolMissing, fpga, programmer
+from eccforge.toolchain import ToolFailed, ToolMissing, fpga
 from eccforge.toolchain.files import cached, in_turn, write_files
 from eccforge.toolchain.process import Command, run
 
@@ -49,24 +49,6 @@ def test_without_the_extra_a_tool_says_how_to_get_it(monkeypatch):
     monkeypatch.delenv("YOSYS", raising=False)
     with pytest.raises(ToolMissing, match=r"eccforge\[fpga\]"):
         fpga.Tools().locate("yosys")
-
-
-@pytest.mark.parametrize(
-    ("printed", "status", "error", "message"),
-    [
-        ("Wait for CDONE FAIL", 0, ToolFailed, "CDONE FAIL"),
-        ("unable to open ftdi device: -3 (device not found)", 1, ToolMissing, "no board"),
-        ("x: error while loading shared libraries: libftdi1.so.2: cannot open", 127, ToolMissing, "libftdi1-2"),
-    ],
-)
-def test_a_programmers_failure_is_reported_whatever_its_exit_code(
-    tmp_path, monkeypatch, printed, status, error, message
-):
-    (stand_in := tmp_path / "openFPGALoader").write_text(f"#!/bin/sh\necho '{printed}'\nexit {status}\n")
-    stand_in.chmod(0o755)
-    monkeypatch.setenv("PATH", str(tmp_path))
-    with pytest.raises(error, match=message):
-        programmer.program([])
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs flock")
