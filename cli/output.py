@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from ..toolchain.errors import OnceNote
 from .saving import save
 
 if TYPE_CHECKING:
@@ -39,7 +40,7 @@ def printing_notes() -> Iterator[None]:
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
         from ..golden.errors import InputNote
 
-        if not issubclass(category, InputNote):
+        if not issubclass(category, InputNote | OnceNote):
             usual(message, category, *where, **more)
         elif str(message) not in said:
             said.add(str(message))

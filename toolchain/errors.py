@@ -1,5 +1,7 @@
 """What can go wrong with a tool."""
 
+import warnings
+
 
 class ToolMissing(RuntimeError):
     """A tool, a library or a board is not there. The message says how to get it."""
@@ -18,3 +20,11 @@ def needs_fpga_extra(what: str) -> ToolMissing:
         f"{what} is not installed. It comes with the fpga extra: pip install 'eccforge[fpga]',"
         " or pip install '.[fpga]' in a clone"
     )
+
+
+class OnceNote(UserWarning):
+    """A wait that will not come again."""
+
+
+def compiling_once(what: str) -> None:
+    warnings.warn(f"compiling {what}; that happens once, and can take a while", OnceNote, stacklevel=2)
