@@ -9,6 +9,7 @@ from .crcs.crc import Crc
 from .crcs.crc_names import crc_catalogue
 from .errors import InputError
 from .gf2 import is_linear, rank
+from .integers import from_integer, to_integer
 from .noise.channels import BurstChannel, GaussianChannel, SymmetricChannel
 from .reading.names import code
 
@@ -27,8 +28,10 @@ __all__ = [
     "decode_bytes",
     "decode_message",
     "encode_message",
+    "from_integer",
     "hamming_bound",
     "is_linear",
     "rank",
     "textbook",
+    "to_integer",
 ]

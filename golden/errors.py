@@ -1,6 +1,7 @@
 """The error that bad input raises, and helpers that word its message."""
 
 import difflib
+import operator
 import re
 import warnings
 from collections.abc import Iterable
@@ -21,7 +22,7 @@ def note(message: str) -> None:
 
 def quoted(text: object, limit: int = 60) -> str:
     """Somebody's text, cut short and made safe to print on one line."""
-    shown = str(text)
+    shown = hex(text) if isinstance(text, int) and text.bit_length() > 200 else str(text)
     return repr(shown if len(shown) <= limit else shown[: limit - 3] + "...")
 
 
@@ -32,11 +33,18 @@ def suggestion(typed: str, known: Iterable[str]) -> str:
     return f" Did you mean {by_lower[nearest[0]]}?" if nearest else ""
 
 
-def check_range(what: str, value: int, lowest: int, highest: int) -> None:
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
+def check_range(what: str, value: int, lowest: int, highest: int) -> int:
+    """The value as a plain integer, which cannot overflow as numpy's do."""
+    try:
+        number = operator.index(value)
+    except (TypeError, ValueError):
+        number = None
+    if number is None or isinstance(value, bool):
         raise InputError(f"{what} must be a whole number, not {quoted(value)}")
-    if not lowest <= value <= highest:
-        raise InputError(f"{what} is {value}; the limit is {lowest} to {highest}")
+    if not lowest <= number <= highest:
+        shown = number if number.bit_length() <= 200 else f"a number of {number.bit_length()} bits"
+        raise InputError(f"{what} is {shown}; the limit is {lowest} to {highest}")
+    return number
 
 
 def printable(text: str) -> str:

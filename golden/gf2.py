@@ -18,6 +18,11 @@ def as_bits(values: ArrayLike, what: str, length: int | None = None) -> Bits:
     """Check that `values` holds only 0 and 1, with `length` of them on the last axis. It may not copy."""
     if isinstance(values, str):
         values = [int(digit) if digit in "01" else 2 for digit in values if not digit.isspace()]
+    elif hasattr(values, "__index__") and not isinstance(values, np.ndarray):
+        width = "width" if length is None else length
+        raise InputError(f"{what} must be a list or array of 0 and 1; from_integer(value, {width}) makes one")
+    elif hasattr(values, "mask") and np.ma.is_masked(values):
+        raise InputError(f"{what} has masked entries; each bit must be 0 or 1")
     try:
         array = np.asarray(values)
     except ValueError:
@@ -32,6 +37,14 @@ def as_bits(values: ArrayLike, what: str, length: int | None = None) -> Bits:
         if array.view(f"u{array.itemsize}").max() > 1 if whole else not np.isin(array, (0, 1)).all():
             raise InputError(f"{what} holds a value other than 0 or 1")
     return array.astype(np.uint8, copy=False)
+
+
+def as_row(values: ArrayLike, what: str, length: int | None = None) -> Bits:
+    """Like `as_bits`, for one word, which may be held as a row or a column of a matrix. A batch is refused."""
+    bits = as_bits(values, what)
+    if bits.size not in bits.shape:
+        raise InputError(f"{what} must be one row of bits; its shape is {bits.shape}")
+    return as_bits(bits.reshape(-1), what, length)
 
 
 def as_matrix(values: ArrayLike, what: str) -> Bits:

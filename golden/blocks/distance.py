@@ -7,7 +7,7 @@ from math import comb
 import numpy as np
 
 from .. import gf2
-from ..errors import InputError
+from ..errors import InputError, check_range
 from ..gf2 import Bits
 
 _ENUMERATED_BITS = 20  # all 2^20 words of a code, or of its dual, take a few hundredths of a second
@@ -55,11 +55,11 @@ def weight_distribution(generator: Bits, parity_check: Bits) -> list[int]:
     return list(weights)
 
 
-def minimum_distance(generator: Bits, parity_check: Bits) -> tuple[int, bool]:
-    """The distance and True, or a lower bound and False."""
+def minimum_distance(generator: Bits, parity_check: Bits, at_least: int = 0) -> tuple[int, bool]:
+    """The distance and True, or a lower bound and False. A bound that is known already spares the search."""
     if (weights := _weights(generator, parity_check)) is not None:
         return next(weight for weight, count in enumerate(weights) if weight and count), True
-    bound, exact = _search(parity_check)
+    bound, exact = (at_least, False) if at_least else _search(parity_check)
     row_weights = np.bitwise_count(gf2.pack(generator)).sum(axis=1)
     if bound % 2 and not (row_weights % 2).any():
         bound += 1
@@ -90,4 +90,9 @@ def _search(parity_check: Bits) -> tuple[int, bool]:
 
 def hamming_bound(n: int, t: int) -> int:
     """The most data bits that a code of length `n` can carry and still correct `t` errors."""
-    return n - (sum(comb(n, weight) for weight in range(t + 1)) - 1).bit_length()
+    n, t = check_range("the length", n, 1, 1 << 32), check_range("the number of errors", t, 0, 1 << 14)
+    sphere = patterns = 1
+    for weight in range(t):
+        patterns = patterns * (n - weight) // (weight + 1)
+        sphere += patterns
+    return n - (sphere - 1).bit_length()

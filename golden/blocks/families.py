@@ -7,10 +7,16 @@ from itertools import count, islice
 import numpy as np
 
 from .. import gf2, polynomial
-from ..errors import InputError
+from ..errors import InputError, check_range
 from ..gf2 import Bits
-from .linear import LinearCode, check_size
-from .structure import find_bch
+from .field import Field, field
+from .linear import LinearCode, Status, check_size
+from .patterns import Flips
+from .structure import BCH_DEGREES, MAX_BCH_ERRORS, Bch, bch_roots, find_bch
+from .syndromes import packed_columns, summed
+
+MAX_COPIES = 1023
+_TRIED_ERRORS = 4096
 
 
 def _quick(positions: list[int]) -> list[int] | slice:
@@ -104,10 +110,42 @@ def secded(k: int, *, inverted: bool = False) -> LinearCode:
     )
 
 
-def cyclic(generator: int, k: int) -> LinearCode:
-    """The message, highest power first, and then the remainder of message * x^r by `generator`."""
+def repetition(n: int) -> LinearCode:
+    check_range("the number of copies", n, 2, MAX_COPIES)
+    return replace(from_checks(f"repetition:{n}", np.ones((1, n - 1), np.uint8), distance=n), repeats=True)
+
+
+def _remainders(generator: int, k: int) -> Bits:
     r = generator.bit_length() - 1
     check_size(k, r)
-    remainders = polynomial.powers_of_x(generator, r + k)[r:]
-    plain = from_checks(f"cyclic:{generator:b},{k}", gf2.from_ints(remainders, r)[::-1, ::-1])
-    return replace(plain, bch=find_bch(generator, k + r))
+    return gf2.from_ints(polynomial.powers_of_x(generator, r + k)[r:], r)[::-1, ::-1]
+
+
+def cyclic(generator: int, k: int) -> LinearCode:
+    """The message, highest power first, and then the remainder of message * x^r by `generator`."""
+    plain = from_checks(f"cyclic:{generator:b},{k}", _remainders(generator, k))
+    return replace(plain, bch=find_bch(generator, plain.n))
+
+
+def bch_design(k: int, t: int) -> tuple[Field, set[int]]:
+    """The least field that has room for `k` data bits and the checks for `t` errors, and the generator's roots."""
+    designs = ((over, bch_roots(over, t)) for over in map(field, BCH_DEGREES))
+    return next((over, roots) for over, roots in designs if k + len(roots) <= over.order)
+
+
+def bch(k: int, t: int = 2, *, extended: bool = False) -> LinearCode:
+    """The cyclic code whose generator has the roots alpha to alpha^2t, in the least field that fits."""
+    check_size(k)
+    check_range("t", t, 1, MAX_BCH_ERRORS)
+    over, roots = bch_design(k, t)
+    checks, structure = _remainders(over.with_roots(roots), k), Bch(over, t, k + len(roots), extended)
+    name = f"bch:{k}" + f",t={t}" * (t != 2) + ",extended" * extended
+    plain = from_checks(name, _with_overall_parity(checks) if extended else checks)
+    made = replace(replace(plain, bch=structure, _least_distance=structure.distance).correcting(t), name=name)
+    return made if made.distance_is_exact or not _miscorrects(made) else replace(made, _known_distance=made.distance)
+
+
+def _miscorrects(code: LinearCode) -> bool:
+    """Whether some errors just past the promise are miscorrected, which shows a codeword of the designed distance."""
+    errors = next(Flips(code.n, code.detects + 1).positions(_TRIED_ERRORS))
+    return bool((code.locator(summed(packed_columns(code.H), errors))[0] == Status.CORRECTED).any())

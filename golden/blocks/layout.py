@@ -16,8 +16,8 @@ def _spans(positions: list[int]) -> str:
 
 
 def bit_layout(code: LinearCode) -> str:
-    if code.recovery is not None:
-        return "not systematic: the codeword is data times G"
-    checks = gf2.complement(code.data_positions, code.n)
     inverted = f"; inverted: {_spans(code.offset.nonzero()[0].tolist())}" if code.offset.any() else ""
+    if code.recovery is not None:
+        return f"not systematic: the codeword is data times G{inverted}"
+    checks = gf2.complement(code.data_positions, code.n)
     return f"data in codeword bits {_spans(list(code.data_positions))}; checks in {_spans(checks)}{inverted}"

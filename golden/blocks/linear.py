@@ -1,19 +1,23 @@
 """The one type for every binary linear block code."""
 
-import enum
 import hashlib
 from dataclasses import KW_ONLY, dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import gf2
-from ..errors import InputError, check_range
+from ..errors import InputError, check_range, quoted
 from ..gf2 import Bits
+from .bch import BchLocator
 from .distance import minimum_distance, weight_distribution
+from .locators import INDEXED_BITS, Locator, Table, by_grid, by_majority
+from .outcome import Decoded as Decoded
+from .outcome import Status as Status
+from .packed import PackedCodec
 from .promise import Promise
 from .structure import Bch, Grid
 from .syndromes import listed, packed_columns, promise_of, summed
@@ -22,26 +26,6 @@ MAX_DATA_BITS = 4096
 MAX_CHECK_BITS = 8192
 MAX_PATTERNS = 65_536
 _MAX_LISTED_BITS = 16
-
-
-class Status(enum.IntEnum):
-    """The outcome of decoding one word."""
-
-    CLEAN = 0
-    CORRECTED = 1
-    UNCORRECTABLE = 2
-
-    def __str__(self) -> str:
-        return self.name.lower()
-
-
-@dataclass(frozen=True, eq=False)
-class Decoded:
-    """`status` is a `Status` for one word, and an array of their values for a batch."""
-
-    data: Bits
-    syndrome: Bits
-    status: Any
 
 
 class DependentRowError(InputError):
@@ -60,7 +44,10 @@ class LinearCode:
     """A binary linear code: the codeword of `m` is `m G + offset`.
 
     Get one from `code`, `from_generator` or `from_parity_check`. The bits at `data_positions` determine the
-    data; in a systematic code they are the data.
+    data; in a systematic code they are the data, but for any that `offset` inverts. Two codes are equal if they
+    encode and decode alike, whatever their names.
+
+    `grid`, `bch` and `repeats` give the structure of a matrix that has one, and `source` the file that it came from.
     """
 
     name: str
@@ -73,9 +60,13 @@ class LinearCode:
     _: KW_ONLY
     grid: Grid | None = None
     bch: Bch | None = None
+    repeats: bool = False
     source: Path | None = None
+    _least_distance: int = 0
 
     def __post_init__(self) -> None:
+        if not isinstance(self.name, str):
+            raise InputError(f"a code's name must be a string, not {quoted(self.name)}")
         for array in (self.G, self.H, self.offset):
             array.flags.writeable = False
 
@@ -112,17 +103,15 @@ class LinearCode:
 
     def with_inverted_bits(self, mask: ArrayLike) -> Self:
         """The same code with the bits of the n-bit `mask` inverted in every codeword."""
-        offset = self.offset ^ gf2.as_bits(mask, "the mask", self.n).reshape(self.n)
-        if offset[list(self.data_positions)].any():
-            raise InputError("the mask covers a data bit; only check bits can be inverted")
-        return replace(self, name=f"{self.name},inverted", offset=offset)
+        return replace(self, name=f"{self.name},inverted", offset=self.offset ^ gf2.as_row(mask, "the mask", self.n))
 
     def correcting(self, errors: int) -> Self:
         """The same code with a decoder that corrects only up to `errors` bits, and so flags more."""
-        if not 0 <= errors <= (self.distance - 1) // 2:
-            raise InputError(
-                f"{self.name} has distance {self.distance_text}, so correct= can be 0 to {(self.distance - 1) // 2}"
-            )
+        errors = check_range("the number of errors to correct", errors, -(1 << 62), 1 << 62)
+        if self.bch and self.distance <= 2 * errors < self.bch.distance:  # the search for the distance fell short
+            return replace(self, _least_distance=self.bch.distance).correcting(errors)
+        if not 0 <= errors <= (most := max((self.distance - 1) // 2, self.bch.t if self.bch else 0)):
+            raise InputError(f"{self.name} has distance {self.distance_text}, so correct= can be 0 to {most}")
         return replace(self, name=f"{self.name},correct={errors}", _promise=self._by_weight(errors))
 
     def _by_weight(self, corrects: int) -> Promise:
@@ -130,14 +119,28 @@ class LinearCode:
 
     def by_symbol(self, width: int) -> Self:
         """The same code with a decoder that corrects any error inside one aligned group of `width` bits."""
-        return replace(self, name=f"{self.name},symbol={width}", _promise=promise_of(self.name, self.H, symbol=width))
+        promise = promise_of(self.name, self.H, "symbol", width)
+        return replace(self, name=f"{self.name},symbol={width}", _promise=promise)
 
     def by_burst(self, length: int) -> Self:
         """The same code with a decoder that corrects any error within `length` neighbouring bits."""
-        return replace(self, name=f"{self.name},burst={length}", _promise=promise_of(self.name, self.H, burst=length))
+        promise = promise_of(self.name, self.H, "burst", length)
+        return replace(self, name=f"{self.name},burst={length}", _promise=promise)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.name} ({self.n},{self.k})>"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, LinearCode):
+            return NotImplemented
+        return (self.data_positions, self.fingerprint) == (other.data_positions, other.fingerprint)
+
+    def __hash__(self) -> int:
+        return hash((self.n, self.data_positions))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the tables, which are quicker to make again than to copy."""
+        return {key: value for key, value in vars(self).items() if key not in ("locator", "_packed")}
 
     @property
     def n(self) -> int:
@@ -153,7 +156,9 @@ class LinearCode:
 
     @cached_property
     def _distance(self) -> tuple[int, bool]:
-        return (self._known_distance, True) if self._known_distance else minimum_distance(self.G, self.H)
+        if self._known_distance:
+            return self._known_distance, True
+        return minimum_distance(self.G, self.H, self._least_distance)
 
     @property
     def distance(self) -> int:
@@ -189,7 +194,7 @@ class LinearCode:
         square = self.G.take(self.data_positions, axis=1)
         return None if square.diagonal().all() and np.count_nonzero(square) == self.k else gf2.inverse(square)
 
-    @property
+    @cached_property
     def fingerprint(self) -> str:
         """Sixteen hex digits that change with G, H, the inverted bits or the errors that are corrected."""
         content = b"".join(gf2.pack(array).tobytes() for array in (self.G, self.H, self.offset))
@@ -227,105 +232,56 @@ class LinearCode:
 
     def syndrome_table(self) -> dict[int, tuple[int, ...]]:
         """The bits to flip for each correctable syndrome, which is given as an integer."""
-        return dict(self._table)
-
-    @cached_property
-    def _table(self) -> dict[int, tuple[int, ...]]:
-        self.check_patterns()
+        self.check_patterns(where="a table")
         errors = listed(self.promise.corrected, self.n)[1:]
         syndromes = (int.from_bytes(row.tobytes(), "little") for row in summed(packed_columns(self.H), errors))
         patterns = (tuple(bit for bit in row if bit < self.n) for row in errors.tolist())
         return dict(zip(syndromes, patterns, strict=True))
 
-    def flipped(self, syndrome: ArrayLike) -> list[int]:
-        """The bits that the decoder flips for one syndrome."""
-        return list(self._table.get(gf2.to_int(gf2.as_bits(syndrome, "the syndrome", len(self.H))), ()))
+    @cached_property
+    def locator(self) -> Locator:
+        """What finds the errors behind packed syndromes. Asking for it refuses a decoder that is past the limit."""
+        promise = self.promise
+        if promise.by_weight and promise.corrects:
+            if self.grid and len(self.H) > INDEXED_BITS:
+                return partial(by_grid, self.grid)
+            if self.repeats:
+                return partial(by_majority, promise)
+            if self.bch and promise.corrects <= self.bch.t and promise.patterns > MAX_PATTERNS:
+                return BchLocator(self.bch, self.n, len(self.H), promise.corrects)
+            self.check_patterns()
+        return Table(self.H, promise)
+
+    @cached_property
+    def _packed(self) -> PackedCodec:
+        return PackedCodec(self.G, self.H, self.offset, self.data_positions, self.recovery, lambda: self.locator)
+
+    def flipped(self, syndrome: ArrayLike) -> list[Any]:
+        """The bits that the decoder flips for one syndrome; for a batch, nested lists of those."""
+        bits = gf2.as_bits(syndrome, "the syndrome", len(self.H))
+        _, errors = self.locator(packed_columns(bits.reshape(-1, len(self.H)).T)[:-1])
+        flips = (sorted(bit for bit in row if bit < self.n) for row in errors.tolist())
+        nested: list[Any] = np.fromiter(flips, object, len(errors)).reshape(bits.shape[:-1]).tolist()
+        return nested
 
     def encode(self, data: ArrayLike) -> Bits:
         """The codewords of a batch of any shape, with the bits on the last axis."""
         bits = gf2.as_bits(data, "the data", self.k)
-        packed = gf2.pack(bits.reshape(-1, self.k))
-        computed = self._encoding.packed(packed).view(np.uint8)
-        copied = self._copied_bytes
-        words = np.empty((len(packed), -(-self.n // 8)), np.uint8)
-        _copy_rows(packed[:, :copied], words[:, :copied])
-        _copy_rows(computed[:, : words.shape[1] - copied], words[:, copied:])
-        if self.offset.any():
-            words ^= gf2.pack(self.offset)
-        return gf2.unpack(words, self.n).reshape(*bits.shape[:-1], self.n)
+        return self._packed.encode(bits.reshape(-1, self.k)).reshape(*bits.shape[:-1], self.n)
 
     def decode(self, words: ArrayLike) -> Decoded:
         """Decode a batch by its syndromes. The data of an uncorrectable word passes as it was received."""
         bits = gf2.as_bits(words, "the word", self.n)
-        batch, received = bits.shape[:-1], bits.reshape(-1, self.n)
-        packed = gf2.pack(received)
-        syndromes = self._checking.packed(packed ^ gf2.pack(self.offset) if self.offset.any() else packed)
-        status, flips = self._locate(syndromes)
-        if self._copied_bytes * 8 == self.k:
-            data = np.empty((len(packed), self._copied_bytes), np.uint8)
-            _copy_rows(packed[:, : self._copied_bytes], data)
-        else:
-            data = gf2.pack(received.take(self.data_positions, axis=1))
-        data ^= flips
-        if self._recovering:
-            data = self._recovering.packed(data)
+        batch, (data, syndromes, status) = bits.shape[:-1], self._packed.decode(bits.reshape(-1, self.n))
         return Decoded(
-            gf2.unpack(data, self.k).reshape(*batch, self.k),
-            gf2.unpack(syndromes, len(self.H)).reshape(*batch, len(self.H)),
+            data.reshape(*batch, self.k),
+            syndromes.reshape(*batch, len(self.H)),
             status.reshape(batch) if batch else Status(status[0]),
         )
 
-    def _locate(self, syndromes: NDArray[Any]) -> tuple[Bits, Bits]:
-        """For each packed syndrome, its status and the packed flips of the bits at `data_positions`."""
-        keys, statuses, flips, direct = self._lookup
-        if direct is not None:
-            entries = direct.take(syndromes[:, 0], mode="wrap")
-        else:
-            sought = syndromes.view(keys.dtype)[:, 0]
-            entries = np.searchsorted(keys, sought)
-            entries[keys.take(entries, mode="clip") != sought] = len(keys)
-        return statuses.take(entries, mode="wrap"), flips.take(entries, axis=0, mode="wrap")
 
-    @cached_property
-    def _lookup(self) -> tuple[NDArray[Any], Bits, Bits, NDArray[np.intp] | None]:
-        """Sorted syndromes with their status and flips, and an index by syndrome if that is small.
-
-        One more entry, at the end, stands for every other syndrome.
-        """
-        table = {0: (), **self._table}
-        size = self._checking.packed(gf2.pack(self.offset[None])).nbytes
-        order = sorted(table, key=lambda syndrome: syndrome.to_bytes(size, "little"))
-        keys = np.frombuffer(b"".join(syndrome.to_bytes(size, "little") for syndrome in order), f"V{size}")
-        statuses = np.full(len(order) + 1, Status.CORRECTED, np.uint8)
-        statuses[[0, -1]] = Status.CLEAN, Status.UNCORRECTABLE
-        index = {position: bit for bit, position in enumerate(self.data_positions)}
-        masks = [sum(1 << index[position] for position in table[key] if position in index) for key in order]
-        direct = None
-        if len(self.H) <= 16:
-            direct = np.full(1 << len(self.H), len(order), np.intp)
-            direct[order] = np.arange(len(order))
-        return keys, statuses, gf2.pack(gf2.from_ints([*masks, 0], self.k)), direct
-
-    @cached_property
-    def _copied_bytes(self) -> int:
-        """How many whole bytes at the start of a codeword are the data itself."""
-        return self.k // 8 if self.data_positions == tuple(range(self.k)) and self.recovery is None else 0
-
-    @cached_property
-    def _encoding(self) -> gf2.Product:
-        return gf2.Product(self.G[:, 8 * self._copied_bytes :])
-
-    @cached_property
-    def _checking(self) -> gf2.Product:
-        return gf2.Product(self.H.T)
-
-    @cached_property
-    def _recovering(self) -> gf2.Product | None:
-        return None if self.recovery is None else gf2.Product(self.recovery)
-
-
-def _copy_rows(source: Bits, target: Bits) -> None:
-    """numpy copies short rows several times faster when each row is one item."""
-    if target.size:
-        row = f"V{target.shape[1]}"
-        (target.view(row))[...] = (source if source.strides[1] == 1 else source.copy()).view(row)
+def check_block_code(code: object, needed_by: str) -> None:
+    """Refuse a name, a CRC or anything else that was given in place of a block code."""
+    if not isinstance(code, LinearCode):
+        given = f"the name {quoted(code)}" if isinstance(code, str) else quoted(getattr(code, "name", code))
+        raise InputError(f"{needed_by} needs a block code such as code('secded:32'), not {given}")

@@ -2,6 +2,7 @@
 
 import enum
 from dataclasses import dataclass
+from math import comb
 
 import numpy as np
 
@@ -58,6 +59,14 @@ class Promise:
     def patterns(self) -> int:
         """How many errors are corrected."""
         return sum(errors.count for errors in self.corrected)
+
+    def corrected_of_weight(self, weight: int) -> int:
+        """How many errors of this many bits are corrected."""
+        if self.by_weight or weight < 2:
+            return comb(self.n, weight) * (weight <= self.corrects)
+        if self.symbol > 1:
+            return self.n // self.symbol * comb(self.symbol, weight) + comb(self.n % self.symbol, weight)
+        return sum((self.n - span + 1) * comb(span - 2, weight - 2) for span in range(2, self.burst + 1))
 
     def classify(self, errors: Bits) -> Bits:
         """A value of `Promised` for each error of a batch, which has its bits on the last axis."""

@@ -34,6 +34,11 @@ class Bch:
     length: int
     even: bool = False
 
+    @property
+    def distance(self) -> int:
+        """The designed distance. The true one may be greater."""
+        return 2 * self.t + 1 + self.even
+
     def sums(self, power: int) -> Bits:
         """The m by `length` matrix that gives the bits of the power sum S_power from those of a word."""
         exponents = np.arange(self.length)[::-1] * power % self.field.order

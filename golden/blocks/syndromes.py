@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,7 +47,8 @@ def summed(columns: NDArray[np.uint64], positions: Positions) -> NDArray[np.uint
 
 def keys(rows: NDArray[Any]) -> NDArray[Any]:
     """Each row as one item that can be sorted."""
-    return (rows if rows.shape[1] == 1 else np.ascontiguousarray(rows).view(f"V{rows[:1].nbytes or 1}"))[:, 0]
+    size = rows.shape[1] * rows.itemsize
+    return (rows if rows.shape[1] == 1 else np.ascontiguousarray(rows).view(f"V{size}"))[:, 0]
 
 
 def _twins(syndromes: NDArray[np.uint64]) -> tuple[int, int] | None:
@@ -66,32 +67,33 @@ def _in_words(positions: Positions, n: int) -> str:
     return f"an error in {'bits' if len(bits) > 1 else 'bit'} {', '.join(bits)}" if bits else "no error"
 
 
-def promise_of(name: str, parity_check: Bits, *, symbol: int = 1, burst: int = 1) -> Promise:
+def promise_of(name: str, parity_check: Bits, option: Literal["symbol", "burst"], width: int) -> Promise:
     """The promise to correct one symbol or one burst, and to flag two if the matrix can. Refuse if it is too weak."""
-    n, (option, width) = parity_check.shape[1], ("burst", burst) if burst != 1 else ("symbol", symbol)
-    check_range(f"{option}=", width, 1, min(n, MAX_WIDTH))
-    promise, columns = Promise(n, 1, 1, symbol, burst), packed_columns(parity_check)
-    limit = min(MAX_GROUPED_PATTERNS, _MAX_TABLE_BYTES // columns[0].nbytes)
-    # Past the limit, the first errors are still compared: two that clash say more than the limit does.
-    classes = promise.corrected
-    errors = listed(classes, n) if promise.patterns <= limit else _first(classes, n, min(limit, _BATCH))
-    syndromes = summed(columns, errors)
-    if twins := _twins(syndromes):
-        first, second = (_in_words(errors[row], n) for row in twins)
-        raise InputError(f"{name} cannot honour {option}={width}: it cannot tell {second} from {first}")
-    if promise.patterns > limit:
-        raise InputError(
-            f"{name},{option}={width} has {promise.patterns:,} correctable patterns; the limit is {limit:,}"
-        )
-    flags = _flags_pairs(columns, syndromes, promise) if burst > 1 else _flags_two_symbols(columns, syndromes, symbol)
-    return replace(promise, detects=1 + flags)
+    n = parity_check.shape[1]
+    width = check_range(f"{option}=", width, 1, min(n, MAX_WIDTH))
+    promise, columns = replace(Promise(n, 1, 1), **{option: width}), packed_columns(parity_check)
+
+    def distinct(errors: Positions) -> NDArray[np.uint64]:
+        if twins := _twins(syndromes := summed(columns, errors)):
+            first, second = (_in_words(errors[row], n) for row in twins)
+            raise InputError(f"{name} cannot honour {option}={width}: it cannot tell {second} from {first}")
+        return syndromes
+
+    distinct(_neighbours(n, width, aligned=option == "symbol"))  # most refusals need no long list
+    if promise.patterns > (limit := min(MAX_GROUPED_PATTERNS, _MAX_TABLE_BYTES // columns[0].nbytes)):
+        raise InputError(f"{option}={width} gives {name} {promise.patterns:,} patterns; the limit is {limit:,}")
+    syndromes = distinct(listed(promise.corrected, n))
+    if promise.burst > 1:
+        return replace(promise, detects=1 + _flags_pairs(columns, syndromes, promise))
+    return replace(promise, detects=1 + _flags_two_symbols(columns, syndromes, width))
 
 
-def _first(classes: Iterable[Errors], n: int, count: int) -> Positions:
-    """Like `listed`, for no more than `count` errors in all."""
-    classes = list(classes)
-    parts = [np.full((1, 1), n), *(next(errors.positions(count // len(classes))) for errors in classes)]
-    return np.concatenate([np.pad(p, ((0, 0), (0, MAX_WIDTH - p.shape[1])), constant_values=n) for p in parts])
+def _neighbours(n: int, width: int, *, aligned: bool) -> Positions:
+    """No error, each single error, and each pair that lies in one symbol or one burst."""
+    low, gap = np.divmod(np.arange(n * width), width)
+    inside = (gap > 0) & (low + gap < n) & (low % width * aligned + gap < width)
+    singles = np.column_stack([np.roll(np.arange(n + 1), 1), np.full(n + 1, n)])
+    return np.concatenate([singles, np.column_stack([low, low + gap])[inside]])
 
 
 def _flags_pairs(columns: NDArray[np.uint64], syndromes: NDArray[np.uint64], promise: Promise) -> bool:

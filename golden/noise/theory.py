@@ -22,6 +22,15 @@ def more_errors_than(errors: int, n: int, p: float) -> float:
     return min(1.0, math.fsum(map(math.exp, logs)))
 
 
+def word_error_rate(code: LinearCode, p: float) -> float:
+    """The chance that a word is flagged or wrong, which is that of any error that the decoder does not correct."""
+    promise, n = code.promise, code.n
+    heaviest = promise.corrects * promise.symbol * promise.burst
+    missed = ((w, math.comb(n, w) - promise.corrected_of_weight(w)) for w in range(promise.corrects + 1, heaviest + 1))
+    lighter = math.fsum(count * p**w * (1 - p) ** (n - w) for w, count in missed)
+    return min(1.0, lighter + (more_errors_than(heaviest, n, p) if heaviest < n else 0))
+
+
 def bit_error_rate(code: LinearCode, p: float) -> float | None:
     """The share of data bits that are wrong after decoding; None if the code is too long to enumerate."""
     if code.n > _ENUMERATED_BITS:

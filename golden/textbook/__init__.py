@@ -4,6 +4,7 @@ They take lists or arrays and never change them. Decoders return the data bits a
 when the word is uncorrectable.
 """
 
+import contextlib
 from collections.abc import Callable, Iterable
 from itertools import combinations
 from typing import Any
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 from .. import gf2
 from ..blocks.linear import LinearCode
 from ..blocks.rectangular import rectangular
-from ..errors import InputError
+from ..errors import InputError, check_range
 from ..gf2 import Bits
 
 __all__ = [
@@ -28,20 +29,40 @@ __all__ = [
 ]
 
 
+def _numbers(values: ArrayLike, what: str) -> NDArray[Any]:
+    """An array of whole numbers, or of the bits of a string."""
+    try:
+        array = np.asanyarray(gf2.as_bits(values, what) if isinstance(values, str) else values)
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"the rows of {what} differ in length") from None
+    if array.dtype.kind == "f" and not isinstance(values, np.ndarray):
+        array = np.array(values, object)  # a float would round an integer of more than 53 bits
+    if array.dtype.kind not in "biu" and not (array.dtype.kind in "fO" and all(map(_is_whole, array.flat))):
+        raise InputError(f"{what} must hold whole numbers only")
+    return array
+
+
+def _is_whole(value: object) -> bool:
+    return isinstance(value, int | np.integer) or (isinstance(value, float | np.floating) and value.is_integer())
+
+
 def mod2(A: ArrayLike) -> NDArray[np.int64]:
     """A copy of `A` with every entry taken modulo 2."""
-    reduced: NDArray[np.int64] = np.mod(np.asanyarray(A), 2).astype(np.int64)
+    reduced: NDArray[np.int64] = np.asanyarray(_numbers(A, "the matrix") % 2).astype(np.int64)
     return reduced
 
 
 def equal(a: ArrayLike, b: ArrayLike) -> bool:
     """Whether two vectors or matrices have the same entries. A row, a column and a flat list count as alike."""
-    return bool(np.array_equal(np.squeeze(np.asarray(a)), np.squeeze(np.asarray(b))))
+    first, second = (np.squeeze(np.asarray(_numbers(each, "each side"))) for each in (a, b))
+    return bool(np.array_equal(first, second))
 
 
 def even_parity(seq: ArrayLike) -> bool:
     """Whether `seq` holds an even number of ones."""
-    return bool(gf2.as_bits(seq, "the sequence").sum() % 2 == 0)
+    return bool(gf2.as_row(seq, "the sequence").sum() % 2 == 0)
 
 
 def rect_parity(codeword: ArrayLike, nrows: int, ncols: int) -> NDArray[np.int64]:
@@ -77,13 +98,13 @@ def check_syndrome_decode(
 
 def _code(n: int, k: int, G: ArrayLike) -> LinearCode:
     code = LinearCode.from_generator(G)
-    if (code.n, code.k) != (n, k):
+    if (code.n, code.k) != (check_range("n", n, 1, 1 << 32), check_range("k", k, 1, 1 << 32)):
         raise InputError(f"G has {code.k} rows of {code.n} bits; an ({n},{k}) code needs {k} rows of {n}")
     return code
 
 
 def _data(code: LinearCode, word: ArrayLike) -> NDArray[np.int64]:
-    return code.decode(gf2.as_bits(word, "the codeword").reshape(-1)).data.astype(np.int64)
+    return code.decode(gf2.as_row(word, "the codeword")).data.astype(np.int64)
 
 
 def _check(code: LinearCode, decoder: Callable[[Bits], Any], heaviest: int) -> bool:
@@ -105,8 +126,9 @@ def _first_failure(decoder: Callable[[Bits], Any], cases: Iterable[tuple[Bits, B
     for word, expected in cases:
         try:
             answer = decoder(word)
-            if equal(answer, expected):
-                continue
+            with contextlib.suppress(InputError):  # an answer that is no vector is wrong, and is shown
+                if equal(answer, expected):
+                    continue
             shown = str(np.asarray(answer).tolist())
         except Exception as error:  # whatever the student's code raises is its answer
             shown = repr(error)

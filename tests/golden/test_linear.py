@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from eccforge.golden import InputError, LinearCode, Status, code, gf2, hamming_bound, is_linear, rank
-from eccforge.sim.codec.trials import marked
+from eccforge.golden.blocks.patterns import marked
 from support import TEXTBOOK, bits
 
 FAMILIES = [
@@ -108,12 +108,12 @@ def test_every_promised_error_is_corrected_or_flagged(name):
         assert (result.data == (data if repaired else received[:, subject.data_positions])).all()
 
 
-@pytest.mark.parametrize("name", ["rect:2x4", "rect:4x2", "rect:1x5", "rect:3x3"])
-def test_the_grid_and_the_table_decode_every_word_alike(name):
+@pytest.mark.parametrize("name", ["rect:2x19", "rect:19x2", "rect:1x25", "rect:11x11"])
+def test_the_grid_and_the_table_decode_alike(name):
     by_grid = code(name)
-    words = gf2.all_words(by_grid.n)
-    ours, by_table = by_grid.decode(words), LinearCode.from_generator(by_grid.G).decode(words)
-    assert np.array_equal(ours.data, by_table.data) and np.array_equal(ours.status, by_table.status)
+    words = np.random.default_rng(0).random((20_000, by_grid.n)) < 2 / by_grid.n
+    ours = by_grid.decode(words)
+    assert ours == LinearCode.from_generator(by_grid.G).decode(words) and set(ours.status) == set(Status)
 
 
 def test_secded_takes_the_fewest_check_bits():
