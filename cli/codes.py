@@ -1,11 +1,10 @@
-"""Commands on the model alone: list, info, encode, decode and crc."""
+"""Commands on the model alone: list, info, encode and decode."""
 
-import os
-from functools import partial
-from typing import IO, TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
+from .crcs import crc, crc_facts
 from .options import code_argument, json_option
 from .output import CheckFailed, print_fields, print_json, print_table
 
@@ -14,7 +13,6 @@ if TYPE_CHECKING:
     from ..golden.reading.words import Word
 
 _SHOWN_BITS = 100
-_CHUNK = 1 << 23
 
 word_argument = click.argument("word", nargs=-1, required=True)
 explain_option = click.option("--explain", is_flag=True, help="Show the working.")
@@ -32,17 +30,17 @@ def list_(as_json: bool) -> None:
     from ..boards import board_names
     from ..golden import crc_catalogue
     from ..golden.blocks.presets import preset_sources
-    from ..golden.reading.names import FAMILIES
+    from ..golden.reading.family_names import COMMON_OPTIONS, FAMILIES
 
-    crcs = {crc.name: crc.parameters for crc in crc_catalogue()}
+    crcs = {each.name: each.parameters for each in crc_catalogue()}
     if as_json:
-        families = [dict(zip(("form", "example", "about"), entry, strict=True)) for entry in FAMILIES.values()]
+        families = [family._asdict() for family in FAMILIES.values()]
         print_json(
             {"families": families, "presets": list(preset_sources()), "crcs": list(crcs), "boards": board_names()}
         )
         return
     sections: dict[str, Any] = {
-        "Families (any block code also takes ,correct=T)": FAMILIES.values(),
+        f"Families (any block code also takes ,{' ,'.join(COMMON_OPTIONS)})": FAMILIES.values(),
         "Presets": preset_sources().items(),
         "CRCs": crcs.items(),
         "Boards": [[name] for name in board_names()],
@@ -52,20 +50,9 @@ def list_(as_json: bool) -> None:
         print_table(rows, indent="  ")
 
 
-def _hex(crc: "Crc", value: int) -> str:
-    return f"{value:0{-(-crc.width // 4)}X}"
-
-
-def _crc_facts(crc: "Crc") -> dict[str, Any]:
-    from ..golden import polynomial
-
-    numbers = {key: f"0x{_hex(crc, getattr(crc, key))}" for key in ("poly", "init", "xorout", "check", "residue")}
-    start = {"name": crc.name, "width": crc.width, "polynomial": polynomial.to_text(crc.generator)}
-    return {**start, "refin": crc.refin, "refout": crc.refout, **numbers, "detects": crc.guarantees()}
-
-
 def _block_facts(code: "LinearCode", matrices: bool, lists: dict[str, bool]) -> dict[str, Any]:
     from ..golden import gf2, hamming_bound
+    from ..golden.blocks.faults import faults
 
     facts = {
         key: getattr(code, key)
@@ -73,6 +60,7 @@ def _block_facts(code: "LinearCode", matrices: bool, lists: dict[str, bool]) -> 
     }
     facts |= {"hamming_bound": hamming_bound(code.n, code.corrects), "fingerprint": code.fingerprint}
     facts |= {"data_positions": list(code.data_positions), "systematic": code.recovery is None}
+    facts |= {"symbol": code.promise.symbol, "burst": code.promise.burst}
     facts["inverted"] = code.offset.nonzero()[0].tolist()
     if matrices:
         facts |= {"generator": list(map(gf2.to_text, code.G)), "parity_check": list(map(gf2.to_text, code.H))}
@@ -86,7 +74,24 @@ def _block_facts(code: "LinearCode", matrices: bool, lists: dict[str, bool]) -> 
         facts["syndromes"] = dict(
             zip(map(gf2.to_text, gf2.from_ints(table, len(code.H))), map(list, table.values()), strict=True)
         )
+    if lists["faults"]:
+        facts["faults"] = [fate._asdict() for fate in faults(code)]
     return facts
+
+
+def _print_faults(fates: list[dict[str, Any]]) -> None:
+    from ..golden.blocks.faults import percentage
+
+    rows = [
+        [
+            fate["fault"],
+            *(percentage(fate[key]) for key in ("corrected", "flagged", "silently_wrong")),
+            f"sampled: {fate['tried']:,} of {fate['patterns']:,}" if fate["sampled"] else f"all {fate['patterns']:,}",
+        ]
+        for fate in fates
+    ]
+    click.echo()
+    print_table([["fault", "corrected", "flagged", "silently wrong", "patterns"], *rows])
 
 
 @click.command()
@@ -94,43 +99,47 @@ def _block_facts(code: "LinearCode", matrices: bool, lists: dict[str, bool]) -> 
 @click.option("--codewords", is_flag=True, help="List each data word and its codeword.")
 @click.option("--syndromes", is_flag=True, help="List each correctable syndrome and the bits that it flips.")
 @click.option("--weights", is_flag=True, help="Count the codewords of each weight.")
+@click.option("--faults", is_flag=True, help="Show what becomes of flips, bursts, dead chips and stuck words.")
 @json_option
 def info(code_name: str, as_json: bool, **lists: bool) -> None:
     """Describe a code: size, distance and matrices, or a CRC's parameters.
 
     \b
-    Example:
+    Examples:
       eccforge info hamming:4 --syndromes
+      eccforge info secded:64 --faults
     """
     from ..golden import Crc, code
-    from ..golden.blocks.layout import bit_layout
+    from ..golden.blocks.layout import bch_algebra, bit_layout
 
-    found = code(code_name)
+    found, asked = code(code_name), [key for key, wanted in lists.items() if wanted]
     if isinstance(found, Crc):
-        if any(lists.values()):
-            raise click.UsageError("--codewords, --syndromes and --weights are for block codes, such as cyclic:1011,4.")
-        (print_json if as_json else print_fields)(_crc_facts(found))
+        if asked:
+            raise click.UsageError(f"--{asked[0]} is for block codes, such as cyclic:1011,4.")
+        (print_json if as_json else print_fields)(crc_facts(found))
         return
     facts = _block_facts(found, as_json or found.n <= _SHOWN_BITS, lists)
     if as_json:
         print_json(facts)
         return
-    flags = f", flags up to {found.detects}" * (found.detects > found.corrects)
     fields: dict[str, object] = {
         "name": found.name,
         "size": f"({found.n},{found.k}), rate {found.rate:.3f}",
-        "distance": f"{found.distance_text}: corrects {found.corrects}{flags}",
+        "distance": f"{found.distance_text}: {found.promise}",
         "Hamming bound": f"at most {facts['hamming_bound']} data bits in {found.n}, correcting {found.corrects}",
         "bits": bit_layout(found),
+        **({"BCH": algebra} if (algebra := bch_algebra(found)) else {}),
         "fingerprint": found.fingerprint,
     }
     if "generator" in facts:
         fields |= {"H": facts["parity_check"], "G": facts["generator"] if found.k <= 32 else "see --json"}
     else:
         fields["G and H"] = "see --json"
-    for key in (key for key, wanted in lists.items() if wanted):
+    for key in (key for key in asked if key != "faults"):
         fields[key] = [f"{left}  {right}" for left, right in facts[key].items()] or "none"
     print_fields(fields)
+    if lists["faults"]:
+        _print_faults(facts["faults"])
 
 
 def _read(code_name: str, typed: tuple[str, ...], *, is_data: bool) -> tuple["LinearCode | Crc", "Word"]:
@@ -195,37 +204,6 @@ def decode(code_name: str, word: tuple[str, ...], explain: bool, as_json: bool) 
         print_fields({**fields, "flipped": ", ".join(map(str, flipped)) or "none"})
     if result.status == Status.UNCORRECTABLE:
         raise CheckFailed
-
-
-@click.command()
-@code_argument
-@click.argument("file", type=click.File("rb"), required=False)
-@click.option("--text", help="Take this text, as UTF-8.")
-@click.option("--hex", "digits", metavar="BYTES", help="Take these bytes, as in '31 32 33'.")
-@json_option
-def crc(code_name: str, file: IO[bytes] | None, text: str | None, digits: str | None, as_json: bool) -> None:
-    """Print the checksum of FILE, of standard input, or of some text or bytes.
-
-    \b
-    Example:
-      eccforge crc crc:CRC-32/ISO-HDLC --text 123456789
-    """
-    from ..golden.reading.names import crc_code
-    from ..golden.reading.words import parse_bytes
-
-    if sum(source is not None for source in (file, text, digits)) > 1:
-        raise click.UsageError("Give only one of FILE, --text and --hex.")
-    found = crc_code(code_name)
-    if text is not None or digits is not None:
-        checksum = found.checksum(parse_bytes(digits or "") if text is None else os.fsencode(text))
-    else:
-        checksum = found.checksum(iter(partial((file or click.open_file("-", "rb")).read, _CHUNK), b""))
-    if as_json:
-        print_json({"code": found.name, "crc": _hex(found, checksum)})
-    else:
-        click.echo(
-            _hex(found, checksum) + (f"  {click.format_filename(file.name)}" if file and file.name != "<stdin>" else "")
-        )
 
 
 COMMANDS = (list_, info, encode, decode, crc)

@@ -2,9 +2,12 @@
 
 import textwrap
 from collections.abc import Iterable
+from functools import reduce
+from operator import xor
 
 from ..golden import Crc, InputError, LinearCode, gf2, polynomial
-from ..golden.blocks.layout import bit_layout
+from ..golden.blocks.layout import bit_layout, inverted_checks
+from ..golden.blocks.linear import check_block_code
 from ..golden.errors import printable
 from ..hdl.design import checked_name
 
@@ -31,8 +34,10 @@ def _unsigned(bits: int) -> str:
 
 def c_header(code: LinearCode | Crc, name: str | None = None) -> str:
     """Every name in it starts with `name`."""
-    name = checked_name(code, name)
-    return _crc(code, name) if isinstance(code, Crc) else _block_code(code, name)
+    if isinstance(code, Crc):
+        return _crc(code, checked_name(code, name))
+    check_block_code(code, "c_header", or_crc=True)
+    return _block_code(code, checked_name(code, name))
 
 
 def _crc(crc: Crc, name: str) -> str:
@@ -96,7 +101,9 @@ def _block_code(code: LinearCode, name: str) -> str:
         for position in pattern:
             repairs[entry] ^= shares.get(position, 0)
     offset, data_type, syndrome_type = gf2.to_int(code.offset), _unsigned(k), _unsigned(checks)
-    syndrome_of_zero = gf2.to_int(code.decode(0 * code.offset).syndrome)
+    # Decoding starts from what the all-zero word gives, which undoes the inverted bits.
+    syndrome_of_zero = gf2.to_int(inverted_checks(code))
+    data_of_zero = reduce(xor, (share for position, share in shares.items() if code.offset[position]), 0)
     arrays = [
         _array(_unsigned(min(n, 64)), f"{name}_rows_low", (row & low for row in rows)),
         _array(_unsigned(max(1, n - 64)), f"{name}_rows_high", (row >> MAX_BITS for row in rows)),
@@ -131,7 +138,7 @@ static inline {name}_codeword {name}_encode(uint64_t data) {{
 
 /* The data of an uncorrectable word is returned as it was received. */
 static inline {name}_result {name}_decode({name}_codeword word) {{
-    {name}_result result = {{0, 0x{syndrome_of_zero:X}u, {upper}_UNCORRECTABLE}};
+    {name}_result result = {{0x{data_of_zero:X}u, 0x{syndrome_of_zero:X}u, {upper}_UNCORRECTABLE}};
     for (int bit = 0; bit < {n}; bit++) {{
         if ((bit < 64 ? word.low : word.high) >> (bit & 63) & 1) {{
             result.syndrome ^= {name}_columns[bit];
@@ -150,5 +157,5 @@ static inline {name}_result {name}_decode({name}_codeword word) {{
     return result;
 }}
 """
-    about = f"{code.name}: ({n},{k}), corrects {code.corrects}, fingerprint {code.fingerprint}; {bit_layout(code)}."
+    about = f"{code.name}: ({n},{k}), {code.promise}, fingerprint {code.fingerprint}; {bit_layout(code)}."
     return guarded(name, [about, "Made by eccforge export --format c."], body)

@@ -3,6 +3,7 @@
 import textwrap
 
 from ..golden import Crc, InputError, LinearCode, gf2
+from ..golden.blocks.linear import check_block_code
 from ..golden.errors import printable
 from ..golden.gf2 import Bits
 from ..hdl.design import checked_name
@@ -69,6 +70,7 @@ def gnuradio_blocks(code: LinearCode | Crc, name: str | None = None) -> dict[str
     """The files `<name>_encoder.py` and `<name>_decoder.py`, by name."""
     if isinstance(code, Crc):
         raise InputError(f"{code.name} is a CRC; GNU Radio blocks are made for block codes such as hamming:4")
+    check_block_code(code, "gnuradio_blocks")
     name = checked_name(code, name)
     shared = {"name": name, "code": printable(code.name)}
     inverted = f"INVERTED = {_matrix(code.offset[None])}.astype(np.uint8)\n"

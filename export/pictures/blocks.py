@@ -1,10 +1,13 @@
 """A wide code as a block diagram, and any code as its matrices."""
 
+import textwrap
+
 import numpy as np
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
 from ...golden import LinearCode
+from ...golden.blocks.promise import Promise
 from ...golden.gf2 import Bits
 from .canvas import CHECK, DATA, INK, PALE, Canvas, literal
 
@@ -26,6 +29,9 @@ def _picture(canvas: Canvas, code: LinearCode, name: str, matrix: Bits, top: flo
     canvas.text(0.5, top, f"{name}, {rows} by {n}: ones are blue in data columns and orange in check columns", "left")
     top += 1.3
     canvas.axes.imshow(pixels, extent=(left, left + width, top + height, top), interpolation="none", zorder=2)
+    symbol = code.promise.symbol
+    for column in range(symbol, n, symbol) if symbol > 1 and cell * symbol >= 0.25 else ():
+        canvas.axes.vlines(left + cell * column, top - 0.15, top + height + 0.15, INK, linewidth=0.8, zorder=3)
     digits = cell >= 0.6 and height >= 0.6 * rows
     for row, column in np.ndindex(matrix.shape if digits else (0, 0)):
         where = left + cell * (column + 0.5), top + height * (row + 0.5) / rows
@@ -38,7 +44,9 @@ def _picture(canvas: Canvas, code: LinearCode, name: str, matrix: Bits, top: flo
 
 
 def _headline(code: LinearCode) -> str:
-    return f"{literal(code.name)}: ({code.n},{code.k}), distance {code.distance_text}"
+    return f"{literal(code.name)}: ({code.n},{code.k}), distance {code.distance_text}" + f"; {code.promise}" * (
+        not code.promise.by_weight
+    )
 
 
 def matrices(code: LinearCode) -> Figure:
@@ -47,6 +55,14 @@ def matrices(code: LinearCode) -> Figure:
     _, bottom = _picture(canvas, code, "G", code.G, 2)
     right, bottom = _picture(canvas, code, "H", code.H, bottom + 1.2)
     return canvas.finish(right + 0.5, bottom + 0.5)
+
+
+def _question(promise: Promise) -> str:
+    """What the decoder asks of the syndrome."""
+    if not promise.by_weight:
+        return "\n".join(["which sum of columns", *textwrap.wrap(f"{promise.reach} is it?", 21)])
+    questions = ("is it zero?", "which column\nof H is it?", f"which sum of up to\n{promise.corrects} columns is it?")
+    return questions[min(2, promise.corrects)]
 
 
 def block_diagram(code: LinearCode) -> Figure:
@@ -61,6 +77,8 @@ def block_diagram(code: LinearCode) -> Figure:
     bus(0.5, 5.5, 3.6, f"data, {k}")
     canvas.box(5.5, 2.7, 5, 1.8, "XOR trees\ndata times G")
     bus(10.5, 15.5, 3.6, f"codeword, {n}")
+    if inverted := int(code.offset.sum()):
+        canvas.text(16, 3.6, f"{inverted} of them inverted, which the decoder first undoes", "left", 9)
 
     canvas.text(0.5, 5.6, "Decoder", "left", 10.5, fontstyle="italic")
     canvas.wire((0.5, 7), (4.7, 7))
@@ -69,8 +87,7 @@ def block_diagram(code: LinearCode) -> Figure:
     canvas.wire((4.7, 7), (4.7, 10), (5.5, 10), arrow=True)
     canvas.box(5.5, 9.1, 5, 1.8, "XOR trees\nH times codeword")
     bus(10.5, 15, 10, f"syndrome, {checks}")
-    columns = ("is it zero?", "which column\nof H is it?", f"which sum of up to\n{code.corrects} columns is it?")
-    canvas.box(15, 8.8, 5.6, 2.4, columns[min(2, code.corrects)])
+    canvas.box(15, 8.8, 5.6, 2.4, _question(code.promise))
     if code.corrects:
         bus(20.6, 26.5, 9.5, "corrected")
         canvas.wire((17.8, 8.8), (17.8, 7.6), arrow=True)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon
 
 from ...golden import LinearCode, gf2
+from ...golden.blocks.layout import inverted_checks
 from .canvas import CHECK, DATA, INK, PALE, Canvas, literal
 
 _MOST_BITS, _MOST_CHECKS = 16, 7
@@ -28,7 +29,7 @@ class _Gate(NamedTuple):
 
 
 def fits_gates(code: LinearCode) -> bool:
-    plain = code.corrects <= 1 and code.recovery is None and code.H.any(axis=1).all()
+    plain = code.promise.by_weight and code.corrects <= 1 and code.recovery is None and code.H.any(axis=1).all()
     return bool(plain and code.n <= _MOST_BITS and len(code.H) <= _MOST_CHECKS)
 
 
@@ -117,7 +118,7 @@ def gate_schematic(code: LinearCode) -> Figure:
         (
             "syndrome: H times r",
             received,
-            [_sum(row, f"s{j}", (row & code.offset).sum() % 2) for j, row in enumerate(code.H)],
+            [_sum(code.H[j], f"s{j}", odd) for j, odd in enumerate(inverted_checks(code))],
         ),
         ("which column of H?" if matches else "is it zero?", syndrome, [*matches, nonzero]),
     ]
@@ -141,7 +142,10 @@ def gate_schematic(code: LinearCode) -> Figure:
 def _corrections(canvas: Canvas, left: float, code: LinearCode) -> tuple[float, float]:
     canvas.text(left, 2, "correction and flags", "left", 10.5, fontstyle="italic")
     pair = [(0, False), (1, False)]
-    rows = [(_Gate("xor", pair, f"d{i}"), [f"r{at}", f"e{at}"]) for i, at in enumerate(code.data_positions)]
+    rows = [
+        (_Gate("xor", pair, f"d{i}", bool(code.offset[at])), [f"r{at}", f"e{at}"])
+        for i, at in enumerate(code.data_positions)
+    ]
     rows.append((_Gate("or", [(0, False)] * code.n, "corrected"), [f"e{bit}" for bit in range(code.n)]))
     rows.append((_Gate("and", [(0, False), (1, True)], "uncorrectable"), ["error", "corrected"]))
     y, back = 3.0, left + 2.8

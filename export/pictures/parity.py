@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from ...golden import InputError, LinearCode, gf2
-from ...golden.blocks.rectangular import RectangularCode
+from ...golden.blocks.layout import parity_kept
 from .canvas import CHECK, DATA, Canvas, literal
 
 _MOST_SIDE = 64
@@ -16,10 +16,10 @@ _CIRCLES = ("#1f5fa8", "#2e8b57", "#a23b72")
 
 
 def grid(code: LinearCode) -> Figure:
-    if not isinstance(code, RectangularCode) or max(code.rows, code.columns) > _MOST_SIDE:
+    if not code.grid or max(code.grid.rows, code.grid.columns) > _MOST_SIDE:
         raise InputError(f"the grid is for a rectangular code of up to {_MOST_SIDE} a side, such as rect:2x4")
-    canvas, rows, columns, cell = Canvas(), code.rows, code.columns, 1.6
-    canvas.title(0.5, 0.7, f"{literal(code.name)}: each row and each column has even parity")
+    canvas, rows, columns, cell = Canvas(), code.grid.rows, code.grid.columns, 1.6
+    canvas.title(0.5, 0.7, f"{literal(code.name)}: each row and each column has {parity_kept(code)}")
     right, below = 0.9 + cell * columns, 2.2 + cell * rows
     for row in range(rows):
         for column in range(columns):
@@ -40,7 +40,7 @@ def venn(code: LinearCode) -> Figure:
     if len(code.H) != 3 or max(map(columns.count, range(8))) > _MOST_IN_A_REGION:
         raise InputError(f"the Venn diagram is for a short code with three checks, such as hamming:4, not {code.name}")
     canvas = Canvas()
-    canvas.title(0.5, 0.7, f"{literal(code.name, 30)}: each circle has even parity")
+    canvas.title(0.5, 0.7, f"{literal(code.name, 30)}: each circle has {parity_kept(code)}")
     directions = [(math.sin(angle), -math.cos(angle)) for angle in (-math.pi / 3, math.pi / 3, math.pi)]
 
     def place(members: list[int], distance: float) -> tuple[float, float]:
@@ -56,7 +56,7 @@ def venn(code: LinearCode) -> Figure:
         bits = [bit for bit, column in enumerate(columns) if column == region]
         for line, bit in enumerate(bits):
             is_data = code.recovery is None and bit in code.data_positions
-            label = f"c{bit} = d{code.data_positions.index(bit)}" if is_data else f"c{bit}"
+            label = f"c{bit} = {'~' * code.offset[bit]}d{code.data_positions.index(bit)}" if is_data else f"c{bit}"
             canvas.text(x, y + 0.5 * (line - (len(bits) - 1) / 2), label, size=9.5, color=DATA if is_data else CHECK)
     canvas.text(0.5, 14.1, "A flipped bit fails just the circles that it lies in: that is its syndrome.", "left", 9)
     return canvas.finish(14, 14.7)

@@ -280,8 +280,8 @@ class LinearCode:
         )
 
 
-def check_block_code(code: object, needed_by: str) -> None:
+def check_block_code(code: object, needed_by: str, *, or_crc: bool = False) -> None:
     """Refuse a name, a CRC or anything else that was given in place of a block code."""
     if not isinstance(code, LinearCode):
         given = f"the name {quoted(code)}" if isinstance(code, str) else quoted(getattr(code, "name", code))
-        raise InputError(f"{needed_by} needs a block code such as code('secded:32'), not {given}")
+        raise InputError(f"{needed_by} needs a block code such as code('secded:32'){' or a CRC' * or_crc}, not {given}")

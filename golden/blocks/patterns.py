@@ -28,6 +28,15 @@ def choices(n: int, size: int, batch: int) -> Iterator[Positions]:
         yield flat.reshape(-1, size)
 
 
+def _drawn_choices(n: int, size: int, count: int, rng: np.random.Generator) -> Positions:
+    """`count` choices of `size` numbers below `n`, by Floyd's method."""
+    chosen = np.zeros((count, size), np.intp)
+    for place, top in enumerate(range(n - size, n) if count else ()):
+        pick = rng.integers(0, top + 1, count)
+        chosen[:, place] = np.where((chosen[:, :place] == pick[:, None]).any(axis=1), top, pick)
+    return chosen
+
+
 def _ranges(count: int, batch: int) -> Iterator[Positions]:
     return (np.arange(start, min(count, start + batch)) for start in range(0, count, batch))
 
@@ -35,7 +44,9 @@ def _ranges(count: int, batch: int) -> Iterator[Positions]:
 def _spread(starts: Positions, values: Positions, width: int, n: int) -> Positions:
     """The positions of the ones in `values`, each of `width` bits and placed at its start, padded with `n`."""
     bits = np.arange(width)
-    return np.where(values[..., None] >> bits & 1, starts[..., None] + bits, n).reshape(len(starts), -1)
+    return np.where(values[..., None] >> bits & 1, starts[..., None] + bits, n).reshape(
+        len(starts), width * prod(starts.shape[1:])
+    )
 
 
 @dataclass(frozen=True)
@@ -62,8 +73,12 @@ class Errors(ABC):
         """Every error once, at most `batch` at a time, as a row of its flipped bits that is padded with `n`."""
 
     @abstractmethod
+    def drawn(self, count: int, rng: np.random.Generator) -> Positions:
+        """The positions of `count` errors, each drawn evenly from the whole class."""
+
     def sample(self, count: int, rng: np.random.Generator) -> Bits:
-        """`count` errors, each drawn evenly from the whole class."""
+        """Errors drawn like that, as rows of `n` bits."""
+        return marked(self.drawn(count, rng), self.n)
 
     def batches(self, batch: int) -> Iterator[Bits]:
         """Every error once, at most `batch` at a time, as rows of `n` bits."""
@@ -87,8 +102,8 @@ class Flips(Errors):
     def positions(self, batch: int) -> Iterator[Positions]:
         return choices(self.n, self.weight, batch)
 
-    def sample(self, count: int, rng: np.random.Generator) -> Bits:
-        return marked(rng.random((count, self.n)).argpartition(self.weight - 1, axis=1)[:, : self.weight], self.n)
+    def drawn(self, count: int, rng: np.random.Generator) -> Positions:
+        return _drawn_choices(self.n, self.weight, count, rng)
 
 
 @dataclass(frozen=True)
@@ -127,13 +142,13 @@ class Symbols(Errors):
                     row, *digits = np.unravel_index(index, (len(starts), *values))
                     yield _spread(starts[row], np.column_stack(digits) + 1, self.width, self.n)
 
-    def sample(self, count: int, rng: np.random.Generator) -> Bits:
+    def drawn(self, count: int, rng: np.random.Generator) -> Positions:
         last = self.n // self.width
-        order = np.column_stack([rng.random((count, last)), np.full(count, 2.0)])
-        order[rng.random(count) < self._counts[1] / self.count, last] = -1
-        starts = self.width * order.argpartition(self.spoiled - 1, axis=1)[:, : self.spoiled]
-        values = rng.integers(1, 1 << np.minimum(self.width, self.n - starts))
-        return marked(_spread(starts, values, self.width, self.n), self.n)
+        groups, short = np.full((count, self.spoiled), last), rng.random(count) < self._counts[1] / self.count
+        for rows, whole in ((~short, self.spoiled), (short, self.spoiled - 1)):
+            groups[rows, :whole] = _drawn_choices(last, whole, int(rows.sum()), rng)
+        starts = self.width * groups
+        return _spread(starts, rng.integers(1, 1 << np.minimum(self.width, self.n - starts)), self.width, self.n)
 
 
 class _Numbered(Errors):
@@ -145,8 +160,8 @@ class _Numbered(Errors):
     def positions(self, batch: int) -> Iterator[Positions]:
         return map(self._at, _ranges(self.count, batch))
 
-    def sample(self, count: int, rng: np.random.Generator) -> Bits:
-        return marked(self._at(rng.integers(0, self.count, count)), self.n)
+    def drawn(self, count: int, rng: np.random.Generator) -> Positions:
+        return self._at(rng.integers(0, self.count, count))
 
 
 @dataclass(frozen=True)

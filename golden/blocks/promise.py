@@ -78,11 +78,15 @@ class Promise:
         cases = [faults == 0, corrected, faults <= self.detects]
         return np.select(cases, list(Promised)[:3], Promised.NOTHING).astype(np.uint8)
 
+    @property
+    def reach(self) -> str:
+        """Where the bits of a corrected error lie, if not by weight: `in one 8-bit symbol`."""
+        return f"within {self.burst} neighbouring bits" if self.burst > 1 else f"in one {self.symbol}-bit symbol"
+
     def __str__(self) -> str:
         """As in `corrects 1, flags up to 2`."""
         more = self.detects > self.corrects
-        if self.burst > 1:
-            return f"corrects any error within {self.burst} neighbouring bits" + ", flags every other pair" * more
-        if self.symbol > 1:
-            return f"corrects any error in one {self.symbol}-bit symbol" + f", flags any in {self.detects}" * more
-        return f"corrects {self.corrects}" + f", flags up to {self.detects}" * more
+        if self.by_weight:
+            return f"corrects {self.corrects}" + f", flags up to {self.detects}" * more
+        flagged = "every other pair" if self.burst > 1 else f"any in {self.detects}"
+        return f"corrects any error {self.reach}" + f", flags {flagged}" * more

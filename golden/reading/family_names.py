@@ -71,6 +71,8 @@ def _sized(family: str, fields: list[str], name: str) -> LinearCode:
     if len(sizes) == 2 and sizes[0] != made.n:
         fitting = with_length(family, *sizes)
         hint = f"; {fitting} has {sizes[0]}" if fitting else ""
+        if family == "bch" and not hint and sizes[1] <= MAX_BCH_ERRORS:
+            hint = f"; to correct {sizes[1]} errors, write bch:{sizes[0]},t={sizes[1]}"
         raise InputError(f"{made.name} has {made.n} bits, not {sizes[0]}{hint}. The order is N,K.")
     return made
 

@@ -4,6 +4,7 @@ import contextlib
 import os
 import re
 import shlex
+from pathlib import Path
 
 from ..blocks.presets import preset_sources
 from ..crcs import crc_names
@@ -26,7 +27,7 @@ def _file(name: str, squeezed: str) -> str:
     if not (is_file and name.isprintable() and len(name) < 200):
         return ""
     generator, parity_check = (shlex.quote(f"{family}:{name}") for family in ("matrix", "check-matrix"))
-    if re.match(r"h(?![a-z])", os.path.basename(squeezed)):
+    if re.search("(?<![a-z])h(?![a-z])", Path(name).stem.lower()):
         return f" Did you mean {parity_check}? For a generator matrix, write {generator}"
     return f" Did you mean {generator}? For a parity-check matrix, write {parity_check}"
 
@@ -49,6 +50,9 @@ def _textbook(squeezed: str) -> str:
         return f" Did you mean {preset}?"
     if family not in FAMILIES:
         return ""
+    if "," not in sizes and "x" not in sizes:  # hamming74
+        cuts = ((sizes[:at], sizes[at:]) for at in range(1, len(sizes)))
+        sizes = next((f"{n},{k}" for n, k in cuts if with_length(family, int(n), int(k))), sizes)
     fitting = with_length(family, *map(int, sizes.split(","))) if "," in sizes else None
     for argument in [sizes + options] + ([fitting.partition(":")[2] + options] if fitting else []):
         with contextlib.suppress(InputError):

@@ -86,7 +86,10 @@ def _plain(name: str) -> LinearCode | Crc:
     if family in _FILES:
         path = Path(argument[1:-1] if len(argument) > 2 and argument[0] == argument[-1] in "\"'" else argument)
         return code_from_file(path, generator=family == "matrix", name=f"{family}:{path.name}")
-    return from_family(family, _squeeze(argument), name)
+    made = from_family(family, _squeeze(argument), name)
+    if re.search(r"\d\s+\d", argument.partition(",")[2] if family == "cyclic" else argument):
+        note(f"{quoted(name)} is read without its spaces, as {made.name}; between N and K, write a comma")
+    return made
 
 
 def _without_family(name: str, family: str, argument: str) -> LinearCode | Crc:

@@ -3,8 +3,11 @@
 import numpy as np
 
 from .. import gf2, polynomial
+from ..blocks.bch import locator_polynomials
+from ..blocks.layout import inverted_checks, parity_kept
 from ..blocks.linear import LinearCode, Status
-from ..blocks.rectangular import RectangularCode
+from ..blocks.promise import Promise
+from ..blocks.structure import Bch, Grid
 from ..crcs.crc import Crc
 from ..errors import InputError
 from ..gf2 import Bits, to_text
@@ -23,8 +26,8 @@ def _equation(left: str, letter: str, row: Bits, values: Bits, inverted: int) ->
     return f"  {left} = {working} = {sum(numbers) % 2}"
 
 
-def _grid(code: RectangularCode, word: Bits, failing: Bits) -> list[str]:
-    rows, columns, k = code.rows, code.columns, code.k
+def _grid(grid: Grid, word: Bits, failing: Bits) -> list[str]:
+    rows, columns, k = grid.rows, grid.columns, grid.rows * grid.columns
 
     def spaced(bits: Bits) -> str:
         return " ".join(to_text(bits))
@@ -56,13 +59,17 @@ def explain_encoding(code: LinearCode | Crc, data: Bits) -> list[str]:
     lines = [
         f"Data d = {to_text(data)}, d0 first. Codeword bit j adds up, modulo 2, the data that column j of G marks:"
     ]
-    if code.recovery is None:
-        places = ", ".join(f"c{position}" for position in code.data_positions[:_MOST_TERMS])
-        lines.append(f"  {places}{', ...' * (code.k > _MOST_TERMS)} are the data itself")
-    for j in range(code.n) if code.recovery is not None else gf2.complement(code.data_positions, code.n):
+    copied = [at for at in code.data_positions if code.recovery is None and not code.offset[at]]
+    if copied:
+        places = ", ".join(f"c{position}" for position in copied[:_MOST_TERMS]) + ", ..." * (len(copied) > _MOST_TERMS)
+        lines.append(f"  {places} {'are' if len(copied) > 1 else 'is'} the data itself")
+    for j in gf2.complement(copied, code.n):
         lines.append(_equation(f"c{j}", "d", code.G[:, j], data, int(code.offset[j])))
-    if isinstance(code, RectangularCode):
-        lines += ["Each row and each column has even parity:", *_grid(code, word, np.zeros(len(code.H), np.uint8))]
+    if code.grid:
+        lines += [
+            f"Each row and each column has {parity_kept(code)}:",
+            *_grid(code.grid, word, np.zeros(len(code.H), np.uint8)),
+        ]
     return [*lines, f"Codeword c = {to_text(word)}"]
 
 
@@ -70,30 +77,77 @@ def explain_decoding(code: LinearCode | Crc, word: Bits) -> list[str]:
     if isinstance(code, Crc):
         return _crc_check(code, word)
     result = code.decode(word)
-    syndrome, flips = to_text(result.syndrome), code.flipped(result.syndrome)
+    flips = code.flipped(result.syndrome)
     lines = [f"Received r = {to_text(word)}, r0 first. Syndrome bit j adds up, modulo 2, what row j of H marks:"]
-    lines += [_equation(f"s{j}", "r", row, word, int((row & code.offset).sum() % 2)) for j, row in enumerate(code.H)]
-    if isinstance(code, RectangularCode):
-        lines += ["As a grid, with the parities at the right and below:", *_grid(code, word, result.syndrome)]
+    odd = inverted_checks(code)
+    lines += [_equation(f"s{j}", "r", row, word, int(odd[j])) for j, row in enumerate(code.H)]
+    if code.grid:
+        lines += ["As a grid, with the parities at the right and below:", *_grid(code.grid, word, result.syndrome)]
     if result.status == Status.CLEAN:
         lines.append("The syndrome is zero, so r is a codeword.")
-    elif len(flips) == 1:
-        lines.append(f"The syndrome {syndrome} is column {flips[0]} of H, so flip r{flips[0]}.")
-    elif flips:
-        columns = " + ".join(to_text(code.H[:, flip]) for flip in flips)
-        lines.append(f"The syndrome {syndrome} is {columns}, columns {flips} of H, so flip those bits.")
     else:
-        why = (
-            "this decoder corrects nothing",
-            "it is no column of H",
-            f"no {code.corrects} or fewer columns of H make it",
-        )
-        lines.append(
-            f"The syndrome {syndrome} is not zero, and {why[min(2, code.corrects)]}: the word is uncorrectable."
-        )
+        if code.bch and code.promise.by_weight and 2 <= code.corrects <= code.bch.t:
+            lines += _bch_working(code.bch, word ^ code.offset)
+        lines += _repair(code, to_text(result.syndrome), flips)
     if flips:
         lines.append(f"Repaired c = {to_text(code.encode(result.data))}")
-    return [*lines, f"Data d = {to_text(result.data)}"]
+    undone = ", with the code's inversions undone" * bool(code.offset[list(code.data_positions)].any())
+    return [*lines, f"Data d = {to_text(result.data)}{undone}"]
+
+
+def _repair(code: LinearCode, syndrome: str, flips: list[int]) -> list[str]:
+    promise = code.promise
+    if not flips:
+        return [f"The syndrome {syndrome} is not zero, and {_no_match(promise)}: the word is uncorrectable."]
+    if len(flips) == 1:
+        return [f"The syndrome {syndrome} is column {flips[0]} of H, so flip r{flips[0]}."]
+    short = len(flips) * len(syndrome) <= _MOST_TERMS**2
+    columns = " + ".join(to_text(code.H[:, flip]) for flip in flips) + "," if short else "the sum of"
+    lines = [f"The syndrome {syndrome} is {columns} columns {flips} of H, so flip those bits."]
+    if promise.symbol > 1:
+        symbol, width = flips[0] // promise.symbol, promise.symbol
+        lines.append(f"They lie in symbol {symbol}: bits {symbol * width} to {min(code.n, (symbol + 1) * width) - 1}.")
+    elif promise.burst > 1:
+        lines.append(f"They lie within {promise.burst} neighbouring bits.")
+    return lines
+
+
+def _no_match(promise: Promise) -> str:
+    if not promise.by_weight:
+        return f"no sum of H's columns {promise.reach} makes it"
+    reasons = ("this decoder corrects nothing", "it is no column of H")
+    return reasons[promise.corrects] if promise.corrects < 2 else f"no {promise.corrects} or fewer columns of H make it"
+
+
+def _bch_working(bch: Bch, word: Bits) -> list[str]:
+    """`word` has had the code's inversions undone."""
+    field, last = bch.field, bch.length - 1
+
+    def element(value: int) -> str:
+        return f"a^{field.log[value]}" if value > 1 else str(value)
+
+    sums = [
+        gf2.to_int(np.bitwise_xor.reduce(bch.sums(j) & word[: bch.length], axis=1)) for j in range(1, 2 * bch.t + 1)
+    ]
+    lines = [
+        f"In GF(2^{field.m}), with {polynomial.to_text(field.modulus).replace('x', 'a')} = 0, bit i has the locator"
+        f" a^({last} - i). Sj adds up the j-th powers of those of the ones:",
+        "  " + ", ".join(f"S{j} = {element(value)}" for j, value in enumerate(sums, start=1)),
+    ]
+    locators, (degree,) = locator_polynomials(field, np.array(sums, np.uint16)[:, None])
+    if degree > bch.t:
+        return [*lines, f"Berlekamp and Massey's method finds no locator polynomial of degree {bch.t} or less."]
+    terms = [(power, value) for power, value in enumerate(locators[:, 0].tolist()) if value]
+    values = np.bitwise_xor.reduce(
+        [field.exp[(field.log[value] + power * np.arange(-last, 1)) % field.order] for power, value in terms]
+    )
+    written = " + ".join(
+        f"{element(value)} {polynomial.to_text(1 << power)}" if power else "1" for power, value in terms
+    )
+    roots = np.flatnonzero(values == 0).tolist()
+    lines.append(f"The locator polynomial is {written}, for {degree} error{'s' * int(degree != 1)}.")
+    lines.append(f"It is zero at the inverse of the locator of {f'each of bits {roots}' if roots else 'no bit'}.")
+    return lines + [f"The whole word's parity shows an {('even', 'odd')[word.sum() % 2]} number of errors."] * bch.even
 
 
 def _generator(crc: Crc) -> str:

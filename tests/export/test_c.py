@@ -9,6 +9,13 @@ NOT_SYSTEMATIC = LinearCode.from_generator(
     [bits(row) for row in ("1101000", "0110100", "0011010", "0001101")], name="a*/b"
 )
 NAMES = ["parity:1", "secded:64,inverted", "litex:64", "rect:8x8", "golay-24-12", "xilinx-72-64", "secded:32,correct=0"]
+NAMES += [
+    "bch:64,extended",
+    "secded:32,invert=0x55000000f1",
+    "golay-24-12,symbol=4",
+    "bch:32,odd,burst=3",
+    "repetition:9",
+]
 
 
 def compiled(folder, headers, body):
@@ -20,7 +27,9 @@ def compiled(folder, headers, body):
     return [[int(word, 16) for word in line.split()] for line in run(folder / "main").splitlines()]
 
 
-@pytest.mark.parametrize("subject", [*map(code, NAMES), NOT_SYSTEMATIC], ids=repr)
+@pytest.mark.parametrize(
+    "subject", [*map(code, NAMES), NOT_SYSTEMATIC, NOT_SYSTEMATIC.with_inverted_bits([1] * 7)], ids=repr
+)
 def test_a_block_codes_header_agrees_with_the_model(subject, tmp_path):
     rng = np.random.default_rng(0)
     data = rng.integers(0, 2, (300, subject.k), np.uint8)

@@ -23,6 +23,11 @@ FAMILIES = [
     "cyclic:10011,11",
     "golay-24-12",
     "secded:32,correct=0",
+    "secded:16,invert=0x2a5a5a",
+    "hamming:12,invert=0x1801",
+    "litex:8,odd,invert=0x1ff",
+    "bch:32,extended",
+    "repetition:6",
 ]
 
 
@@ -105,7 +110,7 @@ def test_every_promised_error_is_corrected_or_flagged(name):
         received = word ^ errors(subject.n, weight)
         result, repaired = subject.decode(received), weight <= subject.corrects
         assert (result.status == (Status.CORRECTED if repaired else Status.UNCORRECTABLE)).all()
-        assert (result.data == (data if repaired else received[:, subject.data_positions])).all()
+        assert (result.data == (data if repaired else (received ^ subject.offset)[:, subject.data_positions])).all()
 
 
 @pytest.mark.parametrize("name", ["rect:2x19", "rect:19x2", "rect:1x25", "rect:11x11"])

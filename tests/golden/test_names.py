@@ -1,9 +1,16 @@
+import contextlib
 import json
+import re
+import shlex
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from eccforge.golden import InputError, Status, code, gf2
 from eccforge.golden.blocks.presets import preset_sources
+from eccforge.golden.errors import InputNote
+from eccforge.golden.reading.family_names import FAMILIES
 from eccforge.golden.reading.words import parse_word
 from support import DATA
 
@@ -29,11 +36,103 @@ def test_case_and_spaces_do_not_matter(typed):
         ("secded:10,inverted", "no choice"),
         ("secded", "secded:K"),
         ("", "no code"),
+        ("repetition:1", "2 to 1023"),
+        ("secded:8,invert=0x2000", "has 14 bits; secded:8 has 13"),
+        ("secded:8,invert=0101", "takes an integer"),
+        ("secded:8,invert=-1", "takes an integer"),
+        ("secded:8,odd,odd", "twice"),
+        ("golay-24-12,symbol=4,correct=1", "give one of them"),
+        ("golay-24-12,burst=17", "1 to 16"),
+        ("golay-24-12,od", "no option 'od'"),
+        ("crc32,odd", "block codes"),
+        ("bch:64,3", "bch:64,t=3"),
     ],
 )
 def test_a_bad_name_gets_its_cause(name, message):
     with pytest.raises(InputError, match=message):
         code(name)
+
+
+@pytest.mark.parametrize(
+    ("typed", "n", "k"),
+    [
+        ("hamming(7,4)", 7, 4),
+        ("Hamming (8, 4)", 8, 4),
+        ("hamming1511", 15, 11),
+        ("(15,5) BCH", 15, 5),
+        ("Golay[24,12]", 24, 12),
+        ("secded-72-64", 72, 64),
+        ("secded64", 72, 64),
+        ("rect2x4", 14, 8),
+        ("G.txt", 3, 1),
+        ("my H.csv", 3, 2),
+        ("generator", 3, 1),
+    ],
+)
+def test_a_hint_can_be_pasted(cli, tmp_path, typed, n, k):
+    for file in ("G.txt", "my H.csv", "generator"):
+        (tmp_path / file).write_text("1,1,1\n", "utf-8")
+    refusal = cli("info", typed)
+    facts = cli("info", *shlex.split(re.search(r"Did you mean (.*?)\?", refusal.err)[1]), "--json").json
+    assert (refusal.status, facts["n"], facts["k"]) == (2, n, k)
+
+
+def test_two_numbers_that_run_together_get_a_note():
+    with pytest.warns(InputNote, match="as hamming:74"):
+        code("hamming:7 4")
+
+
+@pytest.mark.parametrize("family", [name for name in FAMILIES if "matrix" not in name])
+def test_each_familys_example_is_its_codes_name(family):
+    assert code(FAMILIES[family].example).name == FAMILIES[family].example
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "word"),
+    [
+        ("hamming:8,positional,odd", "11010110", "111110110110"),
+        ("parity:7,odd", "1100000", "11000001"),
+        ("hamming:4,invert=0x41", "1010", "0010100"),
+        ("hamming:4,INVERT = 0b100_0001", "1010", "0010100"),
+        ("hamming:4,invert=65,odd", "1010", "0010011"),
+        ("repetition:5", "1", "11111"),
+        ("repetition:3,1,odd", "1", "100"),
+    ],
+)
+def test_codes_as_data_sheets_give_them(cli, name, data, word):
+    assert cli("encode", name, data).out == f"{word}\n"
+    assert cli("decode", name, word, "--json").json["data"] == data
+    assert code(code(name).name) == code(name)
+
+
+def test_a_matrix_file_takes_the_options_and_knows_its_path(tmp_path):
+    path = tmp_path / "a,odd,b.txt"
+    path.write_text("\n".join(map(gf2.to_text, code("golay-24-12").G)), "utf-8")
+    subject = code(f"matrix:{path},symbol=4, odd")
+    assert (subject.source, subject.promise.symbol, gf2.to_int(subject.offset)) == (path, 4, 0xFFF)
+
+
+PIECES = [*FAMILIES, "golay-24-12", "crc32", *":,,=x() -_", "0x", "t=", "odd", "extended", "0", "1", "4", "8", "16"]
+PIECES += [
+    ",correct=",
+    ",symbol=",
+    ",burst=",
+    ",invert=",
+    "secded:8",
+    "bch:8",
+    "chipkill:16,x",
+    "9" * 5000,
+    "\0",
+    "\u00b2",
+]
+
+
+@pytest.mark.filterwarnings("ignore::eccforge.golden.errors.InputNote")
+@settings(max_examples=600)
+@given(st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=7).map("".join))
+def test_any_name_gives_a_code_or_a_refusal(name):
+    with contextlib.suppress(InputError):
+        assert code(name).name
 
 
 def test_every_preset_has_vectors():

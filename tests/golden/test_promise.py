@@ -1,12 +1,15 @@
 """Promises against every error of a short word, sorted here by its definition."""
 
+import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from eccforge.golden import InputError, code, gf2
+from eccforge.golden import InputError, LinearCode, Status, code, gf2
 from eccforge.golden.blocks.promise import Promise, Promised
+from eccforge.golden.noise.theory import word_error_rate
 
 
 def promised(promise, error):
@@ -36,6 +39,8 @@ def promised(promise, error):
 def test_the_classes_hold_each_promised_error_once(promise):
     expected = [promised(promise, error) for error in range(1 << promise.n)]
     assert promise.classify(gf2.all_words(promise.n)).tolist() == expected
+    weights = Counter(error.bit_count() for error, each in enumerate(expected) if each <= Promised.CORRECTED)
+    assert [promise.corrected_of_weight(weight) for weight in range(6)] == [weights[weight] for weight in range(6)]
     for classes, verdict in ((promise.corrected, Promised.CORRECTED), (promise.flagged, Promised.FLAGGED)):
         found = []
         for errors in classes:
@@ -68,9 +73,50 @@ def test_the_decoder_keeps_its_promise(name, words):
         assert not result.data[result.status == Promised.CORRECTED].any()
 
 
-def test_a_refusal_names_two_errors_with_one_syndrome():
-    with pytest.raises(InputError, match="cannot tell an error in bits 0, 1 from an error in bit 5"):
-        code("cyclic:1011,4,burst=2")
+@pytest.mark.parametrize("option", ["symbol", "burst"])
+def test_a_random_matrix_is_refused_or_promises_all_that_brute_force_finds(option):
+    outcomes = Counter()
+    for seed in range(120):
+        rng = np.random.default_rng(seed)
+        n, width = int(rng.integers(7, 13)), int(rng.integers(2, 4))
+        rows = rng.integers(0, 2, (n - 1 - seed % 3, n))
+        plain = LinearCode.from_parity_check(np.tile(rows, (1 + 9 * (seed % 2), 1)))
+        errors, hoped = gf2.all_words(n), replace(Promise(n, 1, 2), **{option: width})
+        syndromes, verdicts = errors @ rows.T % 2 @ (1 << np.arange(len(rows))), hoped.classify(errors)
+        known = syndromes[verdicts <= Promised.CORRECTED]
+        try:
+            subject = getattr(plain, f"by_{option}")(width)
+        except InputError as error:
+            named = re.search("cannot tell (.*) from (.*)", str(error)).groups()
+            first, second = (sum(1 << int(bit) for bit in re.findall(r"\d+", each)) for each in named)
+            assert first != second and syndromes[first] == syndromes[second]
+            assert verdicts[[first, second]].max() == Promised.CORRECTED
+            outcomes["refused"] += 1
+            continue
+        assert len(set(known)) == len(known)
+        assert subject.detects == 2 - np.isin(syndromes[verdicts == Promised.FLAGGED], known).any()
+        assert np.array_equal(subject.decode(errors).status == Status.UNCORRECTABLE, ~np.isin(syndromes, known))
+        outcomes[subject.detects] += 1
+    assert len(outcomes) == 3
+
+
+@pytest.mark.parametrize("name", ["bch:7", "repetition:6", "cyclic:1111001,9,burst=3", "bch:6,symbol=3"])
+def test_the_word_error_rate_is_that_of_every_error_decoded(name):
+    subject = code(name)
+    errors = gf2.all_words(subject.n)
+    result, weights = subject.decode(errors), errors.sum(axis=1)
+    failed = weights[result.data.any(axis=1) | (result.status == Status.UNCORRECTABLE)]
+    for p in (0, 1e-9, 0.1, 1):
+        assert word_error_rate(subject, p) == pytest.approx(sum(p**failed * (1 - p) ** (subject.n - failed)), 1e-9, 0)
+
+
+@pytest.mark.parametrize("n", [2, 3, 8, 100, 1023])
+def test_the_majority_decides_a_repetition_code_and_a_tie_is_flagged(n):
+    ones = np.arange(n + 1)
+    words = np.random.default_rng(0).permuted(np.arange(n) < ones[:, None], axis=1)
+    result = code(f"repetition:{n}").decode(words)
+    assert np.array_equal(result.status, np.select([ones % n == 0, 2 * ones == n], [0, 2], 1))
+    assert np.array_equal(result.data[:, 0], np.where(2 * ones == n, words[:, 0], 2 * ones > n))
 
 
 @pytest.mark.parametrize(

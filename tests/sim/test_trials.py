@@ -29,6 +29,13 @@ def test_promised_errors_are_all_there_or_a_sample_within_the_budget():
     assert np.all([error.bit_count() == 4 for _, error in cases(quadruple, 24)])
 
 
+def test_the_trials_follow_a_promise_by_symbol():
+    one, two = Plan(code("golay-24-12,symbol=2"), 0).promised_errors()
+    in_one = [value << at for at in range(0, 24, 2) for value in (1, 2, 3)]
+    assert sorted(error for _, error in cases(one, 24)) == sorted(in_one)
+    assert {error for _, error in cases(two, 24)} == {a ^ b for a in in_one for b in in_one} - {0, *in_one}
+
+
 def test_a_seed_repeats_its_trials():
     runs = [cases(Plan(code("secded:32"), seed).clean()[-1], 39) for seed in (1, 1, 2)]
     assert runs[0] == runs[1] != runs[2]
