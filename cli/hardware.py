@@ -7,11 +7,17 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options as shared
-from .options import NUMBER, Spreading, choice, code_argument, designs_from, hardware_options, json_option
+from .options import FILE, NUMBER, Spreading, choice, code_argument, designs_from, hardware_options, json_option
 from .output import note, print_json, print_table, progress, write
 
 if TYPE_CHECKING:
     pass
+
+
+_COLUMNS = {"top": "module", "chip": "chip", "luts": "LUTs", "flops": "flip-flops", "block_rams": "block RAMs"}
+_COLUMNS |= {"lut_rams": "LUT RAMs", "latency": "latency", "mhz": "Fmax (MHz)", "gbit_per_s": "Gbit/s"}
+_CELL_COLUMNS = {"top": "module", "library": "library", "area": "area", "cells": "cells", "latency": "latency"}
+_CELL_COLUMNS |= {"ns": "delay (ns)"}
 
 
 @click.command()
@@ -53,6 +59,7 @@ def generate(code_name: str, output: Path, as_json: bool, **options: Any) -> Non
 @hardware_options
 @click.option("--family", type=choice("ice40", "ecp5"), help="Default: both.")
 @click.option("--seeds", type=NUMBER, default=5, help="Placer runs, whose median is Fmax; 0 for size only. Default: 5.")
+@click.option("--liberty", type=FILE, help="Measure area and delay in this library of standard cells instead.")
 @click.option("--skip", multiple=True, metavar="PORT", help="Leave an output open, such as syndrome or match.")
 @click.option("--tie", "tied", multiple=True, metavar="PORT=N", help="Hold an input constant, such as start=0.")
 @shared.tools_option
@@ -61,32 +68,40 @@ def report(
     code_name: str,
     family: str | None,
     seeds: int,
+    liberty: Path | None,
     skip: tuple[str, ...],
     tied: tuple[str, ...],
     tools: str,
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Measure LUTs, flip-flops and Fmax with Yosys and nextpnr.
+    """Measure LUTs, flip-flops and Fmax with Yosys and nextpnr, or area and delay in standard cells.
 
     \b
-    Example:
+    Examples:
       eccforge report secded:64 --family ice40
+      eccforge report secded:64 --target asic --liberty cells.lib
     """
+    from ..flow.cells import report_cells
+    from ..flow.liberty import read_library
     from ..flow.report import FAMILIES, report_on
     from ..toolchain.fpga import Tools
 
-    designs, families = designs_from(code_name, options), [family] if family else list(FAMILIES)
-    with progress("place and route") as bar:
-        rows = report_on(
-            designs, families, Tools(tools, note), seeds=seeds, skip=skip, tie=shared.ties(tied), progress=bar
-        )
+    if liberty and family:
+        raise click.UsageError("Give --family or --liberty, not both.")
+    designs, found = designs_from(code_name, options), Tools(tools, note)
+    with progress("measuring") as bar:
+        usage: dict[str, Any] = {"skip": skip, "tie": shared.ties(tied), "progress": bar}
+        if liberty:
+            rows, columns = report_cells(designs, read_library(liberty), found, **usage), _CELL_COLUMNS
+        else:
+            rows = report_on(designs, [family] if family else list(FAMILIES), found, seeds=seeds, **usage)
+            columns = {key: title for key, title in _COLUMNS.items() if key != "lut_rams" or any(r[key] for r in rows)}
     if as_json:
         print_json({"code": designs[0].code.name, "results": rows})
-        return
-    columns = {"top": "module", "chip": "chip", "luts": "LUTs", "flops": "flip-flops", "block_rams": "block RAMs"}
-    columns |= {"latency": "latency", "mhz": "Fmax (MHz)", "gbit_per_s": "Gbit/s"}
-    print_table([["-" if row[key] is None else row[key] for key in columns] for row in rows], list(columns.values()))
+    else:
+        cells = [["-" if row[key] is None else row[key] for key in columns] for row in rows]
+        print_table(cells, list(columns.values()))
 
 
 COMMANDS = (generate, report)
