@@ -1,5 +1,6 @@
 """What can go wrong with a tool."""
 
+import importlib.util
 import warnings
 
 
@@ -13,6 +14,20 @@ class ToolFailed(RuntimeError):
     def __init__(self, message: str, log: str = "") -> None:
         super().__init__(message)
         self.log = log
+
+
+def require_sim_extra(*modules: str) -> None:
+    """A plain install leaves out those of cocotb and its bus drivers that have no wheel for the system."""
+    for module in modules:
+        try:
+            found = importlib.util.find_spec(module)
+        except ImportError:
+            found = None
+        if not found:
+            raise ToolMissing(
+                f"{module} is not installed, as it has no wheel for this system. The sim extra builds it:"
+                " pip install 'eccforge[sim]', or pip install '.[sim]' in a clone"
+            )
 
 
 def needs_fpga_extra(what: str) -> ToolMissing:
