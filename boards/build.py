@@ -10,7 +10,6 @@ from amaranth.build import ResourceError
 
 from ..flow.generated import generator_identity
 from ..golden import InputError, LinearCode
-from ..hdl.text.rtlil import keep_levels
 from ..toolchain import ToolFailed
 from ..toolchain.files import cached, digest, scratch
 from ..toolchain.fpga import FPGA_TOOLS, Tools
@@ -53,7 +52,7 @@ def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> 
         plan = platform.prepare(top, "top", emit_src=False)
     except (ResourceError, NameError) as error:
         raise InputError(f"cannot use the pins of {board.platform}: {error}") from None
-    files = {**plan.files, "top.il": keep_levels(plan.files["top.il"])}
+    files = plan.files
     # What else a platform lists, such as dfu-suffix, prepares the file for another programmer than ours.
     commands = [command for command in json.loads(files["build_top.json"])["commands"] if command[0] in FPGA_TOOLS]
 
