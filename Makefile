@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 ROOMS := boards cli export flow golden hdl sim toolchain
 
-.PHONY: demo test test-slow test-install lint bench clean
+.PHONY: demo test test-slow test-install test-wheels lint bench clean
 
 demo: $(VENV)/.has-core
 	@"$(BIN)/eccforge" generate secded:64 -o build/demo
@@ -23,6 +23,9 @@ test-slow: $(VENV)/.has-test
 test-install: $(VENV)/.has-test
 	"$(BIN)/python" tests/install_check.py
 
+test-wheels: $(VENV)/.has-test
+	"$(BIN)/python" tests/wheel_check.py
+
 # mypy and import-linter cannot see how the rooms are installed, so they are shown a tree of links.
 lint: $(VENV)/.has-lint
 	"$(BIN)/ruff" check .
@@ -34,7 +37,7 @@ lint: $(VENV)/.has-lint
 	cd build/typed && "$(BIN)/lint-imports" --no-cache ../../pyproject.toml
 
 bench: $(VENV)/.has-bench
-	"$(BIN)/python" benchmarks/run.py
+	"$(BIN)/python" benchmarks/run.py $(PART)
 
 clean:
 	rm -rf build $(VENV)

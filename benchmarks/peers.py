@@ -2,40 +2,63 @@
 """Verilog for the designs that we are measured beside. The top module of each is `peer`."""
 
 import subprocess
+from typing import NamedTuple
 
-from eccforge.golden import gf2
-from eccforge.golden.reading.names import block_code
+from eccforge.golden import LinearCode, gf2
+from eccforge.golden.gf2 import Bits
+from eccforge.golden.reading.names import block_code, crc_code
 from eccforge.hdl.text.verilog import Port
 from eccforge.toolchain.fpga import script
 
-Source = tuple[str, list[Port]]
 _CLOCKED = [Port("clk", True, 1), Port("rst", True, 1)]
+
+
+class Source(NamedTuple):
+    verilog: str
+    ports: list[Port]
+    top: str = "peer"
 
 
 def _module(ports: list[Port], lines: list[str]) -> Source:
     declared = ", ".join(f"{'input' if port.is_input else 'output'} [{port.width - 1}:0] {port.name}" for port in ports)
-    return "\n  ".join([f"module peer({declared});", *lines]) + "\nendmodule\n", ports
+    return Source("\n  ".join([f"module peer({declared});", *lines]) + "\nendmodule\n", ports)
 
 
-def opentitan(block: str, k: int) -> Source:
-    """Its Hsiao matrix as plain equations, with flags from the syndrome's parity, which are not exact."""
-    code = block_code({32: "opentitan-39-32", 64: "opentitan-72-64"}[k])
-    n, rows = code.n, gf2.to_ints(code.H)
+def _encoder(code: LinearCode, overall: bool) -> Source:
+    """With `overall`, the last check is the parity of all the other bits."""
+    n, k, rows = code.n, code.k, gf2.to_ints(code.H)
+    lines = [f"assign codeword[{k + j}] = ^(data & {k}'h{row % (1 << k):x});" for j, row in enumerate(rows)]
+    if overall:
+        lines[-1] = f"assign codeword[{n - 1}] = ^codeword[{n - 2}:0];"
+    return _module([Port("data", True, k), Port("codeword", False, n)], [f"assign codeword[{k - 1}:0] = data;", *lines])
+
+
+def _decoder(code: LinearCode, parity_check: Bits, single: str, double: str) -> Source:
+    n, k, r = code.n, code.k, len(parity_check)
+    lines = [f"assign syndrome[{j}] = ^(codeword & {n}'h{row:x});" for j, row in enumerate(gf2.to_ints(parity_check))]
+    columns = gf2.to_ints(parity_check.T)[:k]
+    lines += [f"assign data[{i}] = codeword[{i}] ^ (syndrome == {r}'h{column:x});" for i, column in enumerate(columns)]
+    lines += [f"assign single = {single};", f"assign double = {double};"]
+    outputs = {"data": k, "syndrome": r, "single": 1, "double": 1}
+    return _module([Port("codeword", True, n), *(Port(name, False, width) for name, width in outputs.items())], lines)
+
+
+def hsiao(name: str, block: str) -> Source:
+    """A matrix of odd columns as plain equations, with flags from the syndrome's parity, which are not exact."""
+    code = block_code(name)
     if block == "encoder":
-        checks = [f"assign codeword[{k + j}] = ^(data & {k}'h{row % (1 << k):x});" for j, row in enumerate(rows)]
-        return _module(
-            [Port("data", True, k), Port("codeword", False, n)], [f"assign codeword[{k - 1}:0] = data;", *checks]
-        )
-    lines = [f"wire [{n - k - 1}:0] syndrome;"]
-    lines += [f"assign syndrome[{j}] = ^(codeword & {n}'h{row:x});" for j, row in enumerate(rows)]
-    columns = gf2.to_ints(code.H.T)[:k]
-    lines += [
-        f"assign data[{i}] = codeword[{i}] ^ (syndrome == {n - k}'h{column:x});" for i, column in enumerate(columns)
-    ]
-    lines += ["assign single = ^syndrome;", "assign double = !single && |syndrome;"]
-    return _module(
-        [Port("codeword", True, n), Port("data", False, k), Port("single", False, 1), Port("double", False, 1)], lines
-    )
+        return _encoder(code, overall=False)
+    return _decoder(code, code.H, "^syndrome", "!single && |syndrome")
+
+
+def hamming(name: str, block: str) -> Source:
+    """An extended Hamming code as plain equations: the top bit of the syndrome is the whole word's parity."""
+    code = block_code(name)
+    if block == "encoder":
+        return _encoder(code, overall=True)
+    parity_check, top = code.H.copy(), len(code.H) - 1
+    parity_check[top] = 1
+    return _decoder(code, parity_check, f"syndrome[{top}]", f"|syndrome[{top - 1}:0] & ~syndrome[{top}]")
 
 
 def litex(block: str, k: int) -> Source:
@@ -49,17 +72,31 @@ def litex(block: str, k: int) -> Source:
     for name, signal in signals.items():
         signal.name_override = name
     text = str(convert(core, set(signals.values()), name="peer"))
-    return text, [Port(name, name == "i", len(signal)) for name, signal in signals.items()]
+    return Source(text, [Port(name, name == "i", len(signal)) for name, signal in signals.items()])
 
 
-def amaranth(width: int) -> Source:
+def amaranth(name: str, width: int) -> Source:
     from amaranth.back.verilog import convert
-    from amaranth.lib.crc.catalog import CRC32_ISO_HDLC
+    from amaranth.lib.crc import Algorithm
 
-    core = CRC32_ISO_HDLC(data_width=width).create()
+    crc = crc_code(name)
+    algorithm = Algorithm(
+        crc_width=crc.width,
+        polynomial=crc.poly,
+        initial_crc=crc.init,
+        reflect_input=crc.refin,
+        reflect_output=crc.refout,
+        xor_output=crc.xorout,
+    )
+    core = algorithm(data_width=width).create()
     signals = {"start": core.start, "valid": core.valid, "data": core.data, "crc": core.crc}
+    signals["match"] = core.match_detected
+    for port, signal in signals.items():
+        signal.name = port
     text = convert(core, name="peer", ports=list(signals.values()), emit_src=False)
-    return text, _CLOCKED + [Port(name, name != "crc", len(signal)) for name, signal in signals.items()]
+    return Source(
+        text, _CLOCKED + [Port(port, port not in ("crc", "match"), len(each)) for port, each in signals.items()]
+    )
 
 
 def crcgen(width: int) -> Source:
@@ -69,5 +106,7 @@ def crcgen(width: int) -> Source:
     lines = ["reg [31:0] state;", "wire [31:0] following;", "assign crc = state;"]
     lines.append("next_state step(.crcIn(state), .data(data), .crcOut(following));")
     lines.append("always @(posedge clk) if (rst) state <= 32'hFFFFFFFF; else if (valid) state <= following;")
-    text, ports = _module([*_CLOCKED, Port("valid", True, 1), Port("data", True, width), Port("crc", False, 32)], lines)
-    return step + text, ports
+    text, ports, _ = _module(
+        [*_CLOCKED, Port("valid", True, 1), Port("data", True, width), Port("crc", False, 32)], lines
+    )
+    return Source(step + text, ports)

@@ -158,7 +158,7 @@ def test_every_board_and_preset_is_listed():
 
 
 def test_the_headline_figures_are_the_benchmarks():
-    measured = {tuple(row[:2]): row[2] for row in tables("hardware")[0].rows}
+    measured = {tuple(row[:2]): row[2] for part in ("codecs", "crcs") for row in tables(part)[0].rows}
     (headline,) = tables("headline")
     for title, ours, fewest, fastest in headline.rows:
         theirs = [cell.split(" / ") for (each, by), cell in measured.items() if each == title and by != "eccforge"]
