@@ -51,6 +51,11 @@ class Companion:
     data: list[int]
 
 
+def unchanged(step: Sequence[int], data: Sequence[int]) -> Companion:
+    """The step in the register's own basis, where the feedback is dense."""
+    return _in_basis([1 << bit for bit in range(len(step))], step, data)
+
+
 def companion(step: Sequence[int], data: Sequence[int]) -> Companion:
     """Of some Krylov bases, the one with the shallowest loop, and then with the fewest ones outside it."""
     width = len(step)

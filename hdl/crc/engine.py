@@ -5,11 +5,12 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import Crc
+from ..enables import WithEnables
 from ..logic.lowering import lower
 from ..logic.pipeline import place_registers
 from ..logic.sharing import members
 from ..options import Stages, Target, check_stages, fan_in
-from ..wires import bundled, delayed
+from ..wires import named
 from .layout import ByteOrder, Layout
 from .logic import direct_logic, pipelined_logic
 
@@ -40,16 +41,19 @@ class CrcEngine(wiring.Component):
         else:
             self._direct = direct_logic(self._layout, fan_in(target))
         self.latency: int = 1 + int(stages)
-        ports = {"start": In(1), "valid": In(1), "data": In(data_width)}
+        inputs = {"start": In(1), "valid": In(1), "data": In(data_width)}
+        outputs = {"crc": Out(code.width, init=self._layout.shown(code.init)), "match": Out(1)}
         if keep:
-            ports["keep"] = In(data_width // 8)
-        super().__init__({**ports, "crc": Out(code.width, init=self._layout.shown(code.init)), "match": Out(1)})
+            super().__init__(signature := WithEnables({**inputs, "keep": In(data_width // 8), **outputs}, "keep"))
+            signature.enable_all(self)
+        else:
+            super().__init__(inputs | outputs)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         layout = self._layout
         word = Cat(self.data, self.keep) if layout.keep else self.data
-        taken = self.valid & self.keep[layout.lanes[0]] if layout.keep else self.valid
+        taken = named(m, "taken", self.valid & self.keep[layout.lanes[0]]) if layout.keep else self.valid
         (self._add_pipeline if self.latency > 1 else self._add_loop)(m, word, taken)
         m.d.comb += self.match.eq(self.crc == layout.matching)
         return m
@@ -61,10 +65,11 @@ class CrcEngine(wiring.Component):
         # Synthesis keeps two levels as they are without a fence, and can then fold `start` into them.
         fences = network.depth(outputs) > 2
         following = lower(m, network, Cat(*layout.turned(list(so_far)), word), outputs, fences=fences)
+        next_crc = named(m, "next_crc", Cat(layout.turned(following)))
         with m.If(self.start & ~taken):
             m.d.sync += self.crc.eq(self.crc.init)
         with m.Elif(taken):
-            m.d.sync += self.crc.eq(Cat(layout.turned(following)))
+            m.d.sync += self.crc.eq(next_crc)
 
     def _add_pipeline(self, m: Module, word: Value, taken: Value) -> None:
         logic, stages = self._pipelined, self.latency - 1
@@ -78,14 +83,20 @@ class CrcEngine(wiring.Component):
         registers = [*place_registers(*logic.front, before - 1), front_depth]
         arrived = lower(m, logic.front[0], word, logic.front[1], registers, prefix="front_")
         # Reset travels down the pipeline as a `start` with no word, so the loop needs no reset of its own.
-        controls = Cat(self.start | taken, ~taken, self.start)
-        load, clear, restart = delayed(m, controls, before, name="control", init=0b011)
+        # One rank that resets to ones is enough for that, and on iCE40 each such rank costs inverters.
+        load, clear, restart = self.start | taken, ~taken, self.start
+        for rank in range(1, before + 1):
+            held = [Signal(name=f"{name}{rank}", init=rank == 1) for name in ("load", "clear")]
+            held.append(Signal(name=f"restart{rank}"))
+            m.d.sync += [register.eq(value) for register, value in zip(held, (load, clear, restart), strict=True)]
+            load, clear, restart = held
 
         state = Signal(len(arrived), name="state", reset_less=True)  # with the last word's padding above it
         carried = Cat(Cat(state[bit] for bit in members(row)).xor() if row else Cat(0) for row in logic.feedback)
+        following = named(m, "next_state", Cat(arrived) ^ Mux(restart, 0, named(m, "carried", carried)))
         with m.If(load):
-            m.d.sync += state.eq(Mux(clear, 0, Cat(arrived) ^ Mux(restart, 0, carried)))
+            m.d.sync += state.eq(Mux(clear, 0, following))
 
         registers = place_registers(*logic.back, stages - before)
-        shown = lower(m, logic.back[0], state, logic.back[1], registers, prefix="back_")
-        m.d.comb += self.crc.eq(bundled(Cat(self._layout.turned(shown))))
+        change = lower(m, logic.back[0], state, logic.back[1], registers, prefix="back_")
+        m.d.comb += self.crc.eq(Cat(self._layout.turned(change)) ^ self.crc.init)

@@ -16,5 +16,5 @@ def _word(code: Crc, settings: Mapping[str, Any], latency: int) -> float:
 
 
 ENGINE = Block("crc", CrcEngine, Crc, (*_OPTIONS, "keep"), usual=True, bits_per_cycle=_word)
-APPEND = Block("append", CrcAppend, Crc, _OPTIONS, implied=("keep",), bits_per_cycle=_word)
-CHECK = Block("check", CrcCheck, Crc, _OPTIONS, implied=("keep",), bits_per_cycle=_word)
+APPEND = Block("append", CrcAppend, Crc, (*_OPTIONS, "user"), implied=("keep",), bits_per_cycle=_word)
+CHECK = Block("check", CrcCheck, Crc, (*_OPTIONS, "user"), implied=("keep",), bits_per_cycle=_word)

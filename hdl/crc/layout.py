@@ -13,6 +13,11 @@ T = TypeVar("T")
 MAX_DATA_WIDTH = 1024
 
 
+def check_switch(name: str, value: object) -> None:
+    if value not in (False, True):
+        raise InputError(f"{name} is {quoted(value)}; it must be True or False")
+
+
 @dataclass(frozen=True)
 class Layout:
     crc: Crc
@@ -23,6 +28,7 @@ class Layout:
     def __post_init__(self) -> None:
         check_code(self.crc, Crc, "a CRC block")
         check_range("the data width", self.data_width, 1, MAX_DATA_WIDTH)
+        check_switch("keep", self.keep)
         if self.byte_order not in ("little", "big"):
             raise InputError(f"the byte order is {quoted(self.byte_order)}; it must be little or big")
         if self.data_width % 8 and (self.keep or self.byte_order == "big"):

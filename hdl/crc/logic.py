@@ -15,7 +15,8 @@ Logic = tuple[Network, list[int]]
 def _padding(network: Network, keep: Sequence[int]) -> list[int]:
     """How many lanes are empty, in binary. The empty ones are the last, so each bit of the count is a parity."""
     counted = [keep[len(keep) - (1 << bit) : 0 : -(1 << bit)] for bit in range((len(keep) - 1).bit_length())]
-    return [network.xor(lanes, len(lanes) % 2) for lanes in counted]
+    with network.making("padding"):
+        return [network.xor(lanes, len(lanes) % 2) for lanes in counted]
 
 
 def direct_logic(layout: Layout, lut: int) -> Logic:
@@ -27,7 +28,8 @@ def direct_logic(layout: Layout, lut: int) -> Logic:
     if len(lanes) < 2:
         step = layout.powers(bits, width)
         rows = rows_of(step + layout.powers(width, bits), width)
-        return network, multiply(network, rows, state + data, apply(step, inversion) ^ inversion)
+        with network.making("divide"):
+            return network, multiply(network, rows, state + data, apply(step, inversion) ^ inversion)
 
     # state x^bits + data x^width, shifted down over the empty lanes, is the dividend for any number of bytes.
     keep = [width + bits + lane for lane in lanes]
@@ -38,16 +40,19 @@ def direct_logic(layout: Layout, lut: int) -> Logic:
         if power >= width and lane == 0:
             terms.append(data[power - width])
         cubes = [((data[power - width], 1), (keep[lane], 1))] if power >= width and lane else []
-        dividend.append(network.gate(terms, cubes, invert) if terms or cubes else None)
+        with network.making("dividend"):
+            dividend.append(network.gate(terms, cubes, invert) if terms or cubes else None)
     for bit, shifted in enumerate(_padding(network, keep)):
         above = dividend[8 << bit :] + [None] * (8 << bit)
-        dividend = [
-            None if high is None and low is None else network.select(shifted, high, low)
-            for high, low in zip(above, dividend, strict=True)
-        ]
+        with network.making("align"):
+            dividend = [
+                None if high is None and low is None else network.select(shifted, high, low)
+                for high, low in zip(above, dividend, strict=True)
+            ]
     powers = layout.powers(0, bits + width)
     present = {signal: powers[power] for power, signal in enumerate(dividend) if signal is not None}
-    return network, multiply(network, rows_of(list(present.values()), width), list(present), inversion)
+    with network.making("divide"):
+        return network, multiply(network, rows_of(list(present.values()), width), list(present), inversion)
 
 
 @dataclass(frozen=True)
@@ -56,11 +61,14 @@ class PipelinedLogic:
 
     front: Logic  # from (data, keep) to (what the word adds to the state, padding)
     feedback: list[int]  # rows
-    back: Logic  # from (state, padding) to the CRC as shown
+    back: Logic  # from (state, padding) to how the CRC differs from an empty message's
 
 
 def pipelined_logic(layout: Layout, lut: int) -> PipelinedLogic:
-    """A partial word is padded with zeros, and the padding is divided out again after the loop."""
+    """A partial word is padded with zeros, and the padding is divided out again after the loop.
+
+    All zeros in the registers after the loop mean an empty message, so none of them needs a start value.
+    """
     crc, bits, lanes = layout.crc, layout.data_width, layout.lanes if layout.keep else []
     lost = crc.width - crc.burst_length
     if len(lanes) > 1 and lost > 8 and crc.init % (1 << lost - 8):
@@ -70,16 +78,19 @@ def pipelined_logic(layout: Layout, lut: int) -> PipelinedLogic:
 
     front = Network(bits + len(lanes), lut)
     data, keep = layout.data_bits, [bits + lane for lane in lanes]
-    for power in range(bits - 8 if lanes else 0):
-        data[power] = front.gate(cubes=[((data[power], 1), (keep[(bits - 1 - power) // 8], 1))])
+    with front.making("mask"):
+        for power in range(bits - 8 if lanes else 0):
+            data[power] = front.gate(cubes=[((data[power], 1), (keep[(bits - 1 - power) // 8], 1))])
     padding = _padding(front, keep) if lanes else []
-    added = multiply(front, rows_of(form.data, crc.width), data, apply(form.feedback, init) ^ init)
+    with front.making("divide"):
+        added = multiply(front, rows_of(form.data, crc.width), data, apply(form.feedback, init) ^ init)
 
     back = Network(crc.width + len(padding), lut)
-    invert = crc.init if padding else crc.init ^ layout.inversion
-    register = multiply(back, rows_of(form.basis, crc.width), back.inputs[: crc.width], invert)
+    with back.making("remainder"):
+        register = multiply(back, rows_of(form.basis, crc.width), back.inputs[: crc.width])
     for bit, padded in enumerate(back.inputs[crc.width :]):
-        undone = multiply(back, rows_of(backwards(crc.generator, 8 << bit), crc.width), register)
-        invert = layout.inversion if bit == len(padding) - 1 else 0
-        register = [back.select(padded, undone[e], register[e], invert >> e & 1) for e in range(crc.width)]
+        undo = backwards(crc.generator, 8 << bit)
+        with back.making("unpad"):
+            undone = multiply(back, rows_of(undo, crc.width), register, apply(undo, crc.init) ^ crc.init)
+            register = [back.select(padded, *ways) for ways in zip(undone, register, strict=True)]
     return PipelinedLogic((front, added + padding), rows_of(form.feedback, crc.width), (back, register))
