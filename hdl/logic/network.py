@@ -32,6 +32,7 @@ class Network:
         self.level = [0] * inputs
         self.gates: dict[int, Gate] = {}
         self.purpose: dict[int, str] = {}  # for each gate, one word for what it was first made for
+        self.optional: set[int] = set()  # gates for a port that is often left open, which no fence may keep alive
         self._known: dict[Gate, int] = {}
         self._making = "logic"
 
