@@ -52,7 +52,7 @@ def _number(value: Any, width: int) -> int:
         ) from None
     except ValueError:
         raise InputError(f"the value {quoted(value)} has bits that are neither 0 nor 1") from None
-    if isinstance(value, Sized) and getattr(value, "ndim", 1) and len(value) != width:
+    if isinstance(value, Sized) and not isinstance(value, np.ndarray) and len(value) != width:
         raise InputError(f"the value has {len(value)} bits; {width} were expected")
     if number < 0:
         raise InputError("a word cannot be negative; for two's complement, mask it with (1 << width) - 1")

@@ -72,18 +72,18 @@ class BchLocator:
         self._bytes = -(-checks // 8)
         self._terms = [_Term(bch, power) for power in range(1, corrects + 1)]
 
-    def sums(self, syndromes: NDArray[Any]) -> Elements:
+    def _power_sums(self, syndromes: NDArray[Any]) -> Elements:
         """A column for each syndrome: the error's parity if the code is even, and then S_1 to S_2t."""
         packed = self._sums.packed(np.ascontiguousarray(syndromes).view(np.uint8)[:, : self._bytes])
         return np.ascontiguousarray(packed.view("<u2")[:, : 2 * self._bch.t + 1].T)
 
     def __call__(self, syndromes: NDArray[Any]) -> Located:
         wrong = syndromes.any(axis=1)
-        repaired, errors = np.zeros(len(wrong), bool), np.full((len(wrong), self._corrects + 1), self._n)
+        repaired, errors = np.zeros(len(syndromes), np.bool_), np.full((len(syndromes), self._corrects + 1), self._n)
         spoiled = np.flatnonzero(wrong)
         for start in range(0, len(spoiled), _WORDS_AT_ONCE):
             words = spoiled[start : start + _WORDS_AT_ONCE]
-            repaired[words], errors[words] = self._solve(self.sums(syndromes[words]))
+            repaired[words], errors[words] = self._solve(self._power_sums(syndromes[words]))
         errors[~repaired] = self._n
         return statuses(wrong, repaired), errors
 

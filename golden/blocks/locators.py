@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .. import gf2
 from ..gf2 import Bits
@@ -21,8 +21,8 @@ Locator = Callable[[NDArray[Any]], Located]
 INDEXED_BITS = 20
 
 
-def statuses(wrong: NDArray[np.bool_], repaired: NDArray[np.bool_]) -> Bits:
-    return np.where(repaired, Status.CORRECTED, Status.UNCORRECTABLE).astype(np.uint8) * wrong
+def statuses(wrong: ArrayLike, repaired: ArrayLike) -> Bits:
+    return np.where(wrong, np.where(repaired, Status.CORRECTED, Status.UNCORRECTABLE), Status.CLEAN).astype(np.uint8)
 
 
 class Table:

@@ -28,7 +28,7 @@ def listed(classes: Iterable[Errors], n: int) -> Positions:
     for part in parts:
         rows[start : start + len(part), : part.shape[1]] = part
         start += len(part)
-    return rows  # type: ignore[return-value]
+    return rows
 
 
 def packed_columns(matrix: Bits) -> NDArray[np.uint64]:
