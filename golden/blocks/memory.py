@@ -1,10 +1,15 @@
 """What an ECC memory does, one request at a time and with no notion of a cycle. Words are integers."""
 
-from typing import NamedTuple
+import operator
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 from .. import gf2
-from ..errors import check_range
+from ..errors import InputError, check_range, quoted
+from .folding import address_columns, folded
 from .linear import LinearCode, Status
+
+MAX_DEPTH = 1 << 32
 
 
 class Response(NamedTuple):
@@ -22,20 +27,64 @@ class LoggedError(NamedTuple):
     syndrome: int
 
 
-class EccMemory:
-    """Starts as after the fill: every word holds the codeword of zero."""
+def _whole(what: str, value: Any) -> int:
+    try:
+        if not isinstance(value, bool):
+            return operator.index(value)
+    except (TypeError, ValueError):  # the second from a simulator's value that holds an X
+        pass
+    raise InputError(f"{what} must be a whole number, not {quoted(value)}")
 
-    def __init__(self, code: LinearCode, depth: int, *, counter_width: int = 16) -> None:
-        check_range("the depth", depth, 1, 1 << 24)
-        self.code, self.depth = code, depth
-        self._most = (1 << counter_width) - 1
+
+def _fitting(what: str, value: Any, width: int) -> int:
+    number = _whole(what, value)
+    if number >> width:
+        raise InputError(f"{what} is {quoted(hex(number))}, which is not an unsigned number of {width} bits")
+    return number
+
+
+def check_switch(name: str, value: Any) -> bool:
+    """A string such as "no" would pass for true."""
+    if getattr(value, "ndim", 0) or value not in (False, True):
+        raise InputError(f"{name} must be True or False, not {quoted(value)}")
+    return bool(value)
+
+
+class EccMemory:
+    """Starts as after the fill: the first words hold the data of `init`, and the others zero.
+
+    With `fold_address` the stored words' checks also cover their addresses.
+    """
+
+    def __init__(
+        self,
+        code: LinearCode,
+        depth: int,
+        *,
+        counter_width: int = 16,
+        init: Iterable[int] = (),
+        fold_address: bool = False,
+    ) -> None:
+        if not isinstance(code, LinearCode):
+            raise InputError(f"an ECC memory is made from a code such as code('secded:32'), not from {quoted(code)}")
+        check_range("the depth", depth, 1, MAX_DEPTH)
+        check_range("the counter width", counter_width, 1, 32)
+        if isinstance(init, str | bytes | bytearray | memoryview | dict | set) or not isinstance(init, Iterable):
+            raise InputError(f"the model's init is a list with an integer for each word, not {quoted(init)}")
+        self.code, self.depth = code, int(depth)
+        self._most = (1 << int(counter_width)) - 1
+        self._columns = address_columns(code, self.depth) if check_switch("fold_address", fold_address) else None
+        self._init = [_fitting("a word of init", word, code.k) for word in init]
+        if len(self._init) > depth:
+            raise InputError(f"init has {len(self._init)} words, and the depth is {depth}")
         self._blank = self.encode(0)
         self.words: dict[int, int] = {}  # those that have been written or upset
         self.reset()
 
     def reset(self, *, fill: bool = True) -> None:
-        if fill:
-            self.words.clear()
+        """The fill leaves the words that `init` covers as they are."""
+        if check_switch("fill", fill):
+            self.words = {address: word for address, word in self.words.items() if address < len(self._init)}
         self._spoil = 0
         self.clear_log()
 
@@ -44,47 +93,64 @@ class EccMemory:
         self.first: LoggedError | None = None
         self.latest: LoggedError | None = None
 
-    def encode(self, data: int) -> int:
-        return gf2.to_int(self.code.encode(gf2.from_int(data, self.code.k)))
+    def _address(self, address: int) -> int:
+        check_range("the address", number := _whole("the address", address), 0, self.depth - 1)
+        return number
 
-    def decode(self, word: int) -> tuple[int, int, Status]:
+    def _fold(self, address: int) -> int:
+        address = self._address(address)
+        return 0 if self._columns is None else gf2.to_int(folded(self._columns, address))
+
+    def encode(self, data: int, address: int = 0) -> int:
+        bits = gf2.from_int(_fitting("the data", data, self.code.k), self.code.k)
+        return gf2.to_int(self.code.encode(bits)) ^ self._fold(address)
+
+    def decode(self, word: int, address: int = 0) -> tuple[int, int, Status]:
         """Data, syndrome and status."""
+        word = _fitting("the codeword", word, self.code.n) ^ self._fold(address)
         decoded = self.code.decode(gf2.from_int(word, self.code.n))
         return gf2.to_int(decoded.data), gf2.to_int(decoded.syndrome), decoded.status
 
     def stored(self, address: int) -> int:
-        return self.words.get(address, self._blank)
+        if (address := self._address(address)) in self.words:
+            return self.words[address]
+        if address < len(self._init):
+            return self.encode(self._init[address], address)
+        return self._blank ^ self._fold(address)
 
     def upset(self, address: int, mask: int) -> None:
         """Flip stored bits, as a particle would."""
-        self.words[address] = self.stored(address) ^ mask
+        self.words[self._address(address)] = self.stored(address) ^ _fitting("the mask", mask, self.code.n)
 
     def inject(self, mask: int) -> None:
         """Flip these bits of the next codeword that a write stores."""
-        self._spoil = mask
+        self._spoil = _fitting("the mask", mask, self.code.n)
 
     def read(self, address: int) -> Response:
         """A corrected word is written back. Scrubbing a word is just this."""
-        if not 0 <= address < self.depth:
+        if not 0 <= (address := _whole("the address", address)) < self.depth:
             return Response(error=True)
-        data, syndrome, status = self.decode(self.stored(address))
+        data, syndrome, status = self.decode(self.stored(address), address)
         if status != Status.CLEAN:
             self.counts[status] = min(self._most, self.counts[status] + 1)
             self.latest = LoggedError(status, address, syndrome)
             self.first = self.first or self.latest
         if status == Status.CORRECTED:
-            self.words[address] = self.encode(data)
+            self.words[address] = self.encode(data, address)
         lost = status == Status.UNCORRECTABLE
         return Response(data, status == Status.CORRECTED, lost, lost)
 
     def write(self, address: int, data: int, mask: int = -1) -> Response:
         """Bit i of `mask` enables byte i. A byte write leaves an uncorrectable word as it is, and fails."""
-        if not 0 <= address < self.depth:
+        data, mask, lanes = _fitting("the data", data, self.code.k), _whole("the mask", mask), -(-self.code.k // 8)
+        if mask >> lanes not in (0, -1):
+            raise InputError(f"the mask is {quoted(hex(mask))}; it has one bit for each of the word's {lanes} bytes")
+        if not 0 <= (address := _whole("the address", address)) < self.depth:
             return Response(error=True)
         whole = (1 << self.code.k) - 1
-        enabled = whole & sum(0xFF << bit for bit in range(0, self.code.k, 8) if mask >> bit // 8 & 1)
+        enabled = whole & sum(0xFF << 8 * lane for lane in range(lanes) if mask >> lane & 1)
         old = self.read(address) if enabled not in (0, whole) else Response()
         if enabled and not old.error:
-            self.words[address] = self.encode(data & enabled | (old.data or 0) & ~enabled) ^ self._spoil
+            self.words[address] = self.encode(data & enabled | (old.data or 0) & ~enabled, address) ^ self._spoil
             self._spoil = 0
         return old._replace(data=None)
