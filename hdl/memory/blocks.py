@@ -11,8 +11,10 @@ from ...golden import InputError, LinearCode
 from ...golden.errors import check_range, quoted
 from ..options import Stages, Target
 from .buses import BUSES
-from .features import Features
-from .register_map import AddressMap
+from .contents import Image, codewords, image_words
+from .features import MAX_DEPTH, Features, check_correcting
+from .folding import AddressFold
+from .register_map import Addressing, AddressMap
 from .registers import Registers
 from .sequencer import Sequencer
 from .storage import BlockRam, ExternalMemory, external
@@ -32,6 +34,7 @@ class MemoryOptions(TypedDict, total=False):
     counter_width: int
     stages: Stages
     target: Target
+    fold_address: bool
 
 
 class _EccMemory(wiring.Component):
@@ -51,12 +54,28 @@ class _EccMemory(wiring.Component):
         counter_width: int = 16,
         stages: Stages = 0,
         target: Target = "lut4",
+        fold_address: bool = False,
     ) -> None:
-        if bus != "native" and bus not in BUSES:
+        if not isinstance(bus, str) or (bus != "native" and bus not in BUSES):
             raise InputError(f"there is no bus {quoted(bus)}; choose from native, {', '.join(BUSES)}")
+        check_correcting(code)
+        check_range("the depth", depth, 1, MAX_DEPTH)
         self._features = features = Features(
-            code, depth, fill, scrub, byte_writes, log, inject, scrub_interval, counter_width, stages, target
+            code=code,
+            depth=depth,
+            fill=fill,
+            scrub=scrub,
+            byte_writes=byte_writes,
+            log=log,
+            inject=inject,
+            scrub_interval=scrub_interval,
+            counter_width=counter_width,
+            stages=stages,
+            target=target,
+            fold_address=fold_address,
+            kept=self._kept_words(code, int(depth)),
         )
+        self._fold = AddressFold(code, features.depth, features.fold_address)
         self._bus = BUSES[bus](features) if bus in BUSES else None
         address_width = self._bus.address_width if self._bus else features.address_width
         self._sequencer = Sequencer(features, address_width=address_width, memory_latency=memory_latency)
@@ -66,12 +85,21 @@ class _EccMemory(wiring.Component):
         self.register_addresses: dict[str, int] = {
             name: register.index + (layout.base if self._bus else 0) for name, register in layout.registers.items()
         }
+        unit = "byte offsets from the start of the memory" if self._bus else "values of reg_addr"
+        self.addressing = Addressing(
+            layout.bus_width // 8 if self._bus else 1,
+            {"DEPTH": features.depth},
+            f"{unit}. Words and registers are STRIDE apart.",
+        )
         if self._bus:
             members = {self._bus.PREFIX: self._bus.signature.members["bus"]}
         else:
             members = {name: self._sequencer.signature.members[name] for name in ("req", "rsp")}
             members["reg"] = self._registers.signature.members["reg"]
         super().__init__({**members, "irq": Out(1), **self._memory_ports()})
+
+    def _kept_words(self, code: LinearCode, depth: int) -> int:
+        return 0
 
     def _memory_ports(self) -> dict[str, wiring.Member]:
         return {}
@@ -97,13 +125,28 @@ class EccRam(_EccMemory):
 
     A read is answered after `latency` cycles, 4 + stages on the native port, where reads and whole-word writes
     run at one a cycle. `register_addresses` gives each register's address on the chosen port, in words.
+    `init` is a firmware image to start with, as a path or as the file's bytes; the fill leaves its words alone.
     """
 
-    def __init__(self, code: LinearCode, **options: Unpack[MemoryOptions]) -> None:
+    def __init__(
+        self,
+        code: LinearCode,
+        *,
+        init: Image | None = None,
+        init_format: str | None = None,
+        init_base: int | None = None,
+        **options: Unpack[MemoryOptions],
+    ) -> None:
+        self._source = init, init_format, init_base
         super().__init__(code, 1, **options)
+        self._image = codewords(self._features, self._data)
+
+    def _kept_words(self, code: LinearCode, depth: int) -> int:
+        self._data = image_words(code, depth, *self._source)
+        return len(self._data)
 
     def elaborate(self, platform: object) -> Module:
-        return self._assemble(BlockRam(self._features))
+        return self._assemble(BlockRam(self._features, self._fold, self._image))
 
 
 class EccController(_EccMemory):
@@ -115,13 +158,13 @@ class EccController(_EccMemory):
 
     def __init__(self, code: LinearCode, *, memory_latency: int = 4, **options: Unpack[MemoryOptions]) -> None:
         check_range("the memory latency", memory_latency, 1, 64)
-        super().__init__(code, memory_latency + ExternalMemory.ADDED_LATENCY, **options)
+        super().__init__(code, int(memory_latency) + ExternalMemory.ADDED_LATENCY, **options)
 
     def _memory_ports(self) -> dict[str, wiring.Member]:
         return {"mem": Out(external(self._features))}
 
     def elaborate(self, platform: object) -> Module:
-        adaptor = ExternalMemory(self._features, self._sequencer.latency + 1)
+        adaptor = ExternalMemory(self._features, self._fold, self._sequencer.latency + 1)
         m = self._assemble(adaptor)
         wiring.connect(m, adaptor.mem, wiring.flipped(self.mem))
         return m

@@ -17,5 +17,13 @@ def _rate(code: LinearCode, settings: Mapping[str, Any], latency: int) -> float:
     return code.k if settings["bus"] == "native" else code.k / (latency + 1)
 
 
-RAM = Block("ram", EccRam, LinearCode, _OPTIONS, has_registers=True, check=check_decodable, bits_per_cycle=_rate)
+RAM = Block(
+    "ram",
+    EccRam,
+    LinearCode,
+    (*_OPTIONS, "init", "init_format", "init_base"),
+    has_registers=True,
+    check=check_decodable,
+    bits_per_cycle=_rate,
+)
 CONTROLLER = replace(RAM, name="controller", component=EccController, options=(*_OPTIONS, "memory_latency"))

@@ -6,6 +6,11 @@ from amaranth.lib.wiring import In, Out
 from .features import Features
 
 
+def enables(lanes: int) -> wiring.Member:
+    """Byte enables. Left undriven they enable every byte, so that no data vanishes."""
+    return Out(lanes, init=(1 << lanes) - 1)
+
+
 def request(features: Features, address_width: int) -> wiring.Signature:
     """The payload must hold still until `ready`."""
     members = {
@@ -15,7 +20,7 @@ def request(features: Features, address_width: int) -> wiring.Signature:
         "addr": Out(address_width),
         "data": Out(features.code.k),
     }
-    return wiring.Signature(members | {"mask": Out(features.lanes)} if features.byte_writes else members)
+    return wiring.Signature(members | {"mask": enables(features.lanes)} if features.byte_writes else members)
 
 
 def response(features: Features) -> wiring.Signature:

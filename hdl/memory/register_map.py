@@ -53,6 +53,15 @@ def all_registers(syndrome_bits: int, codeword_bits: int) -> list[Register]:
 
 
 @dataclass(frozen=True)
+class Addressing:
+    """What a program must know besides the registers: how far apart they are, and the memory's `sizes` by name."""
+
+    stride: int
+    sizes: dict[str, int]
+    meaning: str  # of a register's address, and of the sizes
+
+
+@dataclass(frozen=True)
 class AddressMap:
     """Leaving a part out moves no other register."""
 

@@ -4,6 +4,7 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..wires import named
 from . import ports
 from .features import Features
 from .register_map import AddressMap
@@ -80,7 +81,7 @@ class Registers(wiring.Component):
         left = Signal(32)
         reload = Signal(init=1)
         running = Signal()
-        tick = left[1:] == 0
+        tick = named(m, "scrub_tick", left[1:] == 0)
         m.d.sync += [
             reload.eq(self._written("SCRUB_INTERVAL")),
             running.eq(interval.any() & ~self._written("SCRUB_INTERVAL")),

@@ -6,12 +6,11 @@ from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..codec.blocks import Decoder, Encoder
-from ..wires import bundled, delayed, named, per_bit
+from ..wires import delayed, named, per_bit
 from . import ports
 from .features import Features
 from .tracker import Kind, Tracker
-
-PATIENCE = 15  # cycles for which a due scrub gives way to requests
+from .upkeep import Sweep, scrub_turn
 
 
 class _State(enum.Enum, shape=3):  # type: ignore[call-arg]
@@ -29,14 +28,23 @@ class Sequencer(wiring.Component):
 
     A repair and a byte write both read, modify and write, with nothing issued in between. A repair reads its
     word afresh, so it can never bring back data that a later write has replaced.
+
+        after reset   FILL -> RUN
+        a repair      RUN -> SEEK -> REREAD -> WAIT -> STORE -> RUN
+        a byte write  RUN -> WAIT -> STORE -> ANSWER -> RUN
     """
 
     def __init__(self, features: Features, *, address_width: int, memory_latency: int) -> None:
         self._features = features
         self._encoder = Encoder(features.code, target=features.target)
-        stages = features.stages if features.stages == "max" else features.stages + 1
-        self._decoder = Decoder(features.code, stages=stages, target=features.target)
+        self._decoder = Decoder(features.code, stages=features.decoder_stages, target=features.target)
         self.latency: int = 2 + memory_latency + self._decoder.latency
+        self._tracker = Tracker(self.latency + 1, features.address_width)
+        self._state = Signal(_State, name="state", init=_State.FILL if features.fills else _State.RUN)
+        # The command that the present state offers. It is taken if the command register is `free`.
+        self._free, self._send, self._read, self._write, self._from_user = (
+            Signal(name=name) for name in ("free", "send", "read", "write", "from_user")
+        )
         super().__init__(
             {
                 "req": In(ports.request(features, address_width)),
@@ -48,104 +56,103 @@ class Sequencer(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        m.submodules.encoder, m.submodules.decoder = self._encoder, self._decoder
-        m.submodules.tracker = tracker = Tracker(self.latency + 1, self._features.address_width)
-        state = Signal(_State, init=_State.FILL if self._features.fill else _State.RUN)
-        m.d.comb += self.events.filling.eq(state == _State.FILL if self._features.fill else 0)
-        self._issue(m, tracker, state)
-        self._retire(m, tracker, state)
+        features = self._features
+        m.submodules.encoder, m.submodules.decoder, m.submodules.tracker = self._encoder, self._decoder, self._tracker
+        mask = self.req.mask if features.byte_writes else Const((1 << features.lanes) - 1, features.lanes)
+        merging = named(m, "merging", self._tracker.kind == Kind.MERGE) if features.byte_writes else Const(0)
+        m.d.comb += self.events.filling.eq(self._state == _State.FILL if features.fills else 0)
+        self._states(m, mask, merging)
+        self._command(m, mask, merging)
+        self._retire(m)
         return m
 
-    def _issue(self, m: Module, tracker: Tracker, state: Value) -> None:
-        features, req, storage, events = self._features, self.req, self.storage, self.events
-        free = Signal()  # the command register can take a new command
-        m.d.comb += free.eq(~storage.valid | storage.ready)
-        send = Signal()
-        read = Signal()
-        write = Signal()
-        from_user = Signal()
-        sweep = Signal(features.address_width)  # the next word to fill or to scrub
-        step = Signal()
-        at_end = sweep == features.depth - 1
-        with m.If(step):
-            m.d.sync += sweep.eq(Mux(at_end, 0, sweep + 1))
-
-        scrubbing = Const(0)
-        if features.scrub:
-            waited = Signal(range(PATIENCE + 1))
-            scrubbing = events.scrub_due & (~req.valid | (waited == PATIENCE))
-            with m.If(~events.scrub_due | events.scrubbed):
-                m.d.sync += waited.eq(0)
-            with m.Elif(waited != PATIENCE):
-                m.d.sync += waited.eq(waited + 1)
-
-        mask = req.mask if features.byte_writes else Const((1 << features.lanes) - 1, features.lanes)
-        in_range = req.addr < features.depth if 1 << len(req.addr) > features.depth else Const(1)
-        merging = tracker.kind == Kind.MERGE if features.byte_writes else Const(0)
+    def _states(self, m: Module, mask: Value, merging: Value) -> None:
+        features, tracker, state, events = self._features, self._tracker, self._state, self.events
+        free, send, read, write = self._free, self._send, self._read, self._write
+        sweep = Sweep(m, features.depth, features.address_width, features.kept * features.fills)
+        scrubbing = scrub_turn(m, events.scrub_due, events.scrubbed, self.req.valid) if features.scrub else Const(0)
+        go = named(m, "go", free & tracker.room & ~tracker.any_dirty)
         m.d.comb += tracker.issue_addr.eq(tracker.addr)
-        with m.If(state == _State.RUN):
-            go = free & tracker.room & ~tracker.any_dirty
-            m.d.comb += [send.eq(tracker.issue), tracker.issue_addr.eq(Mux(scrubbing, sweep, req.addr))]
-            with m.If(scrubbing):
-                m.d.comb += [tracker.issue.eq(go), tracker.issue_kind.eq(Kind.SCRUB), read.eq(1)]
-                m.d.comb += [step.eq(go), events.scrubbed.eq(go)]
-            with m.Else():
-                m.d.comb += [tracker.issue.eq(go & req.valid), req.ready.eq(go)]
-                with m.If(~in_range):
-                    m.d.comb += tracker.issue_kind.eq(Kind.REFUSED)
-                with m.Elif(~req.write):
-                    m.d.comb += [tracker.issue_kind.eq(Kind.READ), read.eq(1)]
-                with m.Elif(mask.all()):
-                    m.d.comb += [tracker.issue_kind.eq(Kind.WRITE), write.eq(1), from_user.eq(1)]
-                with m.Elif(~mask.any()):
-                    m.d.comb += tracker.issue_kind.eq(Kind.NOTHING)
-                with m.Else():  # the request stays on the port until its word comes back
-                    m.d.comb += [tracker.issue_kind.eq(Kind.MERGE), read.eq(1), req.ready.eq(0)]
-                    with m.If(tracker.issue):
-                        m.d.sync += state.eq(_State.WAIT)
-            with m.If(tracker.any_dirty & tracker.idle):
-                m.d.sync += state.eq(_State.SEEK)
-        if features.fill:
-            with m.If(state == _State.FILL):
-                m.d.comb += [send.eq(free), write.eq(1), step.eq(free), tracker.issue_addr.eq(sweep)]
-                with m.If(free & at_end):
-                    m.d.sync += state.eq(_State.RUN)
-        with m.If(state == _State.SEEK):
-            m.d.comb += tracker.seek.eq(1)
-            with m.If(tracker.found):
-                m.d.sync += state.eq(_State.REREAD)
-        with m.If(state == _State.REREAD):
-            m.d.comb += [tracker.issue.eq(free), tracker.issue_kind.eq(Kind.REPAIR), send.eq(free), read.eq(1)]
-            with m.If(free):
-                m.d.sync += state.eq(_State.WAIT)
-        with m.If((state == _State.WAIT) & tracker.retiring & (merging | (tracker.kind == Kind.REPAIR))):
-            m.d.sync += state.eq(_State.STORE)
-        with m.If(state == _State.STORE):
-            m.d.comb += [send.eq(free), from_user.eq(merging), req.ready.eq(merging & free)]
-            m.d.comb += write.eq(Mux(merging, ~self.rsp.uncorrectable, self.rsp.corrected))
-            with m.If(free):
-                m.d.sync += state.eq(Mux(merging, _State.ANSWER, _State.RUN))
-        with m.If((state == _State.ANSWER) & free):
-            m.d.sync += state.eq(_State.RUN)
+        with m.Switch(state):
+            if features.fills:
+                with m.Case(_State.FILL):
+                    m.d.comb += [send.eq(free), write.eq(1), sweep.step.eq(free), tracker.issue_addr.eq(sweep.addr)]
+                    with m.If(free & sweep.at_end):
+                        m.d.sync += state.eq(_State.RUN)
 
+            with m.Case(_State.RUN):
+                m.d.comb += [send.eq(tracker.issue), tracker.issue_addr.eq(Mux(scrubbing, sweep.addr, self.req.addr))]
+                with m.If(scrubbing):
+                    m.d.comb += [tracker.issue.eq(go), tracker.issue_kind.eq(Kind.SCRUB), read.eq(1)]
+                    m.d.comb += [sweep.step.eq(go), events.scrubbed.eq(go)]
+                with m.Else():
+                    self._serve(m, go, mask)
+                with m.If(tracker.any_dirty & tracker.idle):
+                    m.d.sync += state.eq(_State.SEEK)
+
+            with m.Case(_State.SEEK):
+                m.d.comb += tracker.seek.eq(1)
+                with m.If(tracker.found):
+                    m.d.sync += state.eq(_State.REREAD)
+
+            with m.Case(_State.REREAD):
+                m.d.comb += [tracker.issue.eq(free), tracker.issue_kind.eq(Kind.REPAIR), send.eq(free), read.eq(1)]
+                with m.If(free):
+                    m.d.sync += state.eq(_State.WAIT)
+
+            with m.Case(_State.WAIT):
+                with m.If(tracker.retiring & (merging | (tracker.kind == Kind.REPAIR))):
+                    m.d.sync += state.eq(_State.STORE)
+
+            with m.Case(_State.STORE):
+                m.d.comb += [send.eq(free), self._from_user.eq(merging), self.req.ready.eq(merging & free)]
+                m.d.comb += write.eq(Mux(merging, ~self.rsp.uncorrectable, self.rsp.corrected))
+                with m.If(free):
+                    m.d.sync += state.eq(Mux(merging, _State.ANSWER, _State.RUN))
+
+            with m.Case(_State.ANSWER):
+                with m.If(free):
+                    m.d.sync += state.eq(_State.RUN)
+
+    def _serve(self, m: Module, go: Value, mask: Value) -> None:
+        """Issue the user's request, as the kind of command that it needs."""
+        req, tracker, depth = self.req, self._tracker, self._features.depth
+        m.d.comb += [tracker.issue.eq(go & req.valid), req.ready.eq(go)]
+        with m.If(req.addr >= depth if 1 << len(req.addr) > depth else 0):
+            m.d.comb += tracker.issue_kind.eq(Kind.REFUSED)
+        with m.Elif(~req.write):
+            m.d.comb += [tracker.issue_kind.eq(Kind.READ), self._read.eq(1)]
+        with m.Elif(mask.all()):
+            m.d.comb += [tracker.issue_kind.eq(Kind.WRITE), self._write.eq(1), self._from_user.eq(1)]
+        with m.Elif(~mask.any()):
+            m.d.comb += tracker.issue_kind.eq(Kind.NOTHING)
+        with m.Else():  # the request stays on the port until its word comes back
+            m.d.comb += [tracker.issue_kind.eq(Kind.MERGE), self._read.eq(1), req.ready.eq(0)]
+            with m.If(tracker.issue):
+                m.d.sync += self._state.eq(_State.WAIT)
+
+    def _command(self, m: Module, mask: Value, merging: Value) -> None:
+        """The command register, and the word that it stores: the user's bytes over those that were last read."""
+        storage, events, state, tracker = self.storage, self.events, self._state, self._tracker
+        user_data = named(m, "user_data", (state == _State.RUN) | ((state == _State.STORE) & merging))
+        new = named(m, "new_bits", per_bit(named(m, "new_bytes", Mux(user_data, mask, 0)), self._features.code.k))
         # The old word is zero until the first read, which is what the fill needs.
-        user_data = Signal()
-        m.d.comb += user_data.eq((state == _State.RUN) | ((state == _State.STORE) & merging))
-        new = named(m, "new_bits", per_bit(named(m, "new_bytes", Mux(user_data, mask, 0)), features.code.k))
-        m.d.comb += self._encoder.data.eq(req.data & new | self.rsp.data & ~new)
+        m.d.comb += self._encoder.data.eq(self.req.data & new | self.rsp.data & ~new)
         codeword = self._encoder.codeword
-        if features.inject:
+        if self._features.inject:
             codeword ^= Mux(events.armed & user_data, events.spoil, 0)
-            m.d.comb += events.injected.eq(send & write & from_user)
-        with m.If(free):
-            m.d.sync += [storage.valid.eq(send), storage.read.eq(read), storage.write.eq(write)]
+            m.d.comb += events.injected.eq(self._send & self._write & self._from_user)
+        m.d.comb += self._free.eq(~storage.valid | storage.ready)
+        with m.If(self._free):
+            m.d.sync += [storage.valid.eq(self._send), storage.read.eq(self._read), storage.write.eq(self._write)]
             m.d.sync += [storage.answer.eq(tracker.issue), storage.addr.eq(tracker.issue_addr)]
             m.d.sync += storage.wdata.eq(codeword)
 
-    def _retire(self, m: Module, tracker: Tracker, state: Value) -> None:
-        decoder, rsp, events = self._decoder, self.rsp, self.events
+    def _retire(self, m: Module) -> None:
+        """Decode what the memory returns, answer the user, and tell the log."""
+        decoder, tracker, rsp, events = self._decoder, self._tracker, self.rsp, self.events
         m.d.comb += [
-            decoder.codeword.eq(bundled(self.storage.rdata)),
+            decoder.codeword.eq(self.storage.rdata),
             decoder.in_valid.eq(self.storage.done),
             tracker.arrives.eq(decoder.out_valid),
         ]
@@ -160,8 +167,8 @@ class Sequencer(wiring.Component):
         def is_any(*kinds: object) -> Value:
             return Cat(tracker.kind == kind for kind in kinds).any()
 
-        was_read = ~is_any(Kind.WRITE, Kind.NOTHING, Kind.REFUSED)
-        answered = (state == _State.ANSWER) & (~self.storage.valid | self.storage.ready)
+        was_read = named(m, "was_read", ~is_any(Kind.WRITE, Kind.NOTHING, Kind.REFUSED))
+        answered = (self._state == _State.ANSWER) & self._free
         m.d.comb += [
             rsp.valid.eq(tracker.retiring & is_any(Kind.READ, Kind.WRITE, Kind.NOTHING, Kind.REFUSED) | answered),
             rsp.corrected.eq(corrected & was_read),

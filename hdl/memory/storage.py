@@ -1,61 +1,52 @@
 """Where the codewords are kept: block RAM, or the user's own memory."""
 
-from amaranth import ClockSignal, Const, Instance, Module, Signal
-from amaranth.lib import fifo, memory, wiring
+from collections.abc import Sequence
+
+from amaranth import Cat, Module, Signal
+from amaranth.lib import fifo, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import gf2
-from ..text.rtlil import VERILOG_OUTPUT
-from ..wires import named
+from ..wires import named, ram_cells
 from . import ports
 from .features import Features
-
-# Amaranth and Yosys both hold a start-up value for every bit, which past this size takes minutes and gigabytes.
-# A larger memory goes through them as two words with no such value, and `verilog.py` gives it its real depth.
-MAX_INITIALISED_BITS = 1 << 21
+from .folding import AddressFold
 
 
 class BlockRam(wiring.Component):
-    """Answers in one cycle. It powers up holding the codeword of zero; in Verilog, up to `MAX_INITIALISED_BITS`."""
+    """Answers in one cycle. It powers up holding the codewords of `image`, and then those of zero."""
 
-    def __init__(self, features: Features) -> None:
-        self._features = features
+    def __init__(self, features: Features, fold: AddressFold, image: Sequence[int]) -> None:
+        self._features, self._fold, self._image = features, fold, image
         super().__init__({"storage": In(ports.storage(features))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        storage, code = self.storage, self._features.code
-        depth = max(2, self._features.depth)  # one word would have an address of no bits
+        storage, features, fold = self.storage, self._features, self._fold
+        m.submodules.cells = cells = ram_cells(
+            features.code.n,
+            max(2, features.depth),  # one word would have an address of no bits
+            blank=gf2.to_int(features.code.offset),
+            image=self._image,
+            filled=features.fill,
+        )
+        writer, reader = cells.write_port(), cells.read_port()
         # With the two enables plainly exclusive, synthesis adds no logic for a collision.
         writing = named(m, "writing", storage.valid & storage.write)
-        reading = storage.valid & storage.read & ~storage.write
-        m.d.comb += storage.ready.eq(1)
+        reading = named(m, "reading", storage.valid & storage.read & ~storage.write)
+        address_checks = named(m, "address_checks", fold.checks(storage.addr))
+        read_checks = Signal(fold.width)
         m.d.sync += [storage.done.eq(storage.valid & storage.answer), storage.loaded.eq(reading)]
-        if depth * code.n <= MAX_INITIALISED_BITS or platform is not VERILOG_OUTPUT:
-            m.submodules.cells = cells = memory.Memory(
-                shape=code.n, depth=depth, init=[gf2.to_int(code.offset)] * depth
-            )
-            writer, reader = cells.write_port(), cells.read_port()
-            m.d.comb += [writer.en.eq(writing), writer.addr.eq(storage.addr), writer.data.eq(storage.wdata)]
-            m.d.comb += [reader.en.eq(reading), reader.addr.eq(storage.addr), storage.rdata.eq(reader.data)]
-            return m
-        zero, one, blank = Const(0, 1), Const(1, 1), Const(0, code.n)
-        shape = {"MEMID": "\\cells", "SIZE": 2, "OFFSET": 0, "ABITS": len(storage.addr), "WIDTH": code.n}
-        parameters = {**shape, "INIT": Const(0, 0), "RD_PORTS": 1, "WR_PORTS": 1}
-        parameters |= {f"{side}_CLK_{what}": one for side in ("RD", "WR") for what in ("ENABLE", "POLARITY")}
-        parameters |= {f"{side}_WIDE_CONTINUATION": zero for side in ("RD", "WR")}
-        parameters |= dict.fromkeys(("RD_TRANSPARENCY_MASK", "RD_COLLISION_X_MASK", "RD_CE_OVER_SRST"), zero)
-        parameters |= {"WR_PRIORITY_MASK": zero, **{f"RD_{what}_VALUE": blank for what in ("ARST", "SRST", "INIT")}}
-        inputs = {"RD_CLK": ClockSignal(), "RD_EN": reading, "RD_ADDR": storage.addr, "RD_ARST": zero, "RD_SRST": zero}
-        inputs |= {"WR_CLK": ClockSignal(), "WR_EN": writing.replicate(code.n), "WR_ADDR": storage.addr}
-        m.submodules.cells = Instance(
-            "$mem_v2",
-            *(("p", name, value) for name, value in parameters.items()),
-            *(("i", name, value) for name, value in inputs.items()),
-            a_real_depth=str(depth),
-            i_WR_DATA=storage.wdata,
-            o_RD_DATA=storage.rdata,
-        )
+        m.d.sync += read_checks.eq(address_checks)
+        m.d.comb += [
+            storage.ready.eq(1),
+            writer.en.eq(writing),
+            writer.addr.eq(storage.addr),
+            writer.data.eq(fold.applied(storage.wdata, address_checks)),
+            reader.en.eq(reading),
+            reader.addr.eq(storage.addr),
+            storage.rdata.eq(fold.applied(reader.data, read_checks)),
+        ]
         return m
 
 
@@ -72,31 +63,33 @@ class ExternalMemory(wiring.Component):
 
     ADDED_LATENCY = 2
 
-    def __init__(self, features: Features, outstanding: int) -> None:
-        self._outstanding = outstanding
+    def __init__(self, features: Features, fold: AddressFold, outstanding: int) -> None:
+        self._fold, self._outstanding = fold, outstanding
         super().__init__({"storage": In(ports.storage(features)), "mem": Out(external(features))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        storage, req, rsp = self.storage, self.mem.req, self.mem.rsp
-        m.submodules.owed = owed = fifo.SyncFIFO(width=1, depth=self._outstanding)
+        storage, req, rsp, fold = self.storage, self.mem.req, self.mem.rsp, self._fold
+        m.submodules.owed = owed = fifo.SyncFIFO(width=1 + fold.width, depth=self._outstanding)
         m.submodules.words = words = fifo.SyncFIFOBuffered(width=len(rsp.data), depth=self._outstanding)
+        address_checks = named(m, "address_checks", fold.checks(storage.addr))
+        was_read, read_checks = owed.r_data[0], owed.r_data[1:]
         for_memory = Signal()
         m.d.comb += [
             for_memory.eq(storage.read | storage.write),
             req.valid.eq(storage.valid & for_memory),
             req.write.eq(storage.write),
             req.addr.eq(storage.addr),
-            req.data.eq(storage.wdata),
+            req.data.eq(fold.applied(storage.wdata, address_checks)),
             storage.ready.eq(req.ready | ~for_memory),
             owed.w_en.eq(storage.valid & storage.ready & storage.answer),
-            owed.w_data.eq(storage.read),
+            owed.w_data.eq(Cat(storage.read, address_checks)),
             words.w_en.eq(rsp.valid),
             words.w_data.eq(rsp.data),
-            storage.done.eq(owed.r_rdy & (~owed.r_data | words.r_rdy)),
-            storage.rdata.eq(words.r_data),
+            storage.done.eq(owed.r_rdy & (~was_read | words.r_rdy)),
+            storage.rdata.eq(fold.applied(words.r_data, read_checks)),
             owed.r_en.eq(storage.done),
-            storage.loaded.eq(storage.done & owed.r_data),
+            storage.loaded.eq(storage.done & was_read),
             words.r_en.eq(storage.loaded),
         ]
         return m

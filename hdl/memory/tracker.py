@@ -6,6 +6,8 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..wires import named
+
 
 class Kind(enum.Enum, shape=3):  # type: ignore[call-arg]
     READ = 0
@@ -64,7 +66,7 @@ class Tracker(wiring.Component):
             self.known.eq(same.any()),
             self.found.eq((head & dirty).any()),
         ]
-        turning = self.seek & ~self.found
+        turning = named(m, "turning", self.seek & ~self.found)
         with m.If(self.issue | turning):
             m.d.sync += tail.eq(tail.rotate_left(1))
         with m.If(self.arrives | turning):

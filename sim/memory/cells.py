@@ -2,29 +2,47 @@
 
 import random
 from collections import deque
+from collections.abc import Callable
 from typing import Any
 
-from cocotb.triggers import RisingEdge
+from cocotb.triggers import RisingEdge, Timer
 
 from ..session import Failure, known
 from .job import MemoryJob
 
 
 class RamCells:
-    def __init__(self, dut: Any) -> None:
-        self._cells = dut.store.cells
+    """The memory `name` in the design's own text.
+
+    GHDL ignores a write to one word of an array, so the VHDL has a signal, for simulation only, that stores one.
+    """
+
+    def __init__(self, dut: Any, name: str = "store_cells") -> None:
+        self._cells = inner(dut, name)
+        self._poke = getattr(dut, f"{name}_poke", None)
+        self._toggle = 0
 
     def __getitem__(self, address: int) -> int:
         return known(self._cells[address])
 
-    def __setitem__(self, address: int, word: int) -> None:
-        self._cells[address].value = word
+    async def put(self, address: int, word: int) -> None:
+        if self._poke is None:
+            self._cells[address].value = word
+            return
+        self._toggle ^= 1 << len(self._poke) - 1
+        self._poke.value = self._toggle | address << len(self._cells[address]) | word
+        await Timer(1, unit="step")
+
+
+def inner(dut: Any, name: str) -> Any:
+    part, _, signal = name.partition("_")
+    return getattr(dut, name) if hasattr(dut, name) else getattr(getattr(dut, part), signal)
 
 
 class SlowMemory:
     """Answers reads in order after a random time, and pauses as if to refresh. With `prompt` it does neither."""
 
-    def __init__(self, dut: Any, job: MemoryJob, blank: int, rng: random.Random) -> None:
+    def __init__(self, dut: Any, job: MemoryJob, blank: Callable[[int], int], rng: random.Random) -> None:
         self._dut, self._job, self._blank, self._rng = dut, job, blank, rng
         self._words: dict[int, int] = {}  # those that are not blank
         self._touched = bytearray([int("fill" not in job.parts)]) * job.depth  # the others hold junk
@@ -32,11 +50,13 @@ class SlowMemory:
         dut.mem_req_ready.value = dut.mem_rsp_valid.value = dut.mem_rsp_data.value = 0
 
     def __getitem__(self, address: int) -> int:
-        return self._words.get(address, self._blank) if self._touched[address] else self._junk()
+        if not self._touched[address]:
+            return self._junk()
+        return self._words[address] if address in self._words else self._blank(address)
 
-    def __setitem__(self, address: int, word: int) -> None:
+    async def put(self, address: int, word: int) -> None:
         self._touched[address], self._words[address] = 1, word
-        if word == self._blank:
+        if word == self._blank(address):
             del self._words[address]
 
     def _junk(self) -> int:
@@ -60,7 +80,7 @@ class SlowMemory:
                 raise Failure("mem_req changed before the memory took it")
             held = None if ready else command
             if command and ready and command[1] is not None:
-                self[command[0]] = command[1]
+                await self.put(command[0], command[1])
             elif command and ready:
                 delay = (
                     latency

@@ -15,6 +15,8 @@ class MemoryJob(Job):
     bus: str
     parts: set[str]  # those of fill, scrub, byte_writes, log and inject that are built
     counter_width: int
+    fold_address: bool
+    init: list[int]  # the data of the words that a firmware image covers
     latency: int
     memory_latency: int | None  # None for a RAM
     registers: dict[str, int]

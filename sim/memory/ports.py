@@ -33,6 +33,11 @@ class MemoryPort(abc.ABC):
         self.patience = PATIENCE
         self.addresses = job.registers["STATUS"]  # how many words the port can name
 
+    @property
+    def index_width(self) -> int:
+        """Of a register, where they have a port of their own."""
+        return len(self.dut.reg_addr)
+
     @abc.abstractmethod
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]: ...
 

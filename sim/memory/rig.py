@@ -9,10 +9,12 @@ from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer
 
 from ...golden import EccMemory, Status
 from ...golden.blocks.memory import Response
+from ...hdl.memory.contents import MAX_IMAGE_WORDS
 from ..session import PERIOD_NS, Failure, Session, Values, known
 from .cells import RamCells, SlowMemory
 from .job import MemoryJob
 from .ports import PATIENCE, PORTS, Request
+from .upsets import Upsets
 
 _WORKING_SET = 24
 
@@ -25,12 +27,19 @@ class Rig:
         self.job: MemoryJob = session.job
         job = self.job
         self.rng = random.Random(job.seed)
-        self.model = EccMemory(job.code, job.depth, counter_width=job.counter_width)
+        self.model = EccMemory(
+            job.code, job.depth, counter_width=job.counter_width, init=job.init, fold_address=job.fold_address
+        )
+        self.errors = Upsets(job.code, job.seed)
         self.unsure: set[int] = set()
         self.scrubbing = False
         self.title = "start-up"
         others = self.rng.sample(range(job.depth), min(job.depth, _WORKING_SET))
-        self.addresses = sorted({0, job.depth - 1, *others})
+        border = {at for at in (len(job.init) - 1, len(job.init)) if 0 <= at < job.depth}
+        self.addresses = sorted({0, job.depth - 1, *border, *others})
+
+    def outlives_reset(self, address: int) -> bool:
+        return "fill" not in self.job.parts or address < len(self.job.init)
 
     async def start(self) -> None:
         dut, job = self.dut, self.job
@@ -39,13 +48,16 @@ class Rig:
         self.port = PORTS[job.bus](dut, job, self.rng)
         self.cells: RamCells | SlowMemory
         if job.memory_latency:
-            self.cells = SlowMemory(dut, job, self.model.stored(0), self.rng)
+            blank = EccMemory(job.code, job.depth, fold_address=job.fold_address)
+            self.cells = SlowMemory(dut, job, blank.stored, self.rng)
             self.session.beside(self.cells.serve())
         else:
             self.cells = RamCells(dut)
             for address in self.addresses:
-                filled = "fill" in job.parts
-                self.cells[address] = self.rng.getrandbits(job.code.n) if filled else self.model.stored(address)
+                if not self.outlives_reset(address):
+                    await self.cells.put(address, self.rng.getrandbits(job.code.n))
+                elif job.depth > MAX_IMAGE_WORDS and address >= len(job.init):  # it may have no power-up contents
+                    await self.cells.put(address, self.model.stored(address))
         Clock(dut.clk, PERIOD_NS, unit="ns", impl="gpi").start(start_high=False)
         await self.reset(first=True)
 
@@ -75,18 +87,19 @@ class Rig:
         await RisingEdge(dut.clk)
         self.model.reset(fill=fill)
         await self.scrub(0)
-        for address in self.unsure if not fill else ():  # its repair may have been cut short
-            if self.model.decode(self.cells[address])[0] == self.model.decode(self.model.stored(address))[0]:
+        for address in filter(self.outlives_reset, self.unsure):  # its repair may have been cut short
+            if self.data_of(self.cells[address], address) == self.data_of(self.model.stored(address), address):
                 self.model.words[address] = self.cells[address]
-        self.unsure.clear()
-        if fill and self.job.depth > 64:
+        self.unsure = set(filter(self.outlives_reset, self.unsure))
+        if fill and (to_fill := self.job.depth - len(self.job.init)) > 64:
             await self.expect("STATUS", 1)
-            await self.wait(self.job.depth - 64)
+            await self.wait(to_fill - 64)
         self.port.patience = PATIENCE + 2 * self.job.depth
-        await self.run([Request(self.job.depth - 1, 0 if first else None)])  # held until the fill is over
+        last = self.job.depth - 1
+        await self.run([Request(last, 0 if first and last >= len(self.job.init) else None)])  # held during the fill
         self.port.patience = PATIENCE
         await self.expect("STATUS", 0)
-        if not fill:  # the scrubber may have got in before it was stopped
+        if self.outlives_reset(0):  # the scrubber may have got in before it was stopped
             await self.run([Request(address) for address in self.addresses])
             await self.settle()
             await self.clear_log()
@@ -107,9 +120,12 @@ class Rig:
         if expected.corrected:  # a second read may come before the repair
             self.unsure.add(address)
 
+    def data_of(self, word: int, address: int) -> int:
+        return self.model.decode(word, address)[0]
+
     def is_clean(self, address: int) -> bool:
         word = self.model.stored(address)
-        return self.cells[address] == word and self.model.decode(word)[2] == Status.CLEAN
+        return self.cells[address] == word and self.model.decode(word, address)[2] == Status.CLEAN
 
     async def upset(self, flips: Iterable[tuple[int, int]]) -> int:
         """Flip bits in those of the words that are clean, between two clock edges. Returns how many were."""
@@ -117,7 +133,7 @@ class Rig:
         struck = {address: mask for address, mask in flips if self.is_clean(address)}
         for address, mask in struck.items():
             self.model.upset(address, mask)
-            self.cells[address] = self.model.stored(address)
+            await self.cells.put(address, self.model.stored(address))
             (self.unsure.add if self.scrubbing else self.unsure.discard)(address)
         await RisingEdge(self.dut.clk)
         return len(struck)

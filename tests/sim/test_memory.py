@@ -4,10 +4,12 @@ from pathlib import Path
 import pytest
 
 from eccforge.hdl.memory import blocks, sequencer
+from eccforge.hdl.memory.upkeep import Sweep
 from eccforge.sim import verify
 from support import design, needs
 
 LEAN = dict.fromkeys(("scrub", "byte_writes", "log", "inject"), False)
+FIRMWARE = bytes(range(200, 213))
 HAZARDS = {
     "a byte write launders a double error": ("~self.rsp.uncorrectable, self.rsp.corrected", "1, self.rsp.corrected"),
     "a repair stores a stale word": (
@@ -16,7 +18,7 @@ HAZARDS = {
     ),
     "a repair takes the user's data": ("((state == _State.STORE) & merging)", "(state == _State.STORE)"),
     "a second read counts the error again": (" & ~tracker.known", ""),
-    "traffic starves the scrubber": ("(~req.valid | (waited == PATIENCE))", "~req.valid & (waited == PATIENCE)"),
+    "traffic starves the scrubber": ("events.scrubbed, self.req.valid)", "events.scrubbed, self.req.valid, Const(0))"),
     "the scrubber repairs nothing": ("corrected & is_any(Kind.READ, Kind.SCRUB)", "corrected & is_any(Kind.READ)"),
     "requests overrun the tracker": ("free & tracker.room & ~tracker.any_dirty", "free & ~tracker.any_dirty"),
 }
@@ -28,10 +30,12 @@ HAZARDS = {
         design("secded:32", "ram", bus="wishbone"),
         design("secded:32,inverted", "ram", depth=5, counter_width=2, stages=1),
         design("secded:64", "ram", bus="axi-lite", depth=7),
-        design("secded:16", "ram", depth=20, fill=False, scrub_interval=1),
+        design("secded:16", "ram", depth=20, fill=False, scrub_interval=1, fold_address=True),
+        design("secded:16,invert=0x2A8001", "ram", depth=90, init=FIRMWARE, fold_address=True),
+        design("secded:8", "ram", depth=len(FIRMWARE), init=FIRMWARE, bus="wishbone"),
         design("rect:3x4", "ram", depth=3, bus="wishbone", **LEAN),
         pytest.param(design("secded:16", "ram", depth=100_000), marks=pytest.mark.slow),
-        design("secded:32,inverted", "controller", depth=5),
+        design("secded:32,inverted", "controller", depth=5, fold_address=True),
         design("hamming:4", "controller", depth=1, bus="wishbone", fill=False, memory_latency=1),
         pytest.param(
             design("pocsag-32-21", "controller", depth=12, bus="axi-lite", target="generic"), marks=pytest.mark.slow
@@ -70,3 +74,18 @@ def test_a_planted_fault_in_the_hazard_logic_is_caught(hazard, monkeypatch):
         patch.setattr(blocks, "Sequencer", faulty.Sequencer)
         verilog = design("secded:16", "controller", depth=5).verilog
     assert not verify(design("secded:16", "controller", depth=5), verilog=verilog, words=1000).passed
+
+
+@pytest.mark.parametrize("fault", ["filled over", "one word wrong", "not folded"])
+def test_a_wrong_image_or_fold_is_caught(fault, monkeypatch):
+    subject = design("secded:16", "ram", depth=100, init=bytes(range(128, 250)), fold_address=True, **LEAN)
+    options = dict(subject.options)
+    with monkeypatch.context() as patch:
+        if fault == "filled over":
+            patch.setattr(sequencer, "Sweep", lambda m, count, width, start: Sweep(m, count, width, start - 1))
+        elif fault == "one word wrong":
+            options["init"] = options["init"].replace(b"\xc0", b"\xc1")
+        else:
+            options["fold_address"] = False
+        verilog = design("secded:16", "ram", **options).verilog
+    assert not verify(subject, verilog=verilog, words=10).passed

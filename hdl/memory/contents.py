@@ -1,0 +1,42 @@
+"""What a RAM holds at power-up."""
+
+import os
+
+import numpy as np
+
+from ...golden import InputError, LinearCode, gf2
+from ...golden.blocks.folding import address_columns, folded
+from ...golden.errors import note
+from ...golden.gf2 import Bits
+from ...golden.reading.firmware import read_firmware
+from .features import Features
+
+Image = str | os.PathLike[str] | bytes | bytearray | memoryview
+MAX_IMAGE_WORDS = 1 << 20
+
+
+def image_words(code: LinearCode, depth: int, init: Image | None, form: str | None, base: int | None) -> Bits:
+    """The data of each word that the firmware image covers."""
+    if init is None:
+        if form is not None or base is not None:
+            raise InputError("--init-format and --init-base describe an image; give that with --init")
+        return np.zeros((0, code.k), np.uint8)
+    firmware = read_firmware(init, code.k, input_format=form, base=base, most_words=min(depth, MAX_IMAGE_WORDS))
+    if not firmware.count:
+        raise InputError("the image for --init is empty")
+    return firmware.words()
+
+
+def codewords(features: Features, data: Bits) -> list[int]:
+    """The first words of the RAM. Any others hold the codeword of zero, or will be filled."""
+    code, depth = features.code, features.depth
+    words = np.tile(code.offset, (len(data), 1))
+    if len(data):
+        words ^= gf2.unpack(gf2.Product(code.G).packed(gf2.pack(data)), code.n)
+    if features.fold_address:
+        if not features.fill and depth <= MAX_IMAGE_WORDS:  # each zero has checks of its own
+            words = np.concatenate([words, np.tile(code.offset, (depth - len(data), 1))])
+        elif not features.fill:
+            note("so deep a RAM with the address folded in and no fill starts with no valid words; write each first")
+        words ^= folded(address_columns(code, depth), np.arange(len(words)))
+    return gf2.to_ints(words) if len(words) else []
