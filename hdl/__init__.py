@@ -1,9 +1,10 @@
 """Amaranth components for every code, and the Verilog made from them."""
 
+from .bridge.blocks import EccBridge
 from .codec.blocks import Decoder, Encoder
 from .crc.engine import CrcEngine
 from .crc.streams import CrcAppend, CrcCheck
 from .design import Design
 from .memory.blocks import EccController, EccRam
 
-__all__ = ["CrcAppend", "CrcCheck", "CrcEngine", "Decoder", "Design", "EccController", "EccRam", "Encoder"]
+__all__ = ["CrcAppend", "CrcCheck", "CrcEngine", "Decoder", "Design", "EccBridge", "EccController", "EccRam", "Encoder"]

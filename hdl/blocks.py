@@ -1,7 +1,8 @@
 """The table of blocks. Everything else asks an entry, and never compares a block's name."""
 
+from .bridge.entries import BRIDGE
 from .codec.entries import DECODER, ENCODER
 from .crc.entries import APPEND, CHECK, ENGINE
 from .memory.entries import CONTROLLER, RAM
 
-BLOCKS = {block.name: block for block in (ENCODER, DECODER, RAM, CONTROLLER, ENGINE, APPEND, CHECK)}
+BLOCKS = {block.name: block for block in (ENCODER, DECODER, RAM, CONTROLLER, BRIDGE, ENGINE, APPEND, CHECK)}

@@ -1,6 +1,7 @@
 """The table of benches, one for each entry of the table of blocks."""
 
 from .block import Bench
+from .bridge.entries import BridgeBench
 from .codec.entries import DecoderBench, EncoderBench
 from .crc.entries import EngineBench
 from .memory.entries import MemoryBench
@@ -11,6 +12,7 @@ BENCHES: dict[str, Bench] = {
     "decoder": DecoderBench(),
     "ram": MemoryBench(),
     "controller": MemoryBench(),
+    "bridge": BridgeBench(),
     "crc": EngineBench(),
     "append": AppendBench(),
     "check": CheckBench(),

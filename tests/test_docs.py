@@ -114,6 +114,12 @@ def test_port_tables_are_the_components(table):
         index = (13 + math.ceil(code.n / 32)).bit_length()  # of the last word of INJECT_MASK
         letters |= {"K": code.k, "N": code.n, "R": len(code.H), "D": max(32, code.k)}
         letters |= {"A": address, "I": index, "B": max(address, index)}
+        if "size" in (settings := subject.settings):
+            letters |= {
+                "W": settings["data_width"],
+                "M": (settings["size"] - 1).bit_length(),
+                "T": settings["id_width"],
+            }
     listed = {(name, row[1] == "in", eval(row[2], letters)) for row in table.rows for name in names_in(row[0])}
     assert listed == {port for port in subject.ports if port.name.startswith(prefix)}
 
@@ -128,7 +134,8 @@ def test_each_block_has_a_page_with_its_options_and_their_defaults(block):
     text = (DOCS / "blocks" / f"{block}.md").read_text()
     sections = {"Purpose", "Parameters", "Ports", "Bit order", "Latency", "Waveform"}
     assert sections <= set(re.findall("(?m)^## (.*)", text)) and "<!-- ports" in text and "<!-- waveform" in text
-    text += (DOCS / "blocks" / "ram.md").read_text() * (block == "controller")
+    if block == "controller":  # it has the RAM's options, but for the start-up image
+        text += re.sub(r"(?m)^\| `--init.*", "", (DOCS / "blocks" / "ram.md").read_text())
     listed = re.findall(r"(?m)^\| `--(?:no-)?(.+?)` \| `(\w+)` \| `(\w+)` \|", text)
     settings = design(CRC32 if BLOCKS[block].takes is Crc else "secded:8", block).settings
     assert set(listed) == {(key.replace("_", "-"), key, str(value)) for key, value in settings.items()}
