@@ -6,7 +6,6 @@ from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..memory.axi_lite import flat
-from ..memory.ports import enables
 from .geometry import Geometry, log2
 
 Fields = dict[str, ShapeLike]
@@ -24,14 +23,14 @@ class Purpose(enum.Enum, shape=2):  # type: ignore[call-arg]
 
 
 def axi(geometry: Geometry, channels: tuple[str, ...] = WRITE_CHANNELS + READ_CHANNELS) -> wiring.Signature:
-    """As the manager sees it. An input that is left undriven has the value that AXI gives a missing one."""
+    """As the manager sees it."""
     onward, back = {"valid": Out(1), "ready": In(1)}, {"valid": In(1), "ready": Out(1)}
     address = {"id": Out(geometry.id_width), "addr": Out(geometry.address_width), "len": Out(8)}
-    address |= {"size": Out(3, init=log2(geometry.lanes)), "burst": Out(2, init=INCR)}
+    address |= {"size": Out(3), "burst": Out(2)}
     address |= {"lock": Out(1), "cache": Out(4), "prot": Out(3), **onward}
     every = {
         "aw": address,
-        "w": {"data": Out(geometry.width), "strb": enables(geometry.lanes), "last": Out(1), **onward},
+        "w": {"data": Out(geometry.width), "strb": Out(geometry.lanes), "last": Out(1), **onward},
         "b": {"id": In(geometry.id_width), "resp": In(2), **back},
         "ar": address,
         "r": {"id": In(geometry.id_width), "data": In(geometry.width), "resp": In(2), "last": In(1), **back},

@@ -4,15 +4,16 @@ from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..enables import WithEnables
 from ..wires import named, unused
-from .ports import enables
 
 SLAVE_ERROR = 0b10
 
 
 def flat(channels: dict[str, dict[str, wiring.Member]]) -> wiring.Signature:
     """AXI's names: each member after its channel's letters."""
-    return wiring.Signature({name + key: each for name, group in channels.items() for key, each in group.items()})
+    members = {name + key: each for name, group in channels.items() for key, each in group.items()}
+    return WithEnables(members, "wstrb") if "w" in channels else wiring.Signature(members)
 
 
 def _offset_bits(width: int) -> int:
@@ -23,7 +24,7 @@ def axi_lite(word_address_width: int, width: int) -> wiring.Signature:
     """As the manager sees it."""
     address = {"addr": Out(word_address_width + _offset_bits(width)), "prot": Out(3), "valid": Out(1), "ready": In(1)}
     answer = {"resp": In(2), "valid": In(1), "ready": Out(1)}
-    data = {"data": Out(width), "strb": enables(width // 8), "valid": Out(1), "ready": In(1)}
+    data = {"data": Out(width), "strb": Out(width // 8), "valid": Out(1), "ready": In(1)}
     return flat({"aw": address, "w": data, "b": answer, "ar": address, "r": {"data": In(width), **answer}})
 
 

@@ -5,6 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden.errors import note
+from ..enables import WithEnables
 from ..wires import named
 from . import ports
 from .axi_lite import AxiLiteAccess, axi_lite
@@ -79,9 +80,9 @@ class Wishbone(_Bus):
             "stb": Out(1),
             "we": Out(1),
             "adr": Out(address_width),
-            "sel": ports.enables(width // 8),
+            "sel": Out(width // 8),
         }
-        return wiring.Signature({**control, "dat_w": Out(width), "dat_r": In(width), "ack": In(1), "err": In(1)})
+        return WithEnables({**control, "dat_w": Out(width), "dat_r": In(width), "ack": In(1), "err": In(1)}, "sel")
 
     def elaborate(self, platform: object) -> Module:
         m = Module()

@@ -3,12 +3,8 @@
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from ..enables import WithEnables
 from .features import Features
-
-
-def enables(lanes: int) -> wiring.Member:
-    """Byte enables. Left undriven they enable every byte, so that no data vanishes."""
-    return Out(lanes, init=(1 << lanes) - 1)
 
 
 def request(features: Features, address_width: int) -> wiring.Signature:
@@ -20,7 +16,9 @@ def request(features: Features, address_width: int) -> wiring.Signature:
         "addr": Out(address_width),
         "data": Out(features.code.k),
     }
-    return wiring.Signature(members | {"mask": enables(features.lanes)} if features.byte_writes else members)
+    if not features.byte_writes:
+        return wiring.Signature(members)
+    return WithEnables(members | {"mask": Out(features.lanes)}, "mask")
 
 
 def response(features: Features) -> wiring.Signature:

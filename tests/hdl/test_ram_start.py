@@ -1,7 +1,10 @@
+# amaranth: UnusedElaboratable=no
 """How a RAM starts, and what it makes of its arguments."""
 
 import numpy as np
 import pytest
+from amaranth import Fragment, Module
+from amaranth.lib import wiring
 from amaranth.sim import Simulator
 
 from eccforge.golden import InputError, code
@@ -69,6 +72,14 @@ def test_a_ram_with_rst_tied_low_fills_and_scrubs(tmp_path):
         encoding="utf-8",
     )
     assert icarus(tmp_path, ["ram.v", "bench.v"]).split()[:3] == ["1", "0", "1"]
+
+
+@pytest.mark.parametrize(("bus", "port"), [("native", "req"), ("wishbone", "wb"), ("axi-lite", "s_axil")])
+def test_a_port_connects_to_a_signature_of_the_users_own(bus, port):
+    theirs = getattr(EccRam(ECC, bus=bus, target="generic"), port)
+    members = {name: member.flow.flip()(member.shape) for name, member in theirs.signature.members.items()}
+    wiring.connect(m := Module(), wiring.Signature(members).create(), theirs)
+    assert len(Fragment.get(m, None).statements["comb"]) == len(members)
 
 
 def test_axi_lite_of_another_width_gets_a_note():
