@@ -9,9 +9,12 @@ import numpy as np
 from .. import gf2, polynomial
 from ..errors import InputError, check_range
 from ..gf2 import Bits
+from .chipkill import chipkill_checks
+from .daec import daec_parity_check
 from .field import Field, field
 from .linear import LinearCode, Status, check_size
 from .patterns import Flips
+from .promise import Promise
 from .structure import BCH_DEGREES, MAX_BCH_ERRORS, Bch, bch_roots, find_bch
 from .syndromes import packed_columns, summed
 
@@ -149,3 +152,15 @@ def _miscorrects(code: LinearCode) -> bool:
     """Whether some errors just past the promise are miscorrected, which shows a codeword of the designed distance."""
     errors = next(Flips(code.n, code.detects + 1).positions(_TRIED_ERRORS))
     return bool((code.locator(summed(packed_columns(code.H), errors))[0] == Status.CORRECTED).any())
+
+
+def chipkill(k: int, width: int, *, extended: bool = False) -> LinearCode:
+    """Corrects any error in one aligned group of `width` bits; extended, it also flags any in two."""
+    plain = from_checks(f"chipkill:{k},x{width}" + ",extended" * extended, chipkill_checks(k, width, extended=extended))
+    return replace(plain, _promise=Promise(plain.n, 1, 1 + extended, symbol=width))
+
+
+def daec(k: int) -> LinearCode:
+    """Corrects one flip or two neighbouring flips, and flags every other pair."""
+    plain = LinearCode.from_parity_check(daec_parity_check(k), name=f"daec:{k}")
+    return replace(plain, _promise=Promise(plain.n, 1, 2, burst=2), _least_distance=4)

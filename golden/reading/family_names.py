@@ -25,6 +25,10 @@ FAMILIES = {
     "hamming": Family("hamming:K[,positional][,extended]", "hamming:4", "corrects 1; extended also detects 2"),
     "secded": Family("secded:K[,inverted]", "secded:64", "the memory code: corrects 1, detects 2"),
     "bch": Family("bch:K[,t=T][,extended]", "bch:64", "corrects T, by default 2; extended also detects T + 1"),
+    "chipkill": Family(
+        "chipkill:K,xW[,extended]", "chipkill:64,x8", "corrects a dead W-bit chip; extended detects two"
+    ),
+    "daec": Family("daec:K", "daec:64", "corrects 1, or 2 neighbours; detects any other 2"),
     "litex": Family("litex:K", "litex:32", "LiteX's SEC-DED code"),
     "cyclic": Family("cyclic:POLY,K", "cyclic:1011,4", "the block code of a generator polynomial"),
     "matrix": Family("matrix:FILE", "matrix:G.txt", "any linear code, from its generator matrix"),
@@ -39,11 +43,13 @@ _SIZED: dict[str, tuple[Callable[..., LinearCode], tuple[str, ...]]] = {
     "hamming": (families.hamming, ("positional", "extended")),
     "secded": (families.secded, ("inverted",)),
     "bch": (families.bch, ("extended",)),
+    "chipkill": (families.chipkill, ("extended",)),
+    "daec": (families.daec, ()),
     "litex": (families.litex, ()),
     "cyclic": (families.cyclic, ()),
 }
 # A family's option that has a number: how it is written, and its keyword.
-_NUMBERED = {"bch": ("t=([0-9]{1,30})", "t")}
+_NUMBERED = {"bch": ("t=([0-9]{1,30})", "t"), "chipkill": ("[x\u00d7]([0-9]{1,30})", "width")}
 
 
 def malformed(family: str, name: str) -> InputError:
@@ -67,7 +73,10 @@ def _sized(family: str, fields: list[str], name: str) -> LinearCode:
     sizes = [int(field) for field in fields if re.fullmatch("-?[0-9]{1,30}", field)]
     if not 1 <= len(sizes) <= 2:
         raise malformed(family, name)
-    made = _SIZED[family][0](*generator, sizes[-1], **_keywords(family, fields[len(sizes) :]))
+    keywords = _keywords(family, fields[len(sizes) :])
+    if family == "chipkill" and "width" not in keywords:
+        raise malformed(family, name)
+    made = _SIZED[family][0](*generator, sizes[-1], **keywords)
     if len(sizes) == 2 and sizes[0] != made.n:
         fitting = with_length(family, *sizes)
         hint = f"; {fitting} has {sizes[0]}" if fitting else ""
