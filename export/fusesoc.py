@@ -1,4 +1,4 @@
-"""Verilog with a FuseSoC core file."""
+"""Verilog or VHDL with a FuseSoC core file."""
 
 import json
 from collections.abc import Sequence
@@ -7,10 +7,17 @@ from ..golden.errors import printable
 from ..hdl import Design
 from ..hdl.design import checked_name
 
+# FuseSoC's type for a file, and the flow that checks it. GHDL has no lint flow; building a simulation does that.
+_LANGUAGES = {
+    "verilog": ("verilogSource-2005", "lint", "verilator"),
+    "vhdl": ("vhdlSource-93", "sim", "ghdl"),
+}
 
-def fusesoc_files(designs: Sequence[Design]) -> dict[str, str]:
+
+def fusesoc_files(designs: Sequence[Design], language: str = "verilog") -> dict[str, str]:
     """The files by name. The core is `eccforge:ecc:<name>`, with a lint target for each block."""
-    first = designs[0]
+    sources = {design.file_name(language): design.text(language) for design in designs}
+    (file_type, flow, tool), first = _LANGUAGES[language], designs[0]
     name = checked_name(first.code, first.name)
     blocks = ", ".join(design.block for design in designs)
     lines = [
@@ -19,14 +26,14 @@ def fusesoc_files(designs: Sequence[Design]) -> dict[str, str]:
         f"description: {json.dumps(printable(f'{first.code.name}: {blocks}'))}",
         "filesets:",
         "  rtl:",
-        "    file_type: verilogSource-2005",
+        f"    file_type: {file_type}",
         "    files:",
-        *(f"      - {design.top}.v" for design in designs),
+        *(f"      - {file}" for file in sources),
         "targets:",
         "  default:",
         "    filesets: [rtl]",
     ]
     for design in designs:
         lines += [f"  lint_{design.block}:", "    filesets: [rtl]", f"    toplevel: {design.top}"]
-        lines += ["    flow: lint", "    flow_options: {tool: verilator}"]
-    return {f"{design.top}.v": design.verilog for design in designs} | {f"{name}.core": "\n".join(lines) + "\n"}
+        lines += [f"    flow: {flow}", f"    flow_options: {{tool: {tool}}}"]
+    return sources | {f"{name}.core": "\n".join(lines) + "\n"}

@@ -1,50 +1,57 @@
 # amaranth: UnusedElaboratable=no
-"""One block of one code, with its options and its name: everything that a Verilog file is made from."""
+"""One block of one code, with its options and its name: everything that a Verilog or VHDL file is made from."""
 
 import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, singledispatch
 from typing import Any
 
 from amaranth.lib import wiring
 
+from .. import golden
 from ..golden import Crc, InputError, LinearCode
 from ..golden.errors import quoted, suggestion
+from . import arguments
 from .block import Block
 from .blocks import BLOCKS
-from .text import verilog
-from .text.header import header
-
-
-def flag(option: str, value: object) -> str:
-    """An option as it is typed on the command line."""
-    name = option.replace("_", "-")
-    return f"--{name}" if value is True else f"--no-{name}" if value is False else f"--{name} {value}"
+from .text.header import code_facts, header, port_facts
+from .text.languages import check_name, language_named
+from .text.ports import Domains, Port, domains, ports
+from .text.structure import module_of
+from .text.syntax import Module
 
 
 def _suited(code: LinearCode | Crc) -> list[Block]:
     return [block for block in BLOCKS.values() if isinstance(code, block.takes)]
 
 
-def _default_name(code: LinearCode | Crc) -> str:
-    name = code.name.split(":")[0] if code.name.startswith(("matrix:", "check-matrix:")) else code.name
-    if isinstance(code, Crc):
-        name = name.removeprefix("crc:") if name.startswith("crc:CRC") else f"crc{code.width}_{code.poly:x}"
-    return re.sub(r"[^a-z0-9]+", "_", name.lower())[:48].strip("_")
+@singledispatch
+def _short_name(code: LinearCode) -> str:
+    return code.name.split(":")[0] if code.name.startswith(("matrix:", "check-matrix:")) else code.name
+
+
+@_short_name.register(Crc)
+def _short_crc_name(code: Crc) -> str:
+    return code.name.removeprefix("crc:") if code.name.startswith("crc:CRC") else f"crc{code.width}_{code.poly:x}"
 
 
 def checked_name(code: LinearCode | Crc, name: str | None) -> str:
     """The name that was given, if Verilog and C can use it; else one made from the code's."""
     if name is not None:
-        verilog.check_name(name)
-    return name or _default_name(code)
+        check_name(name)
+        return name
+    plain = re.sub(r"[^a-z0-9]+", "_", _short_name(code).lower())[:48].strip("_")
+    return plain if plain[:1].isalpha() else f"code_{plain}".strip("_")
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`options` are keyword arguments of the block's class. The top module is `<name>_<block>`."""
+    """`options` are keyword arguments of the block's class. The top module is `<name>_<block>`.
+
+    The code may be given by its name.
+    """
 
     code: LinearCode | Crc
     block: str
@@ -52,17 +59,34 @@ class Design:
     options: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        suited = [block.name for block in _suited(self.code)]
-        if self.block not in suited:
-            hint = suggestion(self.block, suited) or f" Choose from {', '.join(suited)}."
+        if isinstance(self.code, str):
+            object.__setattr__(self, "code", golden.code(self.code))
+        if not (suited := [block.name for block in _suited(self.code)]):
+            raise InputError(f"a design is made from a code such as code('secded:32'), not from {quoted(self.code)}")
+        if not isinstance(self.block, str) or self.block not in suited:
+            hint = suggestion(str(self.block), suited) or f" Choose from {', '.join(suited)}."
             raise InputError(f"{self.code.name} has no block {quoted(self.block)}.{hint}")
-        for option, value in self.options.items():
-            if option not in self.kind.options:
-                takers = [block.name for block in BLOCKS.values() if option in block.options]
-                hint = f"; it is for {', '.join(takers)}" if takers else ""
-                raise InputError(f"{flag(option, value).split()[0]} does not apply to the {self.block} block{hint}")
+        if isinstance(self.name, Mapping):
+            raise InputError("the third argument of a design is its name; give the options as options={...}")
         checked_name(self.code, self.name)
+        object.__setattr__(self, "options", self._checked_options())
         self.kind.check(self.code)
+
+    def _checked_options(self) -> dict[str, Any]:
+        """A copy, without those that are None."""
+        given = {} if self.options is None else self.options
+        if not isinstance(given, Mapping):
+            raise InputError(f"a design's options are a dict such as {{'stages': 1}}, not {quoted(given)}")
+        for option, value in given.items():
+            if option in self.kind.options:
+                continue
+            if takers := ", ".join(block.name for block in BLOCKS.values() if option in block.options):
+                flag = arguments.flag(option, value)
+                raise InputError(f"{flag} does not apply to the {self.block} block; it is for {takers}")
+            hint = suggestion(str(option), self.kind.options) or f" It has {', '.join(self.kind.options)}."
+            raise InputError(f"the {self.block} block has no option {quoted(option)}.{hint}")
+        defaults = self.kind.defaults
+        return {key: arguments.checked(key, value, defaults[key]) for key, value in given.items() if value is not None}
 
     @property
     def kind(self) -> Block:
@@ -77,9 +101,18 @@ class Design:
         """Every option of the block, with its default where it was not given."""
         return self.kind.defaults | dict(self.options)
 
+    @property
+    def fingerprint(self) -> str:
+        """Changes with the code and the options. A file counts as it was when the component was built from it."""
+        return self._built[0] if "_built" in vars(self) else arguments.fingerprint(self.code, self.options)
+
     @cached_property
+    def _built(self) -> tuple[str, wiring.Component]:
+        return self.fingerprint, self.kind.component(self.code, **self.options)
+
+    @property
     def component(self) -> wiring.Component:
-        return self.kind.component(self.code, **self.options)
+        return self._built[1]
 
     @property
     def latency(self) -> int:
@@ -90,20 +123,48 @@ class Design:
         return self.latency > 0 or bool(self.options.get("handshake"))
 
     @property
-    def ports(self) -> list[verilog.Port]:
-        return verilog.ports(self.component, clocked=self.clocked)
+    def domains(self) -> Domains:
+        """The ports of each clock domain's clock and reset."""
+        return domains(self.component, clocked=self.clocked)
+
+    @property
+    def ports(self) -> list[Port]:
+        return ports(self.component, clocked=self.clocked)
 
     @property
     def command(self) -> str:
-        """The command that makes this file."""
-        flags = [flag(option, self.options[option]) for option in self.kind.options if option in self.options]
-        named = [f"--name {self.name}"] if self.name else []
-        return " ".join(["eccforge generate", shlex.quote(self.code.name), f"--block {self.block}", *named, *flags])
+        """The command that makes this design's Verilog."""
+        words = ["eccforge", "generate", self.code.name, "--block", self.block]
+        words += ["--name", self.name] if self.name else []
+        for option, default in self.kind.defaults.items():
+            words += arguments.typed(option, self.options[option], default) if option in self.options else []
+        return shlex.join(words)
+
+    @cached_property
+    def _module(self) -> Module:
+        return module_of(self.component, clocked=self.clocked)
+
+    def file_name(self, language: str = "verilog") -> str:
+        return self.top + language_named(language).suffix
+
+    def text(self, language: str = "verilog") -> str:
+        """A self-contained file in "verilog" or "vhdl", the same on every run."""
+        chosen = language_named(language)
+        chosen.check_top(self.top)
+        facts = code_facts(self.code, self.settings) | port_facts(self.ports, self.domains, self.latency)
+        facts |= getattr(self.component, "facts", {})
+        command = self.command + f" --language {language}" * (language != "verilog")
+        return header(chosen.comment, self.top, facts, command) + chosen.printed(self._module, self.top)
 
     @cached_property
     def verilog(self) -> str:
-        """Self-contained Verilog-2005, the same on every run."""
-        return header(self) + verilog.convert(self.component, self.top, clocked=self.clocked)
+        """Verilog-2005."""
+        return self.text("verilog")
+
+    @cached_property
+    def vhdl(self) -> str:
+        """VHDL-93 that is also VHDL-2008."""
+        return self.text("vhdl")
 
 
 def designs(

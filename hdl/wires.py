@@ -2,17 +2,13 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Const, Module, Signal, Value
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib.memory import Memory
 
 
 def bundled(value: Value) -> Value:
-    """The same value as one bus.
-
-    Amaranth splits a bus whose bits come from several gates into one unnamed port for each. An XOR with zero
-    keeps it whole, and `rtlil.py` takes the XOR out again.
-    """
-    return value ^ Const(0, len(value))
+    """The same value."""
+    return value
 
 
 def delayed(m: Module, value: Value, cycles: int, *, name: str, init: int | None = None) -> Value:
@@ -47,8 +43,9 @@ def unused(port: Value, reason: str) -> None:
 def ram_cells(width: int, depth: int, *, blank: int = 0, image: Sequence[int] = (), filled: bool = False) -> Memory:
     """A memory that a bench can reach into. It starts with `image`, and with `blank` in every word after that.
 
-    `filled` says that every word is written before it is read, so that synthesis needs no start-up contents.
+    `filled` says that those words are written before they are read, so that synthesis needs no contents for them.
     """
-    cells = Memory(shape=width, depth=depth, init=image, attrs={"reachable": 1} | ({"filled": 1} if filled else {}))
+    attributes = {"reachable": 1} | ({"filled": 1, "image_words": len(image)} if filled else {})
+    cells = Memory(shape=width, depth=depth, init=image, attrs=attributes)
     cells.init._raw[len(image) :] = [blank] * (depth - len(image))  # Amaranth's check of each word takes minutes
     return cells

@@ -1,8 +1,8 @@
 """Turn a network into Amaranth.
 
 A synthesiser that sees the whole network undoes much of its sharing. So each LUT level becomes a submodule
-called `level<N>`, which `rtlil.py` marks keep_hierarchy. A level that ends in registers or ports needs no
-fence, and is left open so that its LUTs can merge with the logic around them.
+behind a `Fence`. A level that ends in registers or ports needs none, and is left open so that its LUTs can merge
+with the logic around them. Standard cells, which have gates of two inputs, get no fence either.
 """
 
 from collections import defaultdict
@@ -12,7 +12,7 @@ from amaranth import Cat, Const, Module, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from ..wires import bundled
+from ..text.fences import Fence
 from .network import UNLIMITED, Cube, Gate, Network
 from .pipeline import last_uses
 
@@ -35,19 +35,43 @@ def _gate(gate: Gate, bits: Mapping[int, Value]) -> Value:
 
 
 class _Level(wiring.Component):
-    """One rank of LUTs."""
+    """One rank of LUTs, with an output for each purpose that they have."""
 
-    def __init__(self, gates: Sequence[Gate], name: str) -> None:
+    def __init__(self, gates: Mapping[str, Sequence[Gate]]) -> None:
         self._gates = gates
-        self.sources = sorted({signal for gate in gates for signal in gate.inputs})
-        super().__init__({"i": In(len(self.sources)), "o": Out(len(gates))})
-        self.i.name, self.o.name = f"{name}_in", f"{name}_out"
+        self.sources = sorted({signal for group in gates.values() for gate in group for signal in gate.inputs})
+        outputs = {f"{purpose}_out": Out(len(group)) for purpose, group in gates.items()}
+        super().__init__({"i": In(len(self.sources)), **outputs})
+
+    def output(self, purpose: str) -> Signal:
+        return getattr(self, f"{purpose}_out")
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         bits = dict(zip(self.sources, self.i, strict=True))
-        m.d.comb += self.o.eq(bundled(Cat(_gate(gate, bits) for gate in self._gates)))
+        for purpose, group in self._gates.items():
+            m.d.comb += self.output(purpose).eq(Cat(_gate(gate, bits) for gate in group))
         return m
+
+
+def _add_level(
+    m: Module, network: Network, signals: Sequence[int], bits: Mapping[int, Value], prefix: str, fenced: bool
+) -> dict[int, Value]:
+    level, groups = network.level[signals[0]], defaultdict(list)
+    for signal in signals:
+        groups[network.purpose[signal]].append(signal)
+    gates = {purpose: [network.gates[signal] for signal in group] for purpose, group in groups.items()}
+    if fenced:
+        inner = _Level(gates)
+        m.submodules[f"{prefix}level{level}_{'_'.join(groups)}"] = Fence(inner)
+        m.d.comb += inner.i.eq(Cat(bits[signal] for signal in inner.sources))
+    made: dict[int, Value] = {}
+    for purpose, group in groups.items():
+        about = {"purpose": f"Level {level}: {purpose}"}
+        rank = Signal(len(group), name=f"{prefix}{purpose}{level}", attrs=about)
+        m.d.comb += rank.eq(inner.output(purpose) if fenced else Cat(_gate(gate, bits) for gate in gates[purpose]))
+        made.update(zip(group, rank, strict=True))
+    return made
 
 
 def lower(
@@ -71,16 +95,10 @@ def lower(
     bits |= constants
     stage = 0
     for level in range(depth + 1):
-        if signals := by_level[level]:
-            gates, name = [network.gates[signal] for signal in signals], f"{prefix}level{level}"
-            if not fences or network.lut == UNLIMITED or level == depth or level in registers:
-                rank = Signal(len(gates), name=f"{name}_out")
-                m.d.comb += rank.eq(bundled(Cat(_gate(gate, bits) for gate in gates)))
-            else:
-                m.submodules[name] = fenced = _Level(gates, name)
-                m.d.comb += fenced.i.eq(bundled(Cat(bits[signal] for signal in fenced.sources)))
-                rank = fenced.o
-            bits.update(zip(signals, rank, strict=True))
+        fenced = fences and 2 < network.lut < UNLIMITED and level != depth and level not in registers
+        for optional in (False, True):
+            if signals := [signal for signal in by_level[level] if (signal in network.optional) == optional]:
+                bits |= _add_level(m, network, signals, bits, prefix, fenced and not optional)
         for _ in range(registers.count(level)):
             stage += 1
             live = [signal for signal in bits if uses.get(signal, 0) > level and signal not in constants]

@@ -12,7 +12,7 @@ from eccforge.flow import generated as module
 def test_a_helper_that_is_stopped_twice_still_cleans_up(first, tmp_path, monkeypatch):
     """A signal to the process group reaches the helper, and then its parent stops it too."""
 
-    def generated(design):
+    def generated(design, language):
         try:
             signal.raise_signal(getattr(signal, first))
             (tmp_path / "went on").touch()
@@ -21,7 +21,7 @@ def test_a_helper_that_is_stopped_twice_still_cleans_up(first, tmp_path, monkeyp
             (tmp_path / "cleaned up").touch()
 
     monkeypatch.setattr(module, "generated", generated)
-    helper = multiprocessing.get_context("fork").Process(target=module._fill_cache, args=[None])
+    helper = multiprocessing.get_context("fork").Process(target=module._fill_cache, args=[None, "verilog"])
     helper.start()
     helper.join()
     assert [path.name for path in tmp_path.iterdir()] == ["cleaned up"]

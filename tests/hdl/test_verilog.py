@@ -3,15 +3,17 @@ import re
 
 import pyslang
 import pytest
+from traces import Bench, of_every_block, title
 
 from eccforge.flow.generated import generated
 from eccforge.golden import InputError, code
 from eccforge.hdl import Design
 from eccforge.toolchain import verilator
 from eccforge.toolchain.process import attempt
-from support import CRC32, ECCFORGE, design, icarus, run
+from support import CRC32, ECCFORGE, design, needs, run
 
 LEAN = dict.fromkeys(("fill", "scrub", "byte_writes", "log", "inject"), False)
+EVERY_BLOCK = list(of_every_block())
 DESIGNS = [
     design("secded:64", "encoder"),
     design("secded:64", "decoder", stages="max"),
@@ -23,50 +25,88 @@ DESIGNS = [
     design("crc:CRC-16/MODBUS", "crc", data_width=32, keep=True, stages=3),
     design(CRC32, "append", data_width=24),
     design("crc:CRC-16/MODBUS", "check", data_width=16, byte_order="big"),
-    design("secded:32", "ram", bus="wishbone"),
+    design("secded:16,inverted", "ram", depth=600, fill=False),
+    WISHBONE_RAM := design("secded:32", "ram", bus="wishbone"),
     design("secded:8", "ram", depth=1, **LEAN),
     design("secded:32", "ram", depth=1 << 17),
     design("secded:64", "controller", bus="axi-lite", depth=5),
 ]
-each_design = pytest.mark.parametrize("subject", DESIGNS, ids=lambda subject: subject.command[18:])
+each_design = pytest.mark.parametrize("subject", DESIGNS + EVERY_BLOCK, ids=title)
+
+
+def warnings_of(files, folder, *options):
+    ((status, log),) = attempt([verilator.command(["--lint-only", "-Wno-fatal", *options, *files], folder)])
+    assert status == 0, log
+    return set(re.findall(r"%Warning-(\w+)", log)), log
 
 
 @each_design
-def test_verilator_has_no_warning(subject, tmp_path):
-    (path := tmp_path / f"{subject.top}.v").write_text(generated(subject).verilog)
-    ((status, log),) = attempt([verilator.command(["--lint-only", path], tmp_path)])
-    assert status == 0 and "%Warning" not in log, log
+def test_verilator_warns_only_of_the_file_name_and_start_values(subject, tmp_path):
+    (path := tmp_path / subject.file_name()).write_text(generated(subject).text)
+    found, log = warnings_of([path], tmp_path, "-Wall")
+    assert found <= {"DECLFILENAME", "PROCASSINIT"}, log
+
+
+@each_design
+def test_at_most_ten_wires_have_no_name(subject):
+    assert len(re.findall(r"^ *(?:wire|reg) .*(?<![a-z])term(?:_\d+)?\b", generated(subject).text, re.M)) <= 10
+
+
+@pytest.mark.parametrize("subject", EVERY_BLOCK[::2], ids=title)
+def test_an_input_that_is_never_read_says_why(subject):
+    assert not re.findall(r"input .*// unused$", generated(subject).text, re.M)
+
+
+def test_the_wishbone_ram_is_short_and_its_registers_read_as_conditions():
+    text = generated(WISHBONE_RAM).text
+    assert len(text.splitlines()) <= 1000 and max(map(len, text.splitlines())) <= 130
+    assert re.search(r"if \(rst\) (\w+) <= 32'h400;\n +else if \(.*\) \1 <= ", text)
+
+
+@pytest.mark.parametrize("files", [["ours.v"], ["ours.v", "theirs.v"], ["theirs.v", "ours.v"]])
+def test_a_timescale_in_another_file_draws_no_warning(files, tmp_path):
+    subject = design("secded:16", "decoder")
+    (tmp_path / "ours.v").write_text(generated(subject).text)
+    (tmp_path / "theirs.v").write_text("`timescale 1ns/1ps\nmodule theirs; endmodule\n")
+    found, log = warnings_of(files, tmp_path, "-Wno-MULTITOP")
+    assert not found, log
+
+
+@each_design
+def test_ghdl_takes_the_vhdl_as_93_and_as_2008_with_no_warning(subject, tmp_path):
+    needs("ghdl", "ghdl")
+    (tmp_path / subject.file_name("vhdl")).write_text(text := generated(subject, "vhdl").text)
+    assert set(re.findall(r"^use (.*);", text, re.M)) == {"ieee.std_logic_1164.all", "ieee.numeric_std.all"}
+    for standard in ("93", "08"):
+        run("ghdl", "-a", f"--std={standard}", "-Werror", subject.file_name("vhdl"), cwd=tmp_path)
 
 
 @each_design
 def test_slang_finds_no_fault_and_the_ports_of_the_header(subject):
     built, compilation = generated(subject), pyslang.ast.Compilation()
-    compilation.addSyntaxTree(pyslang.syntax.SyntaxTree.fromText(built.verilog))
+    compilation.addSyntaxTree(pyslang.syntax.SyntaxTree.fromText(f"`default_nettype none\n{built.text}"))
     assert not [str(found.code) for found in compilation.getAllDiagnostics() if found.isError()]
+    assert not re.search(r"^ *(in|out)put (?!wire|reg)", built.text, re.M)
     (top,) = compilation.getRoot().topInstances
     ports = [(port.name, port.direction.name == "In", port.type.bitWidth) for port in top.body.portList]
     assert (top.name, ports) == (subject.top, built.ports)
-    assert all(port.name in built.verilog.split("\nmodule")[0] for port in built.ports)
+    assert all(port.name in built.text.split("\nmodule")[0] for port in built.ports)
 
 
 @each_design
 @pytest.mark.parametrize("standard", ["-g2005", "-g2012"])
-def test_no_output_is_x_after_reset_with_inputs_at_zero(subject, standard, tmp_path):
+def test_no_output_is_x_with_inputs_at_zero(subject, standard, tmp_path):
     built = generated(subject)
-    wires = [f"{'reg' if p.is_input else 'wire'} [{p.width - 1}:0] {p.name}{' = 0' * p.is_input};" for p in built.ports]
-    clocked, outputs = built.ports[0].name == "clk", ", ".join(p.name for p in built.ports if not p.is_input)
-    cycle = "#1 clk = 1; #1 clk = 0; rst = 0;" if clocked else "#1;"
-    (tmp_path / "bench.v").write_text(
-        f"module bench; {' '.join(wires)} {subject.top} dut({', '.join(p.name for p in built.ports)});\n"
-        f'initial begin {"rst = 1;" * clocked} repeat (20) begin {cycle} #1 $display("%b", {{{outputs}}}); end end\n'
-        f"endmodule\n{built.verilog}"
-    )
-    assert re.fullmatch(r"([01]+\n){20}", icarus(tmp_path, ["bench.v"], standard))
+    inputs = [port.name for port in built.ports if port.is_input]
+    steps = [{name: int(name.endswith("clk")) for name in inputs}] * 20
+    clocks = {name: (name, None) for name in inputs if name.endswith("clk")}
+    lines = Bench(built.ports, clocks, steps).in_icarus(built.text, subject.top, tmp_path, standard)
+    assert len(lines) == 20 and set("".join(lines)) <= set("01")
 
 
 def test_no_two_files_share_a_module_name():
-    names = [name for each in DESIGNS[:-2] for name in re.findall(r"^module (\S+)\(", generated(each).verilog, re.M)]
-    assert len(names) == len(set(names)) > len(DESIGNS)
+    names = [name for each in EVERY_BLOCK[::2] for name in re.findall(r"^module (\S+)\(", generated(each).text, re.M)]
+    assert len(names) == len(set(names)) > len(EVERY_BLOCK) // 2
 
 
 def test_two_folders_give_the_same_bytes_and_no_path(tmp_path):

@@ -1,0 +1,61 @@
+"""A design's options as they are typed on the command line, and as the content that they stand for."""
+
+import dataclasses
+import hashlib
+import os
+import pickle
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from ..golden import InputError
+from ..golden.errors import quoted
+
+_FILES = ("init",)  # options whose value, where it is a string, names a file
+
+
+def flag(option: str, value: object = True) -> str:
+    return f"--{'no-' * (value is False)}{option.replace('_', '-')}"
+
+
+def checked(option: str, value: Any, default: object) -> Any:
+    """The value, with a switch as a plain bool."""
+    if isinstance(value, Iterator):
+        raise InputError(f"the option {option} is an iterator, which can be read only once; give a list or bytes")
+    if not isinstance(default, bool):
+        return value
+    if getattr(value, "ndim", 0) or value not in (True, False):
+        raise InputError(f"the option {option} is True or False, not {quoted(value)}")
+    return bool(value)
+
+
+def _file(option: str, value: object) -> Path | None:
+    return Path(value).expanduser() if option in _FILES and isinstance(value, str | os.PathLike) else None
+
+
+def typed(option: str, value: Any, default: object) -> list[str]:
+    """The words that give this value. They hold no folder, so that the text is the same wherever it is made."""
+    if isinstance(value, bool):
+        return [flag(option, value)] * (value or default is True)
+    if option in _FILES:
+        return list(getattr(value, "arguments", None) or (flag(option), (_file(option, value) or Path("FILE")).name))
+    return [flag(option), str(value)]
+
+
+def _content(value: Any) -> Iterator[bytes]:
+    if dataclasses.is_dataclass(value):
+        for field in dataclasses.fields(value):
+            yield from _content(getattr(value, field.name))
+    else:
+        yield pickle.dumps(bytes(value) if isinstance(value, memoryview) else value)
+
+
+def fingerprint(code: object, options: Mapping[str, Any]) -> str:
+    """Changes with the code and with any option, be it only the content of a file."""
+    summary = hashlib.sha256(b"".join(_content(code)))
+    for option, value in sorted(options.items()):
+        summary.update(b"".join((option.encode(), *_content(value))))
+        if (file := _file(option, value)) and file.is_file() and os.access(file, os.R_OK):  # else the block refuses it
+            with file.open("rb") as content:
+                summary.update(hashlib.file_digest(content, "sha256").digest())
+    return summary.hexdigest()
