@@ -30,7 +30,7 @@ class Case(NamedTuple):
 def _ours(name: str, block: str, **options: Any) -> Callable[[], peers.Source]:
     def source() -> peers.Source:
         built = generated(design := Design(code(name), block, None, options))
-        return peers.Source(built.verilog, built.ports, design.top)
+        return peers.Source(built.text, built.ports, design.top)
 
     return source
 

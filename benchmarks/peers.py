@@ -7,7 +7,7 @@ from typing import NamedTuple
 from eccforge.golden import LinearCode, gf2
 from eccforge.golden.gf2 import Bits
 from eccforge.golden.reading.names import block_code, crc_code
-from eccforge.hdl.text.verilog import Port
+from eccforge.hdl.text.ports import Port
 from eccforge.toolchain.fpga import script
 
 _CLOCKED = [Port("clk", True, 1), Port("rst", True, 1)]

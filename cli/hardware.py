@@ -25,10 +25,11 @@ _CELL_COLUMNS |= {"ns": "delay (ns)"}
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), default=".", help="The folder to write to. Default: this one."
 )
+@shared.language_option
 @hardware_options
 @json_option
-def generate(code_name: str, output: Path, as_json: bool, **options: Any) -> None:
-    """Write Verilog: NAME_B.v for each block B, and a C header of a memory's registers.
+def generate(code_name: str, output: Path, language: str, as_json: bool, **options: Any) -> None:
+    """Write NAME_B.v or NAME_B.vhd for each block B, and a C header of a memory's registers.
 
     \b
     Examples:
@@ -45,9 +46,9 @@ def generate(code_name: str, output: Path, as_json: bool, **options: Any) -> Non
         raise click.UsageError(
             f"-o takes a folder, and each file is called NAME_BLOCK; try: -o {shlex.quote(str(output.parent))}{named}"
         )
-    generate_together(designs)
-    built = {design.top: generated(design) for design in designs}
-    contents = {output / f"{top}.v": each.verilog for top, each in built.items()}
+    generate_together(designs, language)
+    built = {design.top: generated(design, language) for design in designs}
+    contents = {output / design.file_name(language): built[design.top].text for design in designs}
     for design in designs:
         if design.kind.has_registers:
             contents[output / f"{design.top}_registers.h"] = register_header(design)

@@ -76,6 +76,9 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**64 - 1), default=0, metavar="N", help="Seed of the random choices. Default: 0."
 )
+language_option = click.option(
+    "--language", type=choice("verilog", "vhdl"), default="verilog", help="Of the generated text. Default: verilog."
+)
 budget_option = click.option("--budget", type=NUMBER, help="The most multi-bit error patterns to try.")
 tools_option = click.option(
     "--tools",
@@ -89,7 +92,7 @@ hardware_options = together(
         "blocks",
         multiple=True,
         metavar="B",
-        help="encoder, decoder, ram, controller; crc, append, check. May be repeated.",
+        help="encoder, decoder, ram, controller, dpram, fifo, bridge; crc, append, check. May be repeated.",
     ),
     click.option("--name", help="The start of every module and file name."),
     click.option("--stages", type=Number("max"), help="Pipeline registers; max puts one after every LUT level."),

@@ -8,7 +8,7 @@ from typing import Any
 from ..golden import InputError
 from ..golden.errors import note
 from ..hdl import Design
-from ..hdl.text.verilog import Port
+from ..hdl.text.ports import Port
 from ..toolchain import opensta
 from ..toolchain.files import scratch
 from ..toolchain.fpga import Tools
@@ -90,7 +90,7 @@ def report_cells(
         note("the delay needs OpenSTA, which is not installed; on Debian or Ubuntu: apt install opensta")
     rows = []
     for design, each in zip(designs, built, strict=True):
-        found = measure_cells(each.verilog, design.top, each.ports, library, tools, use)
+        found = measure_cells(each.text, design.top, each.ports, library, tools, use)
         about = {"top": design.top, "block": design.block, "library": library.name}
         rows.append({**about, **asdict(found), "latency": each.latency})
         progress(len(rows) / len(designs))

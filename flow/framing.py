@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ..golden import InputError
 from ..golden.errors import quoted
-from ..hdl.text.verilog import Port
+from ..hdl.text.ports import Port
 
 
 class Use(NamedTuple):

@@ -14,7 +14,7 @@ from typing import Any
 
 from ..golden.errors import check_range
 from ..hdl import Design
-from ..hdl.text.verilog import Port
+from ..hdl.text.ports import Port
 from ..toolchain.files import scratch
 from ..toolchain.fpga import Tools
 from ..toolchain.process import run
@@ -116,7 +116,7 @@ def report_on(
     check_names([port for each in built for port in each.ports], Use(skip, tie or {}))
     rows: list[dict[str, Any]] = []
     for (design, each), family in product(zip(designs, built, strict=True), families):
-        found = measure(each.verilog, design.top, each.ports, family, tools, seeds=seeds, skip=skip, tie=tie)
+        found = measure(each.text, design.top, each.ports, family, tools, seeds=seeds, skip=skip, tie=tie)
         bits = design.kind.bits_per_cycle(design.code, design.settings, each.latency)
         rate = found.mhz and round(bits * found.mhz / 1000, 2)
         about = {"top": design.top, "block": design.block, "family": family, "chip": FAMILIES[family][0]}
