@@ -1,131 +1,127 @@
-"""The bench of an append or a check block, driven by cocotbext-axi."""
+"""The bench of an append or a check block."""
 
-import random
-from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
-from cocotb.triggers import ClockCycles, RisingEdge, SimTimeoutError, with_timeout
-from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
+from cocotb.triggers import SimTimeoutError, with_timeout
 
-from ..session import PERIOD_NS, Failure, Session, known
-from .job import Frame, StreamJob
+from ..session import PERIOD_NS, Failure, Session
+from .bus import Bus, Timing
+from .job import Pace, Run, StreamJob
+from .plan import LONG_FRAMES
+from .scoreboard import Received, Scoreboard
 
-_RESETS = 12
+_OTHERS_RESET = 16  # cycles; one is enough for our own blocks
+_SHORT_PATIENCE = 400  # cycles, where a failure is no surprise
 
 
 class _Bench:
     def __init__(self, dut: Any, session: Session) -> None:
         self.dut, self.session = dut, session
         self.job: StreamJob = session.job
-        self.rng, self.cycle = random.Random(self.job.seed), 0
-
-    def beats(self, size: int) -> int:
-        return -(-size // self.job.lanes)
-
-    def on_lanes(self, items: Sequence[int]) -> list[int]:
-        """From the order of sending to the order of lanes, or back."""
-        lanes, direction = self.job.lanes, -1 if self.job.big_endian else 1
-        return [item for at in range(0, len(items), lanes) for item in items[at : at + lanes][::direction]]
-
-    def send(self, frame: Frame) -> None:
-        unused = -len(frame.sent) % self.job.lanes
-        data, keep = frame.sent + self.rng.randbytes(unused), [1] * len(frame.sent) + [0] * unused
-        self.source.send_nowait(AxiStreamFrame(bytes(self.on_lanes(data)), tkeep=self.on_lanes(keep)))
-
-    async def expect(self, title: str, frame: Frame) -> None:
-        sent = frame.sent.hex(" ")
-        patience = 100 * (self.beats(len(frame.sent)) + self.job.latency + 20)
-        try:
-            got = await with_timeout(self.sink.recv(compact=False), patience * PERIOD_NS, "ns")
-        except SimTimeoutError:
-            raise Failure(f"{title}: the frame never came out", {"frame": sent}) from None
-        data, keep = self.on_lanes(got.tdata), self.on_lanes(got.tkeep)
-        size = sum(keep)
-        if keep != [1] * size + [0] * (-size % self.job.lanes):
-            raise Failure(f"{title}: tkeep has a gap", {"frame": sent}, actual={"tkeep": "".join(map(str, keep))})
-        payload, marks = bytes(data[:size]), got.tuser[:: self.job.lanes]
-        wanted = payload if frame.expected is None else frame.expected
-        if payload != wanted or marks != [0] * (len(marks) - 1) + [frame.bad]:
-            actual = "".join(map(str, marks)).lstrip("0") or "0"
-            expected = str(int(frame.bad))
-            raise Failure(
-                title,
-                {"frame": sent},
-                {"frame": wanted.hex(" "), "tuser": expected},
-                {"frame": payload.hex(" "), "tuser": actual},
-            )
-
-    async def watch(self) -> None:
-        """A stalled beat holds still, and no output is X."""
-        dut, held, edge = self.dut, None, RisingEdge(self.dut.clk)
-        payload = [dut[f"m_axis_{name}"] for name in ("tdata", "tkeep", "tlast", "tuser")]
-        while True:
-            await edge
-            self.cycle += 1
-            known(dut.s_axis_tready)
-            beat = [known(signal) for signal in payload] if known(dut.m_axis_tvalid) else None
-            if held and beat != held:
-                raise Failure("m_axis changed before tready took the beat")
-            held = None if known(dut.m_axis_tready) or known(dut.rst) else beat
-
-    def pauses(self) -> Iterator[bool]:
-        while True:
-            share = self.rng.choice((0, 0.2, 0.5, 0.8))
-            for _ in range(20):
-                yield self.rng.random() < share
-
-    async def exchange(self, title: str, frames: list[Frame]) -> None:
-        for frame in frames:
-            self.send(frame)
-        for frame in frames:
-            await self.expect(title, frame)
-
-    async def reset(self, cycles: int) -> None:
-        self.dut.rst.value = 1
-        await ClockCycles(self.dut.clk, cycles)
-        self.source.clear()
-        self.sink.clear()
-        self.dut.rst.value = 0
+        self.bus, self.board = Bus(dut, self.job), Scoreboard(self.job)
 
     async def run(self) -> None:
-        dut, job = self.dut, self.job
-        for name in ("s_axis_tvalid", "s_axis_tdata", "s_axis_tkeep", "s_axis_tlast", "m_axis_tready"):
-            dut[name].value = 0
-        dut.rst.value = 1
+        """Our own blocks start with no reset, as they promise."""
+        job = self.job
+        await self.bus.reset(_OTHERS_RESET * job.outside)
+        for run in job.runs:
+            try:
+                await self.follow(run)
+            except Failure:
+                if run is job.runs[0]:
+                    await self.say_what_it_is()
+                raise
+        await self.bus.exchange(Run("after the last frame", []), self.board, linger=100 + 4 * job.latency)
+        await (self.say_what_it_does() if job.outside else self.meet_another_driver())
+
+    async def follow(self, run: Run) -> None:
+        self.board.passed = partial(self.session.passed, run.title) if run.title else lambda: None
+        timing = await self.bus.exchange(run, self.board)
+        if run.reset_after is not None:
+            await self.bus.reset(_OTHERS_RESET if self.job.outside else 1)
+        elif run.pace == Pace():
+            (self.note_timing if self.job.outside else self.check_timing)(run, timing)
+
+    def check_timing(self, run: Run, timing: Timing) -> None:
+        job, latency = self.job, (timing.first_out or 0) - (timing.first_in or 0)
+        # An empty beat is taken in a cycle of its own, and may end a frame whose CRC then adds one.
+        extra = sum(len(frame.holes) // job.lanes + (not frame.sent) for frame in run.frames)
+        beats = max(timing.beats_in, timing.beats_out + extra)
+        if timing.cycles > beats + job.latency + 2:
+            raise Failure(f"{run.title}: {beats} beats took {timing.cycles} cycles with no stall")
+        if run.title.startswith(LONG_FRAMES) and latency != job.latency:
+            raise Failure(run.title, expected={"latency": str(job.latency)}, actual={"latency": str(latency)})
+
+    def note_timing(self, run: Run, timing: Timing) -> None:
+        latency = (timing.first_out or 0) - (timing.first_in or 0)
+        rate = min(1, max(timing.beats_in, timing.beats_out) / max(1, timing.cycles - latency))
+        if run is self.job.runs[0]:
+            self.short_rate = rate
+        elif run.title.startswith(LONG_FRAMES):
+            self.session.note(
+                f"Its rate with no stall is {rate:.2f} beats a cycle in long frames, and {self.short_rate:.2f} in short"
+                f" ones. A frame of {len(run.frames[0].sent):,} bytes begins to come out after {latency} cycles."
+            )
+
+    async def passes(self, run: Run) -> bool:
+        """Try something that is not required."""
+        await self.bus.reset(_OTHERS_RESET)
+        board = Scoreboard(self.job)
+        board.keeps_convention = self.board.keeps_convention
+        try:
+            await self.bus.exchange(run, board, patience=_SHORT_PATIENCE + 16 * self.job.lanes)
+        except Failure:
+            return False
+        return True
+
+    async def say_what_it_is(self) -> None:
+        for suspect in self.job.suspects:
+            if await self.passes(suspect):
+                self.session.note(f"On {len(suspect.frames)} other frames, it behaves {suspect.title}.")
+                return
+
+    async def say_what_it_does(self) -> None:
+        if self.board.keeps_convention:
+            self.session.note(f"It {self.job.convention}.")
+        if self.board.rejections:
+            self.session.note(f"For a bad frame, it {' or '.join(sorted(self.board.rejections))}.")
+        for run in self.job.extras:
+            if await self.passes(run):
+                self.session.passed(run.title, len(run.frames))
+                continue
+            self.session.note(f"It goes wrong on {run.title.partition(',')[0]}. That is not required: send it none.")
+            if "rst" not in self.job.ports:
+                return
+
+    async def meet_another_driver(self) -> None:
+        """So that our blocks and our driver cannot share a misreading of the bus."""
+        from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
+
+        dut, lanes, direction = self.dut, self.job.lanes, -1 if self.job.big_endian else 1
+
+        def on_lanes(items: Any) -> list[int]:
+            return [item for at in range(0, len(items), lanes) for item in items[at : at + lanes][::direction]]
+
+        run = Run("frames through cocotbext-axi", self.job.runs[0].frames[: lanes + 8])
+        self.board.begin(run)
+        self.board.passed = partial(self.session.passed, run.title)
         Clock(dut.clk, PERIOD_NS, unit="ns").start(start_high=False)
-        await ClockCycles(dut.clk, 2)
-        self.session.beside(self.watch())
-        self.source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, dut.rst)
-        self.sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, dut.rst)
-        await self.reset(2)
-
-        for title, frames in job.groups.items():
-            began = self.cycle
-            await self.exchange(title, frames)
-            beats = sum(self.beats(max(len(frame.sent), len(frame.expected or b""))) for frame in frames)
-            if (took := self.cycle - began) > beats + job.latency + 4:
-                raise Failure(f"{title}: {beats} beats took {took} cycles with no stall")
-            self.session.passed(title, len(frames))
-
-        self.source.set_pause_generator(self.pauses())
-        self.sink.set_pause_generator(self.pauses())
-        mixed = [frame for frames in job.groups.values() for frame in frames]
-        mixed += self.rng.choices(next(iter(job.groups.values())), k=100)
-        self.rng.shuffle(mixed)
-        await self.exchange(title := "frames in random order, with gaps and stalls", mixed)
-        self.session.passed(title, len(mixed))
-        for _ in range(_RESETS):
-            for frame in self.rng.choices(mixed, k=4):
-                self.send(frame)
-            await ClockCycles(dut.clk, self.rng.randrange(2, 12 + job.latency))
-            await self.reset(1)
-            await self.exchange(title := "resets in mid-frame", self.rng.choices(mixed, k=2))
-            self.session.passed(title)
-        await ClockCycles(dut.clk, 20 * job.latency)
-        if not self.sink.empty() or self.sink.active:
-            raise Failure("more came out than went in")
+        source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk)
+        sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk)
+        for frame in run.frames:
+            unused = -len(frame.sent) % lanes
+            keep = [1] * len(frame.sent) + [0] * unused
+            source.send_nowait(AxiStreamFrame(bytes(on_lanes(frame.sent + bytes(unused))), tkeep=on_lanes(keep)))
+        while self.board.waiting:
+            try:
+                got = await with_timeout(sink.recv(compact=False), _SHORT_PATIENCE * PERIOD_NS, "ns")
+            except SimTimeoutError:
+                raise self.board.failure("the frame never came out") from None
+            data = bytes(byte for byte, kept in zip(on_lanes(got.tdata), on_lanes(got.tkeep), strict=True) if kept)
+            self.board.take(Received(data, any(got.tuser), False))
 
 
 @cocotb.test()
