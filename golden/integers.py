@@ -24,6 +24,8 @@ def from_integer(value: Any, width: int) -> Bits:
 
 def to_integer(bits: ArrayLike) -> Any:
     """The integer whose bit i is `bits[i]`; for a batch, nested lists of them."""
+    if isinstance(bits, bytes | bytearray | memoryview):
+        raise InputError("the word must be a list or array of 0 and 1; for bytes, use int.from_bytes")
     words = gf2.as_bits(bits, "the word")
     if not words.shape[-1]:
         raise InputError("the word has no bits")
@@ -33,7 +35,7 @@ def to_integer(bits: ArrayLike) -> Any:
 def _flattened(value: Any, axes: int) -> tuple[tuple[int, ...], list[Any]]:
     """numpy's own flattening would take a cocotb value apart, and turn wide integers into floats."""
     if isinstance(value, np.ndarray):
-        return value.shape, value.reshape(-1).tolist() if type(value) is not np.matrix else value.A1.tolist()
+        return value.shape, list(value.flat)
     if not (axes and isinstance(value, list | tuple | range)):
         return (), [value]
     parts = [_flattened(each, axes - 1) for each in value]

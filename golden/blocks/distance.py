@@ -12,6 +12,7 @@ from ..gf2 import Bits
 
 _ENUMERATED_BITS = 20  # all 2^20 words of a code, or of its dual, take a few hundredths of a second
 _PATTERN_BUDGET = 2_500_000
+_WORTH_SEARCHING = 4  # a search seldom gets past a greater bound
 
 
 def _span_weights(basis: Bits) -> list[int]:
@@ -56,10 +57,11 @@ def weight_distribution(generator: Bits, parity_check: Bits) -> list[int]:
 
 
 def minimum_distance(generator: Bits, parity_check: Bits, at_least: int = 0) -> tuple[int, bool]:
-    """The distance and True, or a lower bound and False. A bound that is known already spares the search."""
+    """The distance and True, or a lower bound and False. The distance is known to be `at_least`."""
     if (weights := _weights(generator, parity_check)) is not None:
         return next(weight for weight, count in enumerate(weights) if weight and count), True
-    bound, exact = (at_least, False) if at_least else _search(parity_check)
+    bound, exact = _search(parity_check) if at_least <= _WORTH_SEARCHING else (0, False)
+    bound = max(bound, at_least)
     row_weights = np.bitwise_count(gf2.pack(generator)).sum(axis=1)
     if bound % 2 and not (row_weights % 2).any():
         bound += 1

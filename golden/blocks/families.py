@@ -157,7 +157,7 @@ def _miscorrects(code: LinearCode) -> bool:
 def chipkill(k: int, width: int, *, extended: bool = False) -> LinearCode:
     """Corrects any error in one aligned group of `width` bits; extended, it also flags any in two."""
     plain = from_checks(f"chipkill:{k},x{width}" + ",extended" * extended, chipkill_checks(k, width, extended=extended))
-    return replace(plain, _promise=Promise(plain.n, 1, 1 + extended, symbol=width))
+    return replace(plain, _promise=Promise(plain.n, 1, 1 + extended, symbol=width), _least_distance=3 + extended)
 
 
 def daec(k: int) -> LinearCode:

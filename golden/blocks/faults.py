@@ -9,6 +9,7 @@ import numpy as np
 from .linear import LinearCode, Status
 from .locators import Table
 from .patterns import Bursts, Errors, Flips, Positions, Symbols
+from .promise import Promise
 from .syndromes import packed_columns, summed
 
 _MOST_COUNTED = 3_000_000
@@ -46,15 +47,21 @@ def _fate(code: LinearCode, fault: str, errors: Errors) -> Fate:
     # A word costs more with no table to look it up in, and with a wide syndrome.
     cost = -(-len(code.H) // 64) * (1 if isinstance(code.locator, Table) else 4 + code.n // 200)
     total, promise, batch = errors.count, code.promise, max(1, _BATCH // cost)
-    if errors in promise.corrected or errors in promise.flagged:
-        return Fate(
-            fault, float(errors in promise.corrected), float(errors in promise.flagged), 0.0, total, total, False
-        )
+    if (promised := _promised(promise, errors)) is not None:
+        return Fate(fault, promised / total, (total - promised) / total, 0.0, total, total, False)
     sampled, rng = total > _MOST_COUNTED // cost, np.random.default_rng(0)
     tried = min(_SAMPLE, _MOST_COUNTED // cost // 4) if sampled else total
     drawn = (errors.drawn(min(batch, tried - start), rng) for start in range(0, tried, batch))
     corrected, flagged = _outcomes(code, drawn if sampled else errors.positions(batch))
     return Fate(fault, corrected / tried, flagged / tried, (tried - corrected - flagged) / tried, total, tried, sampled)
+
+
+def _promised(promise: Promise, errors: Errors) -> int | None:
+    """How many of the errors are corrected, if the promise says that all the others are flagged."""
+    for weight in range(1, promise.detects + 1):
+        if errors == Flips(promise.n, weight):
+            return promise.corrected_of_weight(weight)
+    return errors.count if errors in promise.corrected else 0 if errors in promise.flagged else None
 
 
 def _outcomes(code: LinearCode, batches: Iterable[Positions]) -> tuple[int, int]:

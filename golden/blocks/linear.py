@@ -110,7 +110,8 @@ class LinearCode:
         errors = check_range("the number of errors to correct", errors, -(1 << 62), 1 << 62)
         if self.bch and self.distance <= 2 * errors < self.bch.distance:  # the search for the distance fell short
             return replace(self, _least_distance=self.bch.distance).correcting(errors)
-        if not 0 <= errors <= (most := max((self.distance - 1) // 2, self.bch.t if self.bch else 0)):
+        most = max((self.distance - 1) // 2, self.bch.t if self.bch else 0)
+        if not 0 <= errors <= most:
             raise InputError(f"{self.name} has distance {self.distance_text}, so correct= can be 0 to {most}")
         return replace(self, name=f"{self.name},correct={errors}", _promise=self._by_weight(errors))
 

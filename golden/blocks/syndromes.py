@@ -18,6 +18,7 @@ MAX_GROUPED_PATTERNS = 1 << 21
 _MAX_TABLE_BYTES = 1 << 25
 _MOST_COMPARISONS = 1 << 25
 _BATCH = 1 << 16
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def listed(classes: Iterable[Errors], n: int) -> Positions:
@@ -51,15 +52,23 @@ def keys(rows: NDArray[Any]) -> NDArray[Any]:
     return (rows if rows.shape[1] == 1 else np.ascontiguousarray(rows).view(f"V{size}"))[:, 0]
 
 
+def _may_repeat(rows: NDArray[np.uint64]) -> bool:
+    """False if the rows all differ. Wide rows are compared by a fixed hash, which sorts many times faster."""
+    hashed = rows[:, 0]
+    for word in rows.T[1:]:
+        hashed = hashed * _MIXER
+        hashed = (hashed ^ hashed >> 32) * _MIXER ^ word
+    ordered = np.sort(hashed)
+    return bool((ordered[1:] == ordered[:-1]).any())
+
+
 def _twins(syndromes: NDArray[np.uint64]) -> tuple[int, int] | None:
     """The first row that repeats an earlier one, after that one."""
-    items = keys(syndromes)
-    ordered = np.sort(items)
-    if not (ordered[1:] == ordered[:-1]).any():
+    if not _may_repeat(syndromes):
         return None
-    _, firsts, which = np.unique(items, return_index=True, return_inverse=True)
-    later = int((firsts[which] != np.arange(len(items))).argmax())
-    return int(firsts[which[later]]), later
+    _, firsts, which = np.unique(keys(syndromes), return_index=True, return_inverse=True)
+    repeats = np.flatnonzero(firsts[which] != np.arange(len(syndromes)))
+    return (int(firsts[which[repeats[0]]]), int(repeats[0])) if len(repeats) else None
 
 
 def _in_words(positions: Positions, n: int) -> str:
@@ -85,7 +94,7 @@ def promise_of(name: str, parity_check: Bits, option: Literal["symbol", "burst"]
     syndromes = distinct(listed(promise.corrected, n))
     if promise.burst > 1:
         return replace(promise, detects=1 + _flags_pairs(columns, syndromes, promise))
-    return replace(promise, detects=1 + _flags_two_symbols(columns, syndromes, width))
+    return replace(promise, detects=1 + _flags_two_symbols(columns, width))
 
 
 def _neighbours(n: int, width: int, *, aligned: bool) -> Positions:
@@ -107,19 +116,28 @@ def _flags_pairs(columns: NDArray[np.uint64], syndromes: NDArray[np.uint64], pro
     return True
 
 
-def _flags_two_symbols(columns: NDArray[np.uint64], syndromes: NDArray[np.uint64], width: int) -> bool:
+def _flags_two_symbols(columns: NDArray[np.uint64], width: int) -> bool:
     """Whether any three symbols are independent: modulo one symbol, the errors in the later ones still differ."""
-    n, each = len(columns) - 1, (1 << width) - 1
-    if n <= width or syndromes.size * (n // width) > 2 * _MOST_COMPARISONS:
+    n, words = len(columns) - 1, columns.shape[1]
+    if n <= width or (n // width) ** 2 * words << width > 4 * _MOST_COMPARISONS:
         return False
-    for symbol, start in enumerate(range(0, n - width, width)):
-        rows = np.concatenate([columns[start : start + width], syndromes[:1], syndromes[1 + (symbol + 1) * each :]])
+    for start in range(0, n - width, width):
+        rows = columns[start:n]
         for _ in range(width):
             pivot, rows = rows[0], rows[1:]
             word = int(np.flatnonzero(pivot)[0])
             lowest = np.uint64(int(pivot[word]) & -int(pivot[word]))
             rows = rows ^ (rows[:, word, None] & lowest != 0) * pivot
-        ordered = np.sort(keys(rows))
-        if (ordered[1:] == ordered[:-1]).any():
+        whole, short = np.split(rows, [len(rows) // width * width])
+        spans = [_span(whole.reshape(-1, width, words)), _span(short[None]), columns[n:]]
+        if _may_repeat(np.concatenate(spans)):
             return False
     return True
+
+
+def _span(symbols: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """For each symbol's columns, every sum of one or more of them."""
+    sums = np.zeros((1, len(symbols), symbols.shape[2]), symbols.dtype)
+    for column in symbols.swapaxes(0, 1):
+        sums = np.concatenate([sums, sums ^ column])
+    return sums[1:].reshape(-1, symbols.shape[2])

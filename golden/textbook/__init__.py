@@ -31,8 +31,10 @@ __all__ = [
 
 def _numbers(values: ArrayLike, what: str) -> NDArray[Any]:
     """An array of whole numbers, or of the bits of a string."""
+    if np.ma.is_masked(values):
+        raise InputError(f"{what} has masked entries")
     try:
-        array = np.asanyarray(gf2.as_bits(values, what) if isinstance(values, str) else values)
+        array = np.asarray(gf2.as_bits(values, what) if isinstance(values, str) else values)
     except InputError:
         raise
     except ValueError:
@@ -50,13 +52,13 @@ def _is_whole(value: object) -> bool:
 
 def mod2(A: ArrayLike) -> NDArray[np.int64]:
     """A copy of `A` with every entry taken modulo 2."""
-    reduced: NDArray[np.int64] = np.asanyarray(_numbers(A, "the matrix") % 2).astype(np.int64)
-    return reduced
+    reduced = np.asarray(_numbers(A, "the matrix") % 2).astype(np.int64)
+    return reduced.view(np.matrix) if isinstance(A, np.matrix) else reduced[()]
 
 
 def equal(a: ArrayLike, b: ArrayLike) -> bool:
     """Whether two vectors or matrices have the same entries. A row, a column and a flat list count as alike."""
-    first, second = (np.squeeze(np.asarray(_numbers(each, "each side"))) for each in (a, b))
+    first, second = (np.squeeze(_numbers(each, "each side")) for each in (a, b))
     return bool(np.array_equal(first, second))
 
 

@@ -10,6 +10,8 @@ NOT_SYSTEMATIC = LinearCode.from_generator(
 )
 NAMES = ["parity:1", "secded:64,inverted", "litex:64", "rect:8x8", "golay-24-12", "xilinx-72-64", "secded:32,correct=0"]
 NAMES += [
+    "chipkill:64,x8",
+    "daec:64",
     "bch:64,extended",
     "secded:32,invert=0x55000000f1",
     "golay-24-12,symbol=4",

@@ -74,6 +74,7 @@ def test_what_is_not_bits_is_refused(function):
         lambda: HAMMING.with_inverted_bits([[0] * 7] * 2),
         lambda: HAMMING.correcting(0.5),
         lambda: HAMMING.correcting("1"),
+        lambda: HAMMING.correcting(-1),
         lambda: HAMMING.by_symbol(None),
         lambda: HAMMING.by_burst(0),
         lambda: LinearCode.from_generator([[1, 1]], name=3),
@@ -104,6 +105,8 @@ def test_what_is_not_bits_is_refused(function):
         lambda: from_integer(np.array([1.0]), 4),
         lambda: from_integer(1, 0),
         lambda: to_integer([]),
+        lambda: to_integer(bytearray([1, 0])),
+        lambda: from_integer(np.ma.array([1], mask=[1]), 4),
     ],
 )
 def test_a_wrong_argument_is_refused(call):
