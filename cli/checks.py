@@ -7,27 +7,23 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options as shared
-from .options import FILE, FOLDER, NUMBER, Spreading, choice, code_argument, designs_from, hardware_options, json_option
+from .options import FOLDER, NUMBER, choice, code_argument, designs_from, hardware_options, json_option
 from .output import conclude, note, progress
+from .outside import Sectioned, check_one_block, rtl_from, rtl_options
 
 if TYPE_CHECKING:
     from ..golden.noise.channels import Channel
     from ..hdl import Design
-    from ..sim import Verdict
+    from ..sim import Rtl, Verdict
 
-own_rtl_options = shared.together(
-    click.option(
-        "--rtl", "files", multiple=True, type=FILE, metavar="FILE...", help="Check this Verilog instead of ours."
-    ),
-    click.option("--top", help="With --rtl: the module to check."),
-)
+_language_option = click.option("--language", type=choice("verilog", "vhdl"), help="Of our text. Default: verilog.")
 
 
-def _check_rtl(designs: list["Design"], files: tuple[Path, ...], top: str | None, *others: object) -> None:
-    if not files and (top or any(others)):
-        raise click.UsageError("--top, --port, --tie and --latency go with --rtl FILE.")
-    if files and (not top or len(designs) > 1):
-        raise click.UsageError("--rtl needs --top NAME, and one --block.")
+def _subjects(code_name: str, options: dict[str, Any]) -> tuple[list["Design"], "Rtl | None"]:
+    rtl = rtl_from(options)
+    designs = designs_from(code_name, options)
+    check_one_block(designs, rtl, chosen=bool(options["blocks"]))
+    return designs, rtl
 
 
 def _channel(design: "Design", options: dict[str, Any]) -> "Channel | None":
@@ -43,12 +39,16 @@ def _channel(design: "Design", options: dict[str, Any]) -> "Channel | None":
     return channels[0]
 
 
-@click.command(cls=Spreading)
+@click.command(cls=Sectioned)
 @code_argument
 @hardware_options
-@click.option("--simulator", type=choice("verilator", "icarus"), help="Default: whichever is there and quicker.")
+@_language_option
+@click.option(
+    "--simulator", type=choice("verilator", "icarus", "ghdl"), help="Default: whichever is there and quicker."
+)
 @shared.seed_option
 @shared.budget_option
+@click.option("--frame-bytes", type=NUMBER, help="CRC: bytes in the longest message. Default: 9000.")
 @click.option(
     "--waves", is_flag=False, flag_value=".", type=FOLDER, metavar="[DIR]", help="Keep NAME_B.vcd, here or in DIR."
 )
@@ -56,29 +56,10 @@ def _channel(design: "Design", options: dict[str, Any]) -> "Channel | None":
 @click.option(
     "--words", "--transactions", type=NUMBER, help="Words through the channel, or a memory's random transactions."
 )
-@own_rtl_options
-@click.option(
-    "--port",
-    "ports",
-    multiple=True,
-    metavar="OURS=THEIRS",
-    help="With --rtl: data=data_o, corrected=err_o[0], rst=~rst_n.",
-)
-@click.option("--tie", "tied", multiple=True, metavar="PORT=N", help="With --rtl: hold another input constant.")
-@click.option("--latency", type=NUMBER, help="With --rtl: its latency in cycles.")
+@rtl_options
 @json_option
-def verify(
-    code_name: str,
-    files: tuple[Path, ...],
-    top: str | None,
-    ports: tuple[str, ...],
-    tied: tuple[str, ...],
-    latency: int | None,
-    waves: Path | None,
-    as_json: bool,
-    **options: Any,
-) -> None:
-    """Simulate the Verilog with cocotb, against the golden model.
+def verify(code_name: str, waves: Path | None, as_json: bool, **options: Any) -> None:
+    """Simulate our Verilog or VHDL, or your own, with cocotb, against the golden model.
 
     \b
     Examples:
@@ -91,21 +72,22 @@ def verify(
     from ..sim.block import Settings
     from ..sim.verification import check_options
 
-    settings = {key: options.pop(key) for key in ("simulator", "seed", "budget", "words")}
+    tools = {key: options.pop(key) for key in ("language", "simulator")}
+    settings = {key: options.pop(key) for key in ("seed", "budget", "words", "frame_bytes")}
     noise = {key: options.pop(key) for key in ("channel", "ebn0", "sigma", "p", "burst_length")}
-    designs = designs_from(code_name, options)
-    _check_rtl(designs, files, top, ports, tied, latency is not None)
-    rtl = sim.Rtl(files, top, shared.pairs("--port", ports), latency, shared.ties(tied)) if top else None
-    channel = _channel(designs[0], noise)
+    designs, rtl = _subjects(code_name, options)
+    settings["channel"] = _channel(designs[0], noise)
     for design in designs:
-        check_options(design, rtl, Settings(budget=settings["budget"], channel=channel, words=settings["words"]))
-    generate_together(designs)
+        check_options(design, rtl, Settings(**settings))
+    if not rtl:
+        generate_together(designs, tools["language"] or "verilog")
 
     def verdicts() -> Iterator["Verdict"]:
         for design in designs:
-            dump = waves / f"{top or design.top}.vcd" if waves else None
-            with progress(top or design.top) as bar:
-                verdict = sim.verify(design, rtl=rtl, channel=channel, waves=dump, progress=bar, **settings)
+            top = rtl.top if rtl else design.top
+            dump = waves / f"{top}.vcd" if waves else None
+            with progress(top) as bar:
+                verdict = sim.verify(design, rtl=rtl, waves=dump, progress=bar, **tools, **settings)
             yield verdict
             if dump:
                 note(f"wrote {dump}")
@@ -113,13 +95,13 @@ def verify(
     conclude(verdicts(), as_json, code=designs[0].code.name, seed=settings["seed"])
 
 
-@click.command(cls=Spreading)
+@click.command(cls=Sectioned)
 @code_argument
 @hardware_options
-@own_rtl_options
+@rtl_options
 @json_option
-def prove(code_name: str, files: tuple[Path, ...], top: str | None, as_json: bool, **options: Any) -> None:
-    """Prove the Verilog right for every data word, or give a counterexample.
+def prove(code_name: str, as_json: bool, **options: Any) -> None:
+    """Prove our Verilog, or your own, right for every data word, or give a counterexample.
 
     \b
     Example:
@@ -129,9 +111,8 @@ def prove(code_name: str, files: tuple[Path, ...], top: str | None, as_json: boo
     from ..flow.generated import generate_together
     from ..sim.proof import read_sources
 
-    designs = designs_from(code_name, options)
-    _check_rtl(designs, files, top)
-    verilog = read_sources(files) if files else None
+    designs, rtl = _subjects(code_name, options)
+    verilog, top = (read_sources(rtl.files), rtl.top) if rtl else (None, None)  # type: ignore[arg-type]
     generate_together(designs)
     conclude((sim.prove(design, verilog=verilog, top=top) for design in designs), as_json, code=designs[0].code.name)
 

@@ -6,7 +6,8 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-from ..golden.errors import note
+from ..golden import InputError
+from ..golden.errors import quoted
 from ..toolchain import ToolFailed, simulators
 from ..toolchain.files import write_files
 from ..toolchain.process import attempt, complaint
@@ -14,6 +15,20 @@ from .jobs import JOB_FILE, PROGRESS_FILE, RESULT_FILE, Job
 from .results import Check, Mismatch
 
 Progress = Callable[[float], None]
+
+
+class BuildFailed(ToolFailed):
+    """The simulator could not compile the design."""
+
+
+def check_simulator(simulator: object, language: str) -> None:
+    """Refuse one that we do not know, or that does not read the language."""
+    known = simulators.SIMULATORS
+    if simulator is not None and simulator not in list(known):
+        raise InputError(f"there is no simulator {quoted(simulator)}; choose from {', '.join(known)}")
+    if simulator not in (None, *(fitting := [name for name in known if known[name] == language])):
+        remedy = f"use --simulator {' or '.join(fitting)}, or leave that out"
+        raise InputError(f"the design is in {language}, which {simulator} does not read; {remedy}")
 
 
 def run_bench(
@@ -25,16 +40,16 @@ def run_bench(
     simulator: str,
     waves: Path | None = None,
     progress: Progress | None = None,
-    includes: Sequence[Path] = (),
 ) -> tuple[list[Check], Mismatch | None]:
     """What the bench notes as it runs is added to the job's notes."""
     (folder / RESULT_FILE).unlink(missing_ok=True)
     (folder / "results.xml").unlink(missing_ok=True)
     (folder / JOB_FILE).write_bytes(pickle.dumps(job))
     bench = f"{__package__}.{job.BENCH}.bench"
-    command = simulators.prepare(
-        simulator, sources, top, bench, folder, waves=waves is not None, includes=includes, notify=note
-    )
+    try:
+        command = simulators.prepare(simulator, sources, top, bench, folder, waves=waves is not None)
+    except ToolFailed as error:
+        raise BuildFailed(str(error), error.log) from None
 
     def poll() -> None:
         with contextlib.suppress(OSError, ValueError):

@@ -1,23 +1,25 @@
-"""Check a design's Verilog against the golden model, with cocotb."""
+"""Check a design's text, or somebody's own RTL, against the golden model, with cocotb."""
 
-import re
+import contextlib
+import os
 from pathlib import Path
 
 from ..flow.generated import generated
-from ..golden import Crc, InputError
+from ..golden import InputError
 from ..golden.errors import check_range, quoted
 from ..golden.noise.channels import Channel
 from ..hdl import Design
+from ..hdl.text.languages import LANGUAGES
 from ..toolchain import ToolFailed, simulators, verilator
+from ..toolchain.errors import require_sim_extra
 from ..toolchain.files import scratch
-from ..toolchain.ports import ModulePort, module_ports
-from .block import Settings, Subject
+from .block import MAX_FRAME_BYTES, Settings, Subject
 from .blocks import BENCHES
-from .outside import wrapper
-from .outside.sources import clean_copy
-from .outside.wrapper import Rtl
-from .results import Verdict
-from .runner import Progress, run_bench
+from .outside.adapting import adapt, simulated
+from .outside.rtl import Rtl
+from .outside.simulation import Simulation
+from .results import Mismatch, Verdict
+from .runner import Progress, check_simulator, run_bench
 
 # Up to so many cycles of a small design, Icarus is done before Verilator has compiled.
 _LIGHT, _LIGHT_WHEN_COLD = 15_000, 60_000
@@ -29,54 +31,93 @@ def verify(
     *,
     rtl: Rtl | None = None,
     verilog: str | None = None,
+    language: str | None = None,
     simulator: str | None = None,
     seed: int = 0,
     budget: int | None = None,
     channel: Channel | None = None,
     words: int | None = None,
-    waves: Path | None = None,
+    frame_bytes: int | None = None,
+    waves: Path | str | None = None,
     progress: Progress | None = None,
 ) -> Verdict:
-    """Simulate the design's own Verilog, an edited copy of it (`verilog`), or somebody's own module (`rtl`).
+    """Simulate the design's own text, an edited copy of it (`verilog`), or somebody's own module (`rtl`).
 
-    `budget` bounds the multi-bit error patterns. With a `channel`, a codec gets `words` noisy words instead of
-    the usual trials; for a memory, `words` is the number of random transactions.
+    The `language` of our text is `verilog` or `vhdl`. `budget` bounds the multi-bit error patterns. With a `channel`,
+    a codec gets `words` noisy words instead of the usual trials; for a memory, `words` is the number of random
+    transactions. `frame_bytes` is the length of a CRC's longest message.
     """
+    _check_types(design, rtl=rtl, verilog=verilog, channel=channel, waves=waves, progress=progress)
     check_range("the seed", seed, 0, (1 << 64) - 1)
-    if simulator not in (None, *simulators.SIMULATORS):
-        raise InputError(f"there is no simulator {quoted(simulator)}; choose from {', '.join(simulators.SIMULATORS)}")
-    bench, settings = BENCHES[design.block], Settings(seed=seed, budget=budget, channel=channel, words=words)
+    settings = Settings(seed=int(seed), budget=budget, channel=channel, words=words, frame_bytes=frame_bytes)
     check_options(design, rtl, settings)
+    if language not in (None, *LANGUAGES):
+        raise InputError(f"there is no language {quoted(language)}; choose from {', '.join(LANGUAGES)}")
+    require_sim_extra("cocotb", "cocotbext.axi", "cocotbext.eth")
+    dump = Path(waves) if waves else None
     with scratch() as folder:
         if rtl:
-            registers: dict[str, int] = {}
-            sources = [clean_copy(Path(file), folder / f"source{index}") for index, file in enumerate(rtl.files)]
-            simulator, theirs = _read(sources, rtl.top, simulator, folder)
-            latency = _latency_of(design, rtl)
-            wrapped = wrapper.wrap(rtl, theirs, *bench.ports_to_map(design, latency))
-            text, top, ports, notes = wrapped.verilog, wrapper.TOP, wrapped.ports, wrapped.notes
-        else:
-            built = generated(design)
-            sources, latency, registers, notes = [], built.latency, built.registers, []
-            text, top, ports = verilog or built.verilog, design.top, [port.name for port in built.ports]
-        sources.append(folder / f"{top}.v")
-        sources[-1].write_text(text)
-        subject = Subject(design=design, ports=ports, latency=latency, registers=registers, outside=bool(rtl))
-        job = bench.job(subject, settings)
+            return _of_outside_rtl(design, rtl, language, simulator, settings, folder, dump, progress)
+        language = language or ("vhdl" if simulator == "ghdl" else "verilog")
+        check_simulator(simulator, language)
+        built = generated(design, language)
+        text = built.text if verilog is None else verilog
+        (source := folder / design.file_name(language)).write_bytes(text.encode(errors="replace"))
+        ports = [port.name for port in built.ports]
+        subject = Subject(design=design, ports=ports, latency=built.latency, registers=built.registers)
+        job = BENCHES[design.block].job(subject, settings)
         warm = verilator.available() and verilator.is_warm()
         effort = job.cycles * (1 + (text.count("assign ") / _SMALL_DESIGN) ** 2)
-        simulator = simulators.choose(simulator, light=effort <= (_LIGHT if warm else _LIGHT_WHEN_COLD))
-        includes = [source.parent / "beside" for source in sources]
-        checks, mismatch = run_bench(
-            job, sources, top, folder, simulator=simulator, waves=waves, progress=progress, includes=includes
-        )
-    if (
-        rtl
-        and mismatch
-        and [name for name in mismatch.expected if mismatch.expected[name] != mismatch.actual.get(name)] == ["syndrome"]
-    ):
-        notes = [*notes, "If the design numbers its syndrome in another way, leave it out with --port syndrome="]
-    return Verdict(design.block, rtl.top if rtl else top, simulator, checks, mismatch, job.notes + notes)
+        tool = simulators.choose(simulator, light=effort <= (_LIGHT if warm else _LIGHT_WHEN_COLD), language=language)
+        checks, mismatch = run_bench(job, [source], design.top, folder, simulator=tool, waves=dump, progress=progress)
+    return Verdict(design.block, design.top, tool, checks, mismatch, job.notes)
+
+
+def _of_outside_rtl(
+    design: Design,
+    rtl: Rtl,
+    language: str | None,
+    simulator: str | None,
+    settings: Settings,
+    folder: Path,
+    waves: Path | None,
+    progress: Progress | None,
+) -> Verdict:
+    simulation = Simulation(simulator)
+    adapted = adapt(design, rtl, folder, simulated(simulation))
+    if language not in (None, adapted.language):
+        raise InputError(f"the files are in {adapted.language}, by their names; --language is for our own text")
+    job = BENCHES[design.block].job(adapted.subject, settings)
+    checks, mismatch = simulation.run(adapted, job, waves=waves, progress=progress)
+    notes = job.notes + adapted.notes
+    if mismatch and _differing(mismatch) == ["syndrome"]:
+        notes.append("If the design numbers its syndrome in another way, leave it out with --port syndrome=")
+    elif mismatch:
+        with contextlib.suppress(ToolFailed):  # the verdict stands, even if the design stops a second simulation
+            notes += adapted.diagnosis()
+    return Verdict(design.block, rtl.top, simulation.simulator, checks, mismatch, notes)
+
+
+def _differing(mismatch: Mismatch) -> list[str]:
+    return [name for name, value in mismatch.expected.items() if value != mismatch.actual.get(name)]
+
+
+def _check_types(design: object, **given: object) -> None:
+    if not isinstance(design, Design):
+        example = "Design(code('secded:32'), 'decoder')"
+        raise InputError(f"verify takes a Design, as in {example}, not a value of type {type(design).__name__}")
+    kinds = {
+        "rtl": (isinstance(given["rtl"], Rtl), "an Rtl, as in Rtl('decoder.v', 'decoder')"),
+        "verilog": (isinstance(text := given["verilog"], str) and " " in text, "the text itself; give a file as rtl="),
+        "channel": (isinstance(given["channel"], Channel), "a channel such as SymmetricChannel(0.01)"),
+        "waves": (isinstance(given["waves"], str | os.PathLike), "the path of the file to write"),
+        "progress": (callable(given["progress"]), "a function that takes the share that is done"),
+    }
+    for name, (is_right, what) in kinds.items():
+        if given[name] is not None and not is_right:
+            raise InputError(f"{name} is {what}, not {quoted(given[name])}")
+    if given["rtl"] is not None and given["verilog"] is not None:
+        raise InputError("give rtl or verilog, not both")
 
 
 def check_options(design: Design, rtl: Rtl | None, settings: Settings) -> None:
@@ -88,22 +129,6 @@ def check_options(design: Design, rtl: Rtl | None, settings: Settings) -> None:
             takers = [block for block, each in BENCHES.items() if name in each.TAKES]
             listed = " or ".join(f"{'an' if block[0] in 'aeiou' else 'a'} {block}" for block in takers)
             raise InputError(f"--{name.replace('_', '-')} is for {listed}, not for the {design.block} block")
+    if settings.frame_bytes is not None:
+        check_range("--frame-bytes", settings.frame_bytes, 1, MAX_FRAME_BYTES)
     bench.check_settings(design, settings)
-
-
-def _read(sources: list[Path], top: str, wanted: str | None, folder: Path) -> tuple[str, list[ModulePort]]:
-    """Icarus goes first for plain Verilog, because it sees X; Verilator reads more of SystemVerilog."""
-    first = simulators.choose(wanted, light=all(source.suffix != ".sv" for source in sources))
-    try:
-        return first, module_ports(first, sources, top, folder)
-    except ToolFailed as error:
-        if first == "icarus" and not wanted and verilator.available():
-            return _read(sources, top, "verilator", folder)
-        cause = re.sub(rf"{re.escape(str(folder))}/source\d+/(beside/)?", "", str(error))
-        raise InputError(f"cannot build the module {top}. {cause}") from None
-
-
-def _latency_of(design: Design, rtl: Rtl) -> int:
-    if rtl.latency is not None:
-        return rtl.latency
-    return design.latency if design.options or isinstance(design.code, Crc) else 0

@@ -51,3 +51,12 @@ def analyse(sources: Sequence[Path], top: str, folder: Path, *, standards: Seque
         else:
             return [program(), "-r", *options, top, "--ieee-asserts=disable", "--max-stack-alloc=0"]
     raise ToolFailed(f"ghdl failed: {complaint(logs[0])}", logs[0])
+
+
+def elaborated(sources: Sequence[Path], top: str, folder: Path) -> str:
+    """GHDL's list of every type and signal of a design, with their bounds and first values."""
+    command = Command([*analyse(sources, top, folder), "--dump-rti", "--stop-time=0ns"], folder)
+    ((status, log),) = attempt([command])
+    if status:
+        raise ToolFailed(f"ghdl failed: {complaint(log)}", log)
+    return log.replace("\r\n", "\n")

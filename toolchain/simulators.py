@@ -3,11 +3,11 @@
 import os
 import shutil
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from . import ghdl, verilator
-from .errors import ToolMissing
+from .errors import ToolMissing, require_sim_extra
 from .process import Command, run
 
 SIMULATORS = {"verilator": "verilog", "icarus": "verilog", "ghdl": "vhdl"}  # and the language of each
@@ -16,6 +16,7 @@ WAVES = "dump.vcd"
 
 def choose(wanted: str | None, *, light: bool, language: str = "verilog") -> str:
     """The simulator asked for, else whichever is there and quicker: Icarus starts at once, Verilator runs faster."""
+    require_sim_extra("cocotb")
     if language == "vhdl":
         ghdl.program()
         return "ghdl"
@@ -53,8 +54,6 @@ def prepare(
     folder: Path,
     *,
     waves: bool,
-    includes: Sequence[Path] = (),
-    notify: Callable[[str], None] = lambda message: None,
 ) -> Command:
     """Build in `folder`, and return the command that runs the cocotb module `bench` there."""
     from cocotb_tools import config
@@ -78,7 +77,7 @@ def prepare(
         "OPENBLAS_NUM_THREADS": "1",
     }
     trusting = {**environment, "COCOTB_TRUST_INERTIAL_WRITES": "1"}
-    searched = [f"-I{each}" for each in (folder, *includes)]
+    searched = [f"-I{folder}"]
     if simulator == "ghdl":
         options = [f"--vpi={config.lib_entry('vpi', 'ghdl')}", *[f"--vcd={WAVES}"] * waves]
         return Command([*ghdl.analyse(sources, top, folder), *options], folder, trusting, simulator)
@@ -87,7 +86,7 @@ def prepare(
         link = ["-Xlinker", "-rpath", "-Xlinker", str(config.libs_dir), f"-L{config.libs_dir}", "-lcocotbvpi_verilator"]
         tracing = ["--trace"] * waves
         options = ["--vpi", "--public-flat-rw", *tracing, *searched]
-        program = verilator.build(sources, top, main, folder, options=options, link=link, notify=notify)
+        program = verilator.build(sources, top, main, folder, options=options, link=link)
         return Command([program, *tracing], folder, trusting, simulator)
 
     if waves:

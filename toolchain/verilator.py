@@ -9,11 +9,11 @@ import os
 import re
 import shutil
 import subprocess
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
 
-from .errors import ToolFailed, ToolMissing
+from .errors import ToolFailed, ToolMissing, compiling_once
 from .files import cached, digest, is_cached, scratch
 from .process import Command, run
 
@@ -113,7 +113,6 @@ def build(
     *,
     options: Sequence[str],
     link: Sequence[str] = (),
-    notify: Callable[[str], None] = lambda message: None,
 ) -> Path:
     """Compile the Verilog as class Vtop, with the C++ file `main`, and return the program."""
     with scratch() as work:
@@ -127,7 +126,7 @@ def build(
 
         def make(folder: Path) -> None:
             if not is_warm():
-                notify("Compiling Verilator's runtime library. That happens once, and can take a minute.")
+                compiling_once("Verilator's runtime library")
             cached("verilator-runtime", _identity(), work, _build_runtime)
             (work / "model.cpp").write_bytes(_including(units))
             tuning = ["-O0" if "--vpi" in options else "-O1", f"-DVM_TRACE={int('--trace' in options)}", "-I."]

@@ -11,6 +11,9 @@ from ..session import Failure, Session, Values, by_name, differs, half_cycle, kn
 from .job import CodecJob, Vector
 
 _DISTURBED_WORDS = 1500
+_BUSY_WORDS = 4200  # in a row: past what a counter of twelve bits holds
+_LONG_STALL = 1100  # cycles: past one of ten bits
+_PATIENCE = 5000  # cycles that a design may take over a word, if out_valid says when it is done
 
 
 class _Bench:
@@ -22,6 +25,9 @@ class _Bench:
         self.rng, self.half = random.Random(self.job.seed), half_cycle()
         self.in_flight: deque[tuple[int, str, Vector]] = deque()  # each with the cycle in which it is due
         self.cycle, self.last_stall, self.offered = 0, -1000, False
+        self.last_result = self.refused = 0
+        self.patience = _PATIENCE if self.job.elastic else self.job.latency
+        self.is_announced = {"in_valid", "out_valid"} <= self.job.controls
         self.driven: dict[str, int] = {}
 
     def compare(self, title: str, vector: Vector) -> None:
@@ -44,48 +50,57 @@ class _Bench:
             await self.half
 
     async def reset(self, cycles: int) -> None:
+        """The other controls stay as they were, so a word may be on offer, or stalled."""
         for _ in range(cycles):
             self.drive(clk=0, rst=1)
             await self.half
             await self.edge()
         self.in_flight.clear()
-        self.offered = False
+        self.offered, self.last_stall = False, self.cycle
 
     async def step(self, title: str, vector: Vector | None, ready: bool = True) -> bool:
         """One cycle. Says whether the word was taken."""
-        pins, latency = self.pins, self.job.latency
+        job, pins = self.job, self.pins
         self.source.value = vector.word if vector else self.rng.getrandbits(len(self.source))
         self.drive(clk=0, rst=0, in_valid=int(vector is not None), out_ready=int(ready))
         await self.half
         self.last_stall = self.last_stall if ready else self.cycle
         can_take = "in_ready" not in pins or known(pins["in_ready"])
-        if not can_take and self.cycle > self.last_stall + latency + 2:
+        self.refused = 0 if can_take or not ready or (job.elastic and not vector) else self.refused + 1
+        if self.refused > self.patience + 2:
             raise Failure("in_ready is low although nothing has stalled the output")
         if vector and can_take:
-            self.in_flight.append((self.cycle + latency, title, vector))
-        self.receive(ready)
+            self.in_flight.append((self.cycle + (0 if job.elastic else job.latency), title, vector))
+        self.receive(ready, None if can_take or not vector else (title, vector))
         await self.edge()
         return bool(can_take)
 
-    def receive(self, ready: bool) -> None:
-        latency, due = self.job.latency, self.in_flight[0][0] if self.in_flight else None
-        if "out_valid" in self.pins and "in_valid" in self.pins:
-            valid = bool(known(self.pins["out_valid"]))
-        else:
-            valid = due == self.cycle
+    def receive(self, ready: bool, waiting: tuple[str, Vector] | None) -> None:
+        """`waiting` is a word that is on offer and not taken, which a design with no register shows all the same."""
+        job, due = self.job, self.in_flight[0][0] if self.in_flight else None
+        valid = bool(known(self.pins["out_valid"])) if self.is_announced else due == self.cycle
         if valid and (due is not None and due <= self.cycle):
             _, title, vector = self.in_flight[0]
             self.compare(title, vector)
             if ready:
                 self.in_flight.popleft()
                 self.session.passed(title)
-        elif valid and (latency or ready):
-            raise Failure(f"out_valid is high although no word went in {latency} cycles before")
-        elif self.offered and latency:
+                self.last_result = self.cycle
+        elif valid and waiting and not ready and (job.elastic or not job.latency):
+            self.compare(*waiting)
+        elif valid:
+            when = "is owed" if job.elastic else f"went in {job.latency} cycles before"
+            raise Failure(f"out_valid is high although no word {when}")
+        elif self.offered:
             raise Failure("out_valid fell before out_ready took the word")
-        elif due is not None and self.cycle >= max(due, self.last_stall + latency + 1):
-            raise Failure(f"out_valid is low {latency} cycles after a word went in")
+        elif due is not None and self.cycle >= self.deadline(due):
+            raise Failure(f"out_valid is low {self.patience} cycles after a word went in")
         self.offered = valid and not ready
+
+    def deadline(self, due: int) -> int:
+        if self.job.elastic:
+            return max(due, self.last_stall, self.last_result) + self.patience
+        return max(due, self.last_stall + self.patience + 1)
 
     async def stream(self, title: str, vectors: Iterable[Vector], gaps: float = 0, stalls: float = 0) -> None:
         for vector in vectors:
@@ -94,33 +109,60 @@ class _Bench:
             while not await self.step(title, vector, not stalls or self.rng.random() >= stalls):
                 pass
 
-    async def drain(self) -> None:
-        for _ in range(2 * self.job.latency + 3):
+    async def drain(self, cycles: int = 0) -> None:
+        while self.in_flight:
+            await self.step("", None)
+        for _ in range(max(cycles, 2 * self.job.latency + 3)):
             await self.step("", None)
 
+    async def stall(self, title: str, vectors: list[Vector], cycles: int) -> None:
+        """Offer words with out_ready low from the start, until one has stood at the output for so many cycles."""
+        waited = stood = 0
+        while stood < cycles:
+            if await self.step(title, vectors[0] if vectors else None, ready=False) and vectors:
+                vectors = vectors[1:]
+            waited, stood = waited + (not self.offered), stood + self.offered
+            if waited > 2 * self.patience + 3:
+                raise Failure("out_valid waits for out_ready, which can deadlock a sink that waits for it")
+        await self.stream(title, vectors)
+        await self.drain()
+
     async def run(self) -> None:
+        job = self.job
         self.source.value = 0
         self.drive(in_valid=0, out_ready=1)
-        await self.reset(2)
-        for title, vectors in self.job.groups.items():
+        await self.reset((2 + job.latency) * job.needs_reset)
+        began, everything = self.cycle, [vector for vectors in job.groups.values() for vector in vectors]
+        for title, vectors in job.groups.items():
             await self.stream(title, vectors)
+        if (cycles := (self.cycle - began) / len(everything)) > 1.05 and job.elastic:
+            self.session.note(f"Rate: a word every {cycles:.3g} cycles.")
+        if "clk" in self.pins:  # it can count, so a fault may wake late
+            await self.stream("more words, back to back", self.rng.choices(everything, k=_BUSY_WORDS - len(everything)))
         await self.drain()
-        if "in_valid" not in self.pins:
-            return
-        everything = [vector for vectors in self.job.groups.values() for vector in vectors]
+        if "in_valid" in self.pins:
+            await self.disturb(everything)
+
+    async def disturb(self, everything: list[Vector]) -> None:
+        def some(count: int) -> list[Vector]:
+            return self.rng.choices(everything, k=count)
+
         stalls = 0.4 if {"in_ready", "out_ready", "out_valid"} <= self.job.controls else 0
         title = "words with gaps" + " and stalls" * bool(stalls)
-        await self.stream(title, self.rng.choices(everything, k=_DISTURBED_WORDS), 0.3, stalls)
+        await self.stream(title, some(_DISTURBED_WORDS), 0.3, stalls)
+        await self.drain(_LONG_STALL)
+        late = f"words after a gap{' or a stall' * bool(stalls)} of {_LONG_STALL:,} cycles"
+        await self.stream(late, some(2))
         await self.drain()
-        if stalls and await self.step(title, everything[0], ready=False):
-            for _ in range(2 * self.job.latency + 3):
-                await self.step(title, None, ready=False)
-            if not self.offered:
-                raise Failure("out_valid waits for out_ready, which can deadlock a sink that waits for it")
-            await self.drain()
+        for words in (1, self.job.latency + 4) if stalls else ():
+            await self.stall(late, some(words), _LONG_STALL)
         for words in range(1, 2 * self.job.latency + 3) if "rst" in self.pins else ():
-            await self.stream(title, self.rng.choices(everything, k=words), 0, stalls)
+            await self.stream(title, some(words), 0, stalls)
+            if stalls and words % 2:
+                await self.step(title, None, ready=False)
             await self.reset(1)
+            await self.drain()
+            await self.stream(title, some(1))
             await self.drain()
             self.session.passed("resets in mid-flight")
 

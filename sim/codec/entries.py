@@ -1,53 +1,149 @@
 """The encoder and the decoder in the table of benches."""
 
+import abc
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import cast
+from typing import ClassVar, cast
 
-from ...golden import InputError, LinearCode
+from ...golden import InputError, LinearCode, gf2
 from ...golden.errors import check_range
 from ...hdl import Design
-from ...hdl.text.verilog import Port
+from ...hdl.text.ports import Port
 from ..block import Bench, Settings, Subject
 from ..jobs import Job
-from .plan import CONTROLS, codec_job
-from .trials import check_budget
+from ..outside.job import Trace
+from . import habits, plan, recognition
+from .job import CodecJob, Vector
+from .plan import CONTROLS
+from .trials import Plan, Trials, check_budget
 
 _MOST_NOISY_BITS = 200_000_000
+CONTROL_PORTS = [Port(name, name in ("clk", "rst", "in_valid", "out_ready"), 1) for name in CONTROLS]
+
+
+def _code(design: Design) -> LinearCode:
+    return cast(LinearCode, design.code)
 
 
 class _CodecBench(Bench):
     TAKES = frozenset({"budget", "channel", "words"})
+    ALIGNS_INPUTS = True
+    SOURCE: ClassVar[str]
+
+    @abc.abstractmethod
+    def widths(self, code: LinearCode) -> dict[str, int]:
+        """Of the source, and then of each result."""
+
+    @abc.abstractmethod
+    def trials(self, plan: Plan, subject: Subject) -> list[Trials]: ...
+
+    @abc.abstractmethod
+    def vectors(self, subject: Subject, trials: Trials, results: list[str]) -> Iterator[Vector]: ...
+
+    @abc.abstractmethod
+    def telling_words(self, code: LinearCode) -> list[int]:
+        """A few words between which every result changes."""
+
+    @abc.abstractmethod
+    def other_code(self, subject: Subject, trace: Trace) -> list[str]:
+        """Notes on which code the module is for, if it is not for the one that was named."""
 
     def check_settings(self, design: Design, settings: Settings) -> None:
         if settings.budget is not None:
             check_budget(settings.budget)
         if settings.words is not None:
             if not settings.channel:
-                raise InputError("--words goes with --channel, or with a ram or a controller")
-            most = min(2_000_000, _MOST_NOISY_BITS // cast(LinearCode, design.code).n)
-            check_range("the number of words", settings.words, 1, most)
-
-    def ports_to_map(self, design: Design, latency: int) -> tuple[list[Port], list[str]]:
-        plain = replace(design, options={"target": "generic"}).ports
-        controls = [Port(name, name in ("clk", "rst", "in_valid", "out_ready"), 1) for name in CONTROLS]
-        return plain + controls, [plain[0].name] + ["clk"] * bool(latency)
+                raise InputError("--words goes with --channel, or with a memory")
+            check_range("the number of words", settings.words, 1, min(2_000_000, _MOST_NOISY_BITS // _code(design).n))
 
     def job(self, subject: Subject, settings: Settings) -> Job:
-        return codec_job(
-            cast(LinearCode, subject.design.code),
-            subject.design.block,
-            subject.ports,
-            subject.latency,
+        code, ports = _code(subject.design), subject.ports
+        choices = Plan(code, settings.seed, settings.budget)
+        results = [name for name in self.widths(code) if name != self.SOURCE and name in ports]
+        noisy = [choices.noisy(settings.channel, settings.words or 10_000)] if settings.channel else []
+        trials = noisy or self.trials(choices, subject)
+        samples = {each.title: each.of for each in trials if each.of}
+        work = sum(each.count for each in trials)
+        sampled = f"Some errors are a seeded sample: the budget is {choices.budget:,} patterns (--budget)."
+        return CodecJob(
             seed=settings.seed,
-            budget=settings.budget,
-            noise=(settings.channel, settings.words or 10_000) if settings.channel else None,
-            promised_only=subject.outside,
+            work=max(work, 4200) + 1500 * ("in_valid" in ports) if "clk" in ports else work,
+            cycles=max(work, 4200) + 5000 * ("in_valid" in ports) if "clk" in ports else work,
+            samples=samples,
+            notes=[sampled] * bool(samples),
+            source=self.SOURCE,
+            results=results,
+            controls={name for name in CONTROLS if name in ports},
+            latency=subject.latency,
+            groups={each.title: list(self.vectors(subject, each, results)) for each in trials},
+            needs_reset=subject.outside,
+            elastic=not subject.latency_is_given and {"clk", "in_valid", "out_valid"} <= set(ports),
         )
+
+    def ports_to_map(self, design: Design, latency: int) -> tuple[list[Port], list[str]]:
+        ports = [Port(name, name == self.SOURCE, width) for name, width in self.widths(_code(design)).items()]
+        return ports + CONTROL_PORTS, [self.SOURCE] + ["clk"] * bool(latency)
+
+    def observe(self, subject: Subject, trace: Trace) -> tuple[Subject, list[str]]:
+        if subject.latency_is_given or "clk" not in subject.ports:
+            return subject, []
+        latency = habits.find_latency(self.SOURCE, self.telling_words(_code(subject.design)), subject.ports, trace)
+        if latency is None:
+            return subject, ["No output follows the input, so no latency was found."]
+        return replace(subject, latency=latency), [f"Latency found: {latency}."]
+
+    def is_expected(self, subject: Subject, result: str) -> bool:
+        return result != "repaired" or bool(subject.design.options.get("repaired"))
+
+    def diagnose(self, subject: Subject, trace: Trace) -> list[str]:
+        words, notes = self.telling_words(_code(subject.design)), []
+        latencies = habits.find_latencies(self.SOURCE, words, subject.ports, trace) if "clk" in subject.ports else {}
+        if len(set(latencies.values())) > 1:
+            return [f"Its results have different latencies: {', '.join(f'{n} {c}' for n, c in latencies.items())}."]
+        if (
+            subject.latency_is_given
+            and (latency := max(latencies.values(), default=subject.latency)) != subject.latency
+        ):
+            notes.append(f"Its latency is {latency}, not {subject.latency}: try --latency {latency}.")
+            subject = replace(subject, latency=latency)
+        return notes + self.other_code(subject, trace)
 
 
 class EncoderBench(_CodecBench):
-    pass
+    SOURCE = "data"
+
+    def widths(self, code: LinearCode) -> dict[str, int]:
+        return {"data": code.k, "codeword": code.n}
+
+    def trials(self, plan: Plan, subject: Subject) -> list[Trials]:
+        return plan.clean()
+
+    def vectors(self, subject: Subject, trials: Trials, results: list[str]) -> Iterator[Vector]:
+        return plan.encoded(_code(subject.design), trials)
+
+    def telling_words(self, code: LinearCode) -> list[int]:
+        return habits.varied_words(code.k)
+
+    def other_code(self, subject: Subject, trace: Trace) -> list[str]:
+        return recognition.other_encoder(_code(subject.design), subject.latency, subject.ports, trace)
 
 
 class DecoderBench(_CodecBench):
-    pass
+    SOURCE = "codeword"
+
+    def widths(self, code: LinearCode) -> dict[str, int]:
+        flags = {"corrected": 1, "uncorrectable": 1}
+        return {"codeword": code.n, "data": code.k, "syndrome": len(code.H), **flags, "repaired": code.n}
+
+    def trials(self, plan: Plan, subject: Subject) -> list[Trials]:
+        return plan.promised() + ([] if subject.outside else plan.beyond_the_promise())
+
+    def vectors(self, subject: Subject, trials: Trials, results: list[str]) -> Iterator[Vector]:
+        return plan.decoded(_code(subject.design), trials, results, subject.outside)
+
+    def telling_words(self, code: LinearCode) -> list[int]:
+        words = gf2.to_ints(code.encode(gf2.from_ints(habits.varied_words(code.k), code.k)))
+        return [word ^ error for word, error in zip(words, (0, 1, 0b101 % (1 << code.n), 0), strict=True)]
+
+    def other_code(self, subject: Subject, trace: Trace) -> list[str]:
+        return recognition.other_decoder(_code(subject.design), subject.latency, subject.ports, trace)

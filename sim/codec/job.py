@@ -21,3 +21,5 @@ class CodecJob(Job):
     controls: set[str]  # those of clk, rst, in_valid, out_valid, in_ready and out_ready that exist
     latency: int
     groups: dict[str, list[Vector]]
+    needs_reset: bool = True  # False if it starts in its reset state
+    elastic: bool = False  # out_valid says when a result comes, so it may take any time

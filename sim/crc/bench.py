@@ -13,12 +13,13 @@ async def cycles(dut: Any) -> None:
     session = Session()
     job: CycleJob = session.job
     inputs, outputs = [dut[name] for name in job.inputs], [dut[name] for name in job.outputs]
-    clock, half = dut.clk, half_cycle()
+    clock, half = dut.clk if job.clocked else None, half_cycle()
 
     async def follow() -> None:
         before: tuple[int | None, ...] = (None,) * len(inputs)
         for index, cycle in enumerate(job.script):
-            clock.value = 0
+            if clock is not None:
+                clock.value = 0
             for signal, value, old in zip(inputs, cycle.inputs, before, strict=True):
                 if value != old:
                     signal.value = value
@@ -31,7 +32,8 @@ async def cycles(dut: Any) -> None:
                 raise Failure(f"{title}, cycle {index}", cause, expected, by_name(job.outputs, actual))
             if cycle.title:
                 session.passed(cycle.title)
-            clock.value = 1
-            await half
+            if clock is not None:
+                clock.value = 1
+                await half
 
     await session.run(follow)

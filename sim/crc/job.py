@@ -22,3 +22,4 @@ class CycleJob(Job):
     outputs: list[str]
     script: list[Cycle]
     latency: int
+    clocked: bool = True

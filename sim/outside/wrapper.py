@@ -1,130 +1,226 @@
-"""Wrap somebody's own module so that it has our ports, and our benches can drive it."""
+"""Decide which of somebody's ports stand for ours, so that a wrapper lets our benches drive their module."""
 
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from ...golden import InputError
-from ...golden.errors import check_range, quoted, suggestion
-from ...hdl.text.verilog import Port
-from ...toolchain.ports import ModulePort
+from ...golden.errors import quoted, suggestion
+from ...hdl.text.ports import Port
+from .expressions import constant, parse
+from .module import Bit, Gate, Glue, Module, ModulePort, Pin, Shape, inverted, joined, pins
+from .rtl import Rtl
 
-TOP = "eccforge_wrapper"
+__all__ = ["Rtl", "Wiring"]
+
+# These match a name in lower case and without underscores. A group called `low` marks one that is active low.
 _USUAL_NAMES = {
-    "clk": ("clock", "clk_i", "i_clk", "aclk"),
-    "rst": ("reset", "rst_i", "i_rst", "~rst_n", "~rst_ni", "~rstn", "~reset_n", "~resetn", "~aresetn"),
+    "clk": r"(?!.*(en|gate|sel|div)).*cl(oc)?k.*|ck",
+    "rst": r"(i|in|sys|[sm]axis)?(a|s|async|sync|p|h)?(?P<low>n)?(rst|reset)(i|in|(?P<low2>[nbl])i?)?",
 }
-_PIECE = re.compile(r"([~!]?)([A-Za-z_][\w$]*)(?:\[([0-9]{1,9})(?::([0-9]{1,9}))?\])?", re.ASCII)
 
 
-@dataclass(frozen=True)
-class Rtl:
-    """Somebody's own Verilog or SystemVerilog.
-
-    `ports` maps our names to theirs: `data_o`, `err_o[0]`, `out[31:0]`, `~rst_n` or `{ecc_i,data_i}`, or an empty
-    string to leave one out. A port that has our name needs no entry. `ties` holds other inputs at a constant.
-    """
-
-    files: Sequence[Path]
-    top: str
-    ports: Mapping[str, str] = field(default_factory=dict)
-    latency: int | None = None
-    ties: Mapping[str, int] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        if not re.fullmatch(r"[A-Za-z_][\w$]*", self.top, re.ASCII):
-            raise InputError(f"{quoted(self.top)} is not the name of a Verilog module")
-        if self.latency is not None:
-            check_range("the latency", self.latency, 0, 256)
+def _is_result(port: Port) -> bool:
+    return not port.is_input and not port.name.endswith(("valid", "ready"))
 
 
-@dataclass(frozen=True)
-class Wrapper:
-    verilog: str
-    ports: list[str]
-    notes: list[str]
+class Wiring:
+    """`chosen` has, for each of our ports that the module has, its bits in terms of the module's wires."""
 
-
-class _Wiring:
-    def __init__(self, rtl: Rtl, theirs: Sequence[ModulePort]) -> None:
-        self.rtl, self.theirs = rtl, {port.name: port for port in theirs}
-        self.used: set[str] = set()
+    def __init__(self, rtl: Rtl, module: Module, ours: Sequence[Port]) -> None:
+        self._rtl, self._module, self._ours = rtl, module, {port.name: port for port in ours}
+        self._fold = str.lower if module.IGNORES_CASE else str
+        self._theirs = {self._fold(port.name): port for port in module.ports}
+        self._by_wire = {port.wire: port for port in module.ports}
+        self._ties = {self._find(name).wire: int(value) for name, value in rtl.ties.items()}
+        self._texts: dict[str, str] = {}
+        self._guessed: list[str] = []
+        self.chosen: dict[str, list[Bit]] = {}
+        for name, text in rtl.ports.items():
+            if name not in self._ours:
+                raise self.error(f"--port {quoted(name)} is none of ours, which are {', '.join(self._ours)}.")
+            if text.strip():
+                self._choose(self._ours[name], text)
+        for port in self.open_ports():
+            if (theirs := self._theirs.get(port.name)) and theirs in self.unclaimed(port.is_input):
+                self._choose(port, theirs.name)
 
     def error(self, cause: str) -> InputError:
-        sides = (
-            ", ".join(str(port) for port in self.theirs.values() if port.is_input == is_input) or "none"
-            for is_input in (True, False)
-        )
-        return InputError("{}\n{} has the inputs {}; and the outputs {}".format(cause, self.rtl.top, *sides))
+        module = self._module
+        if module.problem:
+            return InputError(f"cannot build the module {module.name}. {module.problem}")
+        inputs, outputs = (", ".join(str(p) for p in module.ports if p.is_input == side) for side in (True, False))
+        listed = f"{module.name} has the inputs {inputs[:1000] or 'none'}; and the outputs {outputs[:1000] or 'none'}"
+        others = f"; and, not as plain bits that go one way, {', '.join(module.unusable)}" * bool(module.unusable)
+        return InputError(f"{cause}\n{listed}{others}")
 
-    def find(self, name: str, is_input: bool) -> ModulePort:
-        if name not in self.theirs:
-            raise self.error(f"{self.rtl.top} has no port {quoted(name)}.{suggestion(name, self.theirs)}")
-        if self.theirs[name].is_input != is_input:
-            raise self.error(f"{name} is not an {'input' if is_input else 'output'}.")
-        return self.theirs[name]
+    def _find(self, name: str) -> ModulePort:
+        if self._fold(name) not in self._theirs:
+            hint = suggestion(name, [port.name for port in self._module.ports])
+            raise self.error(f"{self._module.name} has no port {quoted(name)}.{hint}")
+        return self._theirs[self._fold(name)]
 
-    def assignments(self, ours: Port, text: str) -> list[str]:
-        lines, low = [], 0
-        for piece in reversed(re.sub(r"\s", "", text).removeprefix("{").removesuffix("}").split(",")):
-            if not (found := _PIECE.fullmatch(piece)):
-                raise InputError(f"cannot read {ours.name}={quoted(text)}; write name, name[0], name[7:0] or {{a,b}}")
-            port = self.find(found[2], ours.is_input)
-            ends = [int(end) for end in (found[3], found[4] or found[3]) if end]
-            if any(not port.low <= end < port.low + port.width for end in ends):
-                raise self.error(f"{piece} is outside {port}.")
-            width = abs(ends[0] - ends[1]) + 1 if ends else port.width
-            select = f"[{ends[0]}:{ends[1]}]" if ends and port.width > 1 else ""
-            invert, own = "~" * bool(found[1]), f"{ours.name}[{low + width - 1}:{low}]"
-            if ours.is_input:
-                lines.append(f"  assign to_{port.name}{select} = {invert}{own};")
-            else:  # by its full name, so that an index means what it means in their module
-                lines.append(f"  assign {own} = {invert}theirs.{port.name}{select};")
-            self.used.add(port.name)
-            low += width
-        if low != ours.width:
-            raise self.error(f"{text} has {low} bits, but this code's {ours.name} has {ours.width}.")
-        return lines
+    def _choose(self, ours: Port, text: str) -> None:
+        def lookup(name: str) -> tuple[str, Shape]:
+            own = self._ours.get(name)
+            if not ours.is_input and own and own.is_input and self._fold(name) not in self._theirs:
+                return name, Shape.ranged(own.width, own.width - 1, 0)
+            if not (port := self._find(name)).is_input and ours.is_input:
+                raise self.error(f"{name} is not an input.")
+            return port.wire, port.shape
 
+        self._texts[ours.name], self.chosen[ours.name] = text, parse(text, lookup)
 
-def wrap(rtl: Rtl, theirs: Sequence[ModulePort], ours: Sequence[Port], required: Sequence[str]) -> Wrapper:
-    """`ours` are all the ports that the bench can use. It needs those in `required`, and one result at least."""
-    wiring, names = _Wiring(rtl, theirs), [port.name for port in ours]
-    for name in rtl.ports:
-        if name not in names:
-            raise wiring.error(f"--port {quoted(name)} is none of ours, which are {', '.join(names)}.")
-    taken = {name for text in rtl.ports.values() for name in re.findall(r"[\w$]+", text)} | set(rtl.ties)
-    body, kept = [], []
-    for port in ours:
-        usual = (port.name, *_USUAL_NAMES.get(port.name, ()))
-        unclaimed = (name for name in usual if name.lstrip("~") in wiring.theirs.keys() - taken)
-        if text := rtl.ports.get(port.name, next(unclaimed, "")).strip():
-            body += wiring.assignments(port, text)
-            kept.append(port)
-        elif port.name in required:
-            raise wiring.error(f"say which port is {port.name}, with --port {port.name}=NAME.")
-    results = [port for port in ours if not port.is_input and not port.name.endswith(("valid", "ready"))]
-    if not set(results) & set(kept):
-        raise wiring.error(
-            f"no output is known; say which port is {results[0].name}, with --port {results[0].name}=NAME."
-        )
+    def open_ports(self) -> list[Port]:
+        """Ours about which the user said nothing, and that have found no partner yet."""
+        return [port for name, port in self._ours.items() if name not in self.chosen and name not in self._rtl.ports]
 
-    for name, value in rtl.ties.items():
-        if value >> wiring.find(name, True).width or name in wiring.used:
-            raise wiring.error(f"{name} cannot be tied to {value}: it is too narrow, or already in use.")
-    inputs = [port for port in theirs if port.is_input]
-    held = {port: rtl.ties.get(port.name, 0) for port in inputs if port.name not in wiring.used}
-    body += [f"  assign to_{port.name} = {port.width}'h{value:x};" for port, value in held.items()]
-    declared = ", ".join(f"{'input' if port.is_input else 'output'} [{port.width - 1}:0] {port.name}" for port in kept)
-    wires = [f"  wire [{port.low + port.width - 1}:{port.low}] to_{port.name};" for port in inputs]
-    instance = f"  {rtl.top} theirs({', '.join(f'.{port.name}(to_{port.name})' for port in inputs)});"
-    remarks = {
-        "Not checked, as the design lacks them or they are not mapped": [p.name for p in results if p not in kept],
-        "Inputs held constant (--tie)": [f"{port.name}={value}" for port, value in held.items()],
-    }
-    return Wrapper(
-        "\n".join(["`default_nettype wire", f"module {TOP}({declared});", *wires, instance, *body, "endmodule", ""]),
-        [port.name for port in kept],
-        [f"{title}: {', '.join(items)}." for title, items in remarks.items() if items],
-    )
+    def _wires(self, is_input: bool) -> set[str]:
+        sides = (bits for name, bits in self.chosen.items() if self._ours[name].is_input == is_input)
+        return {pin.wire for bits in sides for bit in bits for pin in pins(bit)}
+
+    def unclaimed(self, is_input: bool) -> list[ModulePort]:
+        claimed = self._wires(is_input) | self._ties.keys()
+        return [port for port in self._module.ports if port.is_input == is_input and port.wire not in claimed]
+
+    def guess(self, name: str, candidates: Sequence[ModulePort], *, low: bool = False) -> None:
+        """Take the candidate for one of our ports that is still open, if there is just one. The report says so."""
+        if len(candidates) == 1 and self._ours[name] in self.open_ports():
+            port = candidates[0]
+            bits: list[Bit] = [Pin(port.wire, place) for place in range(port.width)]
+            self.chosen[name] = [inverted(bit) for bit in bits] if low else bits
+            self._texts[name] = "~" * low + port.name
+            self._guessed.append(f"{name}={self._texts[name]}")
+
+    def guess_by_name(self, usual_names: Mapping[str, str]) -> None:
+        for port in self.open_ports():
+            pattern = {**_USUAL_NAMES, **usual_names}.get(port.name, port.name.replace("_", "") * port.is_input)
+            fitting = [each for each in self.unclaimed(port.is_input) if each.width == 1 or port.width > 1]
+            found = {each: re.fullmatch(pattern, each.name.lower().replace("_", "")) for each in fitting}
+            matches = {each: match.groupdict() for each, match in found.items() if match}
+            low = any(value for groups in matches.values() for key, value in groups.items() if key.startswith("low"))
+            self.guess(port.name, list(matches), low=low)
+
+    def guess_by_width(self, required: Collection[str]) -> None:
+        """An input that is needed, and the result if there is no other, where just one port could be it."""
+        results = [port for port in self._ours.values() if _is_result(port)]
+        for port in self.open_ports():
+            left = self.unclaimed(port.is_input)
+            if port.is_input and port.name in required and port.width > 1:
+                wide = [each for each in left if each.width > 1]
+                self.guess(port.name, wide if len(wide) == 1 else [each for each in wide if each.width == port.width])
+            elif port == results[0] and not any(each.name in self.chosen for each in results):
+                alone = len(left) == 1
+                self.guess(port.name, [p for p in left if alone or (len(results) == 1 and p.width == port.width)])
+
+    def _missing(self, port: Port, lead: str = "") -> InputError:
+        fitting = [each.name for each in self.unclaimed(port.is_input) if each.width == port.width]
+        name = fitting[0] if len(fitting) == 1 and port.width > 1 else "NAME"
+        return self.error(f"{lead}say which port is {port.name}, with --port {port.name}={name}.")
+
+    def glue(self, ours: Sequence[Port], required: Collection[str]) -> Glue:
+        """`ours` have their final widths. Those in `required` must be there, and one result at least."""
+        kept = [port for port in ours if port.name in self.chosen]
+        for port in ours:
+            if port.name in required and port not in kept:
+                raise self._missing(port)
+        if not any(map(_is_result, kept)):
+            raise self._missing(next(filter(_is_result, ours)), "no output is known; ")
+        drives: dict[str, list[Bit]] = {}
+        drivers: dict[Pin, list[tuple[Pin, bool]]] = {}
+        for port in kept:
+            bits, text = self.chosen[port.name], self._texts[port.name]
+            if len(bits) != port.width:
+                hint = self._width_hint(port, text)
+                raise self.error(f"{text} has {len(bits)} bits, but this code's {port.name} has {port.width}.{hint}")
+            if port.is_input:
+                for place, bit in enumerate(bits):
+                    for pin, is_low in self._driven(bit, text):
+                        drivers.setdefault(pin, []).append((Pin(port.name, place), is_low))
+                continue
+            wires = {pin.wire for bit in bits for pin in pins(bit)}
+            if _is_result(port) and wires and all(self._is_input(wire) for wire in wires) and len(wires) == 1:
+                self._check_another_result(port, text)
+            if absent := wires & self._ours.keys() - self.chosen.keys():
+                raise self._missing(self._ours[min(absent)])
+            drives[port.name] = bits
+        return Glue(kept, {**self._inputs(drivers), **drives})
+
+    def _is_input(self, wire: str) -> bool:
+        return wire not in self._by_wire or self._by_wire[wire].is_input
+
+    def _check_another_result(self, port: Port, text: str) -> None:
+        """A result may be an input that is passed on, so long as the design itself gives another."""
+        results = (bits for name, bits in self.chosen.items() if _is_result(self._ours[name]))
+        if all(self._is_input(pin.wire) for bits in results for bit in bits for pin in pins(bit)):
+            raise self.error(f"{text} is not an output, so {port.name} would check nothing.")
+
+    def _width_hint(self, port: Port, text: str) -> str:
+        inputs = [name for name in self.chosen if self._ours[name].is_input]
+        rest = [name for name in inputs if len(self.chosen[name]) + len(self.chosen[port.name]) == port.width]
+        if port.is_input or not rest:
+            return ""
+        return f" If those are the checks alone: --port '{port.name}={{{text},{self._texts[rest[-1]]}}}'"
+
+    def _driven(self, bit: Bit, text: str, is_low: bool = False) -> Iterator[tuple[Pin, bool]]:
+        """Their inputs, and whether each is inverted. Each operand of an AND or an OR gets our value."""
+        if isinstance(bit, Pin):
+            yield bit, is_low
+        elif isinstance(bit, Gate) and bit.operator != "^":
+            for operand in bit.operands:
+                yield from self._driven(operand, text, is_low != (bit.operator == "~"))
+        else:
+            raise self.error(f"{quoted(text)} cannot be driven; an input of ours takes no constant, XOR or comparison.")
+
+    def _inputs(self, drivers: Mapping[Pin, list[tuple[Pin, bool]]]) -> dict[str, list[Bit]]:
+        drives: dict[str, list[Bit]] = {}
+        used = {pin.wire for pin in drivers}
+        for port in self._module.ports:
+            value = self._ties.get(port.wire)
+            if value is not None and (not port.is_input or value >> port.width):
+                raise self.error(f"{port.name} cannot be tied to {value}: it is no input, or too narrow.")
+            if not port.is_input or (port.has_default and value is None and port.wire not in used):
+                continue
+            drives[port.wire] = bits = constant(value or 0, port.width)
+            shared = {place: drivers[pin] for place in range(port.width) if (pin := Pin(port.wire, place)) in drivers}
+            if value is not None and len(shared) == port.width:
+                raise self.error(f"{port.name} cannot be tied to {value}: it is already in use.")
+            for place, sources in shared.items():
+                # Two of our controls may share one input, such as a clear, which either of them then raises.
+                controls = all(self._ours[pin.wire].width == 1 and low == sources[0][1] for pin, low in sources)
+                if len(sources) > 1 and not controls:
+                    raise self.error(f"a bit of {port.name} is driven twice.")
+                either = joined("|", [pin for pin, _ in sources])
+                bits[place] = inverted(either) if sources[0][1] else either
+        return drives
+
+    def delayed(self, glue: Glue, cycles: int) -> Glue:
+        """The same, with each input that an output reads held back until its result comes."""
+        widths = {port.wire: port.width for port in self._module.ports} | {p.name: p.width for p in glue.ports}
+        late: dict[str, int] = {}
+
+        def later(bit: Bit) -> Bit:
+            if isinstance(bit, Gate):
+                return Gate(bit.operator, tuple(map(later, bit.operands)))
+            if isinstance(bit, Pin) and self._is_input(bit.wire):
+                late[bit.wire] = widths[bit.wire]
+                return Pin(f"late_{bit.wire}", bit.place)
+            return bit
+
+        timed = [port.name for port in glue.ports if not port.is_input and not port.name.endswith("ready")]
+        drives = {name: list(map(later, glue.drives[name])) for name in timed} if cycles else {}
+        return replace(glue, drives=glue.drives | drives, late=late, delay=cycles) if late else glue
+
+    def notes(self, expected: Collection[str]) -> list[str]:
+        """`expected` are the results whose absence is worth a word."""
+        idle = self.unclaimed(True)
+        held = {self._by_wire[wire].name: str(value) for wire, value in self._ties.items()}
+        held |= {port.name: "its default" if port.has_default else "0" for port in idle}
+        lacking = [name for name in expected if name not in self.chosen and _is_result(self._ours[name])]
+        remarks = {
+            "Ports taken by their names or widths (--port)": self._guessed,
+            "Not checked, as the design lacks them or they are not mapped": lacking,
+            "Inputs held constant (--tie)": [f"{name}={value}" for name, value in held.items()],
+            "Ports left open, as they are not plain bits that go one way": self._module.unusable,
+        }
+        return [f"{title}: {', '.join(items)}." for title, items in remarks.items() if items]

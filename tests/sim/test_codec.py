@@ -4,7 +4,8 @@ from eccforge.golden import LinearCode, SymmetricChannel
 from eccforge.golden.blocks.presets import preset_sources
 from eccforge.hdl import Design
 from eccforge.sim import prove, verify
-from eccforge.sim.codec.plan import codec_job
+from eccforge.sim.block import Settings, Subject
+from eccforge.sim.blocks import BENCHES
 from eccforge.sim.runner import run_bench
 from eccforge.toolchain import ToolFailed
 from support import bits, design, needs, planted, with_output_changed
@@ -12,7 +13,7 @@ from support import bits, design, needs, planted, with_output_changed
 DECODER, PIPELINED = design("secded:16", "decoder"), design("secded:16", "decoder", stages=2)
 NOT_SYSTEMATIC = LinearCode.from_generator([bits(row) for row in ("1101000", "0110100", "0011010", "0001101")])
 FAULTS = {
-    "dropped XOR input": lambda: (DECODER, planted(DECODER.verilog, r"\^ \{ \w+\[\d+\], ", "^ { ")),
+    "dropped XOR input": lambda: (DECODER, planted(DECODER.verilog, r"\^\{\w+\[\d+\], ", "^{")),
     "swapped syndrome bits": lambda: (
         DECODER,
         with_output_changed(DECODER, "syndrome", "{right[5:2], right[0], right[1]}"),
@@ -79,7 +80,7 @@ def test_a_broken_handshake_is_caught(port, value):
 
 
 def test_a_pipeline_that_ignores_reset_is_caught():
-    assert not verify(PIPELINED, verilog=planted(PIPELINED.verilog, r"= rst;", "= 1'b0;")).passed
+    assert not verify(PIPELINED, verilog=planted(PIPELINED.verilog, r"if \(rst\)", "if (1'b0)")).passed
 
 
 def test_x_is_a_failure():
@@ -115,7 +116,7 @@ def test_a_failed_build_is_no_pass():
 
 
 def test_a_bench_that_runs_no_test_is_no_pass(tmp_path):
-    job = codec_job(DECODER.code, "decoder", ["data"], 0, seed=0, budget=1, noise=None, promised_only=False)
+    job = BENCHES["decoder"].job(Subject(design=DECODER, ports=["data"], latency=0), Settings(budget=1))
     job.BENCH = "session"
     (source := tmp_path / "design.v").write_text(DECODER.verilog)
     with pytest.raises(ToolFailed, match="did not run"):

@@ -5,8 +5,8 @@ import pytest
 from eccforge.golden import crc_catalogue
 from eccforge.hdl import Design
 from eccforge.sim import prove, verify
+from eccforge.sim.crc.job import Cycle, CycleJob
 from eccforge.sim.crc.plan import WordFormat, crc_job
-from eccforge.sim.jobs import Cycle, CycleJob
 from eccforge.sim.runner import run_bench
 from support import CRC32, design, planted, with_output_changed
 
@@ -64,7 +64,7 @@ def test_a_planted_fault_in_an_engine_is_caught(fault, check, subject):
     elif fault == "ignored start":
         verilog = with_output_changed(subject, "match", "right").replace(".start(start)", ".start(1'b0)")
     else:
-        verilog = planted(subject.verilog, r"\^ \{ \w+\[\d+\], ", "^ { ")
+        verilog = planted(subject.verilog, r"\^\{\w+\[\d+\], ", "^{")
     mismatch = check(subject, verilog=verilog).mismatch
     assert mismatch.expected != mismatch.actual
 
@@ -87,7 +87,7 @@ def run_together(crcs, options, folder):
         ports += [f"{'input' if p.is_input else 'output'} [{p.width - 1}:0] {engine.name}_{p.name}" for p in own]
         instances.append(f"{engine.top} {engine.name}(clk, {', '.join(f'{engine.name}_{p.name}' for p in own)});")
         form = WordFormat(engine.code, options["data_width"], options.get("keep", False), False)
-        jobs.append(crc_job(form, [port.name for port in own], engine.latency, seed=1, errors=False))
+        jobs.append(crc_job(form, [port.name for port in engine.ports], engine.latency, seed=1, errors=False))
     top = f"module together({', '.join(ports)});\n{chr(10).join(instances)}\nendmodule\n"
     (source := folder / "together.v").write_text(top + "".join(engine.verilog for engine in engines))
     idle = Cycle((0,) * len(jobs[0].inputs), (None, None))
