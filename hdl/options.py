@@ -2,26 +2,37 @@
 
 from typing import Literal
 
+import numpy as np
+
 from ..golden import Crc, InputError, LinearCode
 from ..golden.errors import check_range, quoted
-from .logic.network import UNLIMITED
+from .logic.network import CELLS, UNLIMITED
 
 Stages = int | Literal["max"]
-Target = Literal["lut4", "lut6", "generic"]
+Target = Literal["lut4", "lut6", "asic", "generic"]
 
 MAX_STAGES = 64
-_FAN_IN = {"lut4": 4, "lut6": 6, "generic": UNLIMITED}
+_FAN_IN = {"lut4": 4, "lut6": 6, "asic": CELLS, "generic": UNLIMITED}
 
 
 def fan_in(target: Target) -> int:
-    if target not in _FAN_IN:
+    if not isinstance(target, str) or target not in _FAN_IN:
         raise InputError(f"there is no target {quoted(target)}; choose from {', '.join(_FAN_IN)}")
     return _FAN_IN[target]
 
 
 def check_stages(stages: Stages) -> None:
-    if stages != "max":
+    if not isinstance(stages, str):
         check_range("stages", stages, 0, MAX_STAGES)
+    elif stages != "max":
+        raise InputError(f"stages must be a whole number or 'max', not the text {quoted(stages)}")
+
+
+def check_switches(**switches: object) -> None:
+    """Refuse what would only seem to be a yes or a no, such as the text "false"."""
+    for name, value in switches.items():
+        if value is not None and not (np.isscalar(value) and value in (0, 1)):
+            raise InputError(f"{name} must be True or False, not {quoted(value)}")
 
 
 def check_code(code: object, kind: type[LinearCode] | type[Crc], block: str) -> None:

@@ -8,8 +8,7 @@ from ...golden import LinearCode
 from ..logic.lowering import lower
 from ..logic.network import Network
 from ..logic.pipeline import place_registers
-from ..options import Stages, Target, check_code, check_stages, fan_in
-from ..wires import bundled
+from ..options import Stages, Target, check_code, check_stages, check_switches, fan_in
 from .logic import decoder_logic, encoder_logic
 
 
@@ -21,7 +20,7 @@ class _Pipeline(wiring.Component):
     ) -> None:
         self._network, self._outputs = logic
         self._data_ports, self._handshake = list(ports), handshake
-        self.latency: int = max(1, self._network.depth(self._outputs)) if stages == "max" else stages
+        self.latency: int = max(1, self._network.depth(self._outputs)) if stages == "max" else int(stages)
         if self.latency or handshake:
             ports |= {"in_valid": In(1), "out_valid": Out(1)}
         if handshake:
@@ -45,7 +44,7 @@ class _Pipeline(wiring.Component):
         registers = place_registers(self._network, self._outputs, self.latency)
         outputs = lower(m, self._network, source, self._outputs, registers, enable=advance)
         for result in results:
-            m.d.comb += result.eq(bundled(Cat(outputs[: len(result)])))
+            m.d.comb += result.eq(Cat(outputs[: len(result)]))
             del outputs[: len(result)]
         return m
 
@@ -62,6 +61,7 @@ class Encoder(_Pipeline):
     ) -> None:
         check_code(code, LinearCode, "an encoder")
         check_stages(stages)
+        check_switches(handshake=handshake)
         ports = {"data": In(code.k), "codeword": Out(code.n)}
         super().__init__(encoder_logic(code, fan_in(target)), ports, stages, handshake)
 
@@ -84,6 +84,7 @@ class Decoder(_Pipeline):
     ) -> None:
         check_code(code, LinearCode, "a decoder")
         check_stages(stages)
+        check_switches(handshake=handshake, repaired=repaired)
         ports = {
             "codeword": In(code.n),
             "data": Out(code.k),

@@ -108,15 +108,15 @@ def _stars(patterns: set[int], bits: tuple[int, ...]) -> dict[int, Condition]:
     return conditions
 
 
-def among(network: Network, word: Sequence[int], values: Collection[int]) -> list[Cube]:
+def among(network: Network, word: Sequence[int], values: Collection[int], *, paired: bool = False) -> list[Cube]:
     """Cubes whose OR says that the word is one of `values`.
 
     The word is read a LUT's worth of bits at a time, from the top. Patterns that the same rests can follow
-    share a test, so a structured set gives few cubes.
+    share a test, so a structured set gives few cubes. If `paired`, each has at most two literals.
     """
     cubes: list[tuple[Cube, frozenset[int]]] = [((), frozenset(values))]
-    for start in reversed(range(0, len(word), network.lut)):
-        group, longer = word[start : start + network.lut], []
+    for start in reversed(range(0, len(word), network.width)):
+        group, longer = word[start : start + network.width], []
         for cube, rests in cubes:
             following = defaultdict(set)
             for value in sorted(rests):
@@ -128,4 +128,4 @@ def among(network: Network, word: Sequence[int], values: Collection[int]) -> lis
                 always = len(patterns) == 1 << len(group) and bool(cube or start)
                 longer.append((cube if always else (*cube, (network.table(group, patterns), 1)), shared))
         cubes = longer
-    return [cube for cube, _ in cubes]
+    return [(*network.narrow(cube[:-1], 1), cube[-1]) if paired else cube for cube, _ in cubes]

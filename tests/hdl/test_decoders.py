@@ -1,19 +1,98 @@
+# amaranth: UnusedElaboratable=no
+"""Each way to decode, as gates, against the model, which decodes by table or by other algebra."""
+
 import numpy as np
 import pytest
 from networks import evaluate
 
-from eccforge.golden import Status, code
-from eccforge.hdl.codec.logic import decoder_logic
+from eccforge.golden import InputError, LinearCode, Status, code, gf2
+from eccforge.hdl import Decoder, Encoder
+from eccforge.hdl.codec.logic import check_decodable, decoder_logic, encoder_logic
+from eccforge.hdl.options import fan_in
+
+TARGETS = ["lut4", "lut6", "asic", "generic"]
+SMALL = [
+    *("parity:5", "hamming:7,positional", "secded:8,inverted", "secded:8,invert=0x1a5", "rect:2x3", "secded:5,odd"),
+    *("bch:7", "bch:16", "bch:21,extended", "bch:32", "bch:22,extended,invert=0x7001", "cyclic:100110111011,12"),
+    *("chipkill:32,x4", "chipkill:6,x2,extended", "chipkill:15,x5,odd", "chipkill:64,x8", "golay-24-12,symbol=5"),
+    *("daec:1", "daec:16", "daec:17", "daec:32", "daec:64", "golay-24-12,burst=3", "cyclic:1111001,9,burst=3"),
+    *("repetition:3", "repetition:12", "repetition:13", "repetition:11,correct=3"),
+]
+LARGE = [
+    *("bch:64", "bch:128", "bch:113,extended", "bch:256", "bch:512,extended", "daec:128", "daec:512"),
+    *("chipkill:128,x8", "chipkill:128,x4,extended", "chipkill:512,x8", "chipkill:512,x2,extended", "repetition:100"),
+]
+
+
+def damaged_words(subject):
+    """Every syndrome, if they are few; else promised errors, near misses and noise. The data is random."""
+    rng, checks = np.random.default_rng(1), len(subject.H)
+    if checks <= 16:
+        errors = np.zeros((1 << checks, subject.n), np.uint8)
+        errors[:, gf2.complement(subject.data_positions, subject.n)] = gf2.all_words(subject.n - subject.k)
+    else:
+        promised = [errors.sample(500, rng) for errors in subject.promise.corrected + subject.promise.flagged]
+        noise = [rng.random((3000, subject.n)) < share for share in (0.5, 3 / subject.n)]
+        errors = np.vstack([*promised, *noise, np.eye(subject.n + 1, subject.n)]).astype(np.uint8)
+    return subject.encode(rng.integers(0, 2, (len(errors), subject.k))) ^ errors
+
+
+def check_decoder(subject, target, repaired):
+    words = damaged_words(subject)
+    decoded = subject.decode(words)
+    flagged = decoded.status == Status.UNCORRECTABLE
+    expected = [decoded.data, decoded.syndrome, decoded.status == Status.CORRECTED, flagged]
+    if repaired:
+        expected.append(np.where(flagged[:, None], words, subject.encode(decoded.data)))
+    network, outputs = decoder_logic(subject, fan_in(target), repaired=repaired)
+    assert np.array_equal(evaluate(network, outputs, words), np.column_stack(expected))
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_every_syndrome_gives_the_models_data_flags_and_repaired_word(name):
+    check_decoder(code(name), "lut4", repaired=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("name", SMALL)
+def test_every_target_decodes_alike(name, target):
+    check_decoder(code(name), target, repaired=False)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "target"), [(name, TARGETS[i % 4]) for i, name in enumerate(LARGE)])
+def test_wide_codes_are_decoded_by_algebra(name, target):
+    check_decoder(code(name), "lut4", repaired=False)
+    check_decoder(code(name), target, repaired=True)
+
+
+def test_inverted_data_bits_are_undone_in_a_code_that_is_not_systematic():
+    plain = LinearCode.from_generator([[1, 1, 0, 1, 0, 0, 0], [0, 1, 1, 0, 1, 0, 0], [0, 0, 1, 1, 0, 1, 0], [1] * 7])
+    subject = plain.with_inverted_bits([1, 0, 1, 1, 0, 0, 1])
+    check_decoder(subject, "lut4", repaired=True)
+    assert np.array_equal(evaluate(*encoder_logic(subject, 4), gf2.all_words(4)), subject.codewords())
+
+
+@pytest.mark.parametrize("name", ["bch:64,t=3", "bch:1024"])
+def test_a_decoder_past_the_limits_is_refused_with_a_remedy(name):
+    with pytest.raises(InputError, match=r"in hardware.*,correct="):
+        check_decodable(code(name))
 
 
 @pytest.mark.parametrize(
-    "name", ["parity:5", "hamming:7,positional", "secded:8,inverted", "rect:2x3", "cyclic:111010001,7"]
+    "options",
+    [
+        {"stages": "2"},
+        {"stages": 1.0},
+        {"stages": np.arange(2)},
+        {"target": ["lut4"]},
+        {"handshake": "no"},
+        {"target": 4},
+    ],
+    ids=str,
 )
-def test_repaired_is_the_nearest_codeword_or_the_word_as_received(name):
-    subject = code(name)
-    words = (np.arange(1 << subject.n)[:, None] >> np.arange(subject.n) & 1).astype(np.uint8)
-    decoded = subject.decode(words)
-    expected = np.where((decoded.status == Status.UNCORRECTABLE)[:, None], words, subject.encode(decoded.data))
-    outputs = evaluate(*decoder_logic(subject, 4, repaired=True), words)
-    assert np.array_equal(outputs[:, -subject.n :], expected)
-    assert np.array_equal(outputs[:, : subject.k], decoded.data)
+@pytest.mark.parametrize("block", [Encoder, Decoder])
+def test_a_wrong_argument_is_named(block, options):
+    with pytest.raises(InputError, match=next(iter(options))):
+        block(code("secded:8"), **options)
