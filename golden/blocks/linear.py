@@ -15,6 +15,11 @@ from ..gf2 import Bits
 from .bch import BchLocator
 from .distance import minimum_distance, weight_distribution
 from .locators import INDEXED_BITS, Locator, Table, by_grid, by_majority
+from .matrices import MAX_CHECK_BITS as MAX_CHECK_BITS
+from .matrices import MAX_DATA_BITS as MAX_DATA_BITS
+from .matrices import DependentRowError as DependentRowError
+from .matrices import check_size as check_size
+from .matrices import of_generator, of_parity_check
 from .outcome import Decoded as Decoded
 from .outcome import Status as Status
 from .packed import PackedCodec
@@ -22,21 +27,8 @@ from .promise import Promise
 from .structure import Bch, Grid
 from .syndromes import listed, packed_columns, promise_of, summed
 
-MAX_DATA_BITS = 4096
-MAX_CHECK_BITS = 8192
 MAX_PATTERNS = 65_536
 _MAX_LISTED_BITS = 16
-
-
-class DependentRowError(InputError):
-    def __init__(self, row: int) -> None:
-        super().__init__(f"row {row + 1} of G is zero or a sum of the rows above it; G needs independent rows")
-        self.row = row
-
-
-def check_size(k: int, checks: int = 1) -> None:
-    check_range("the number of data bits", k, 1, MAX_DATA_BITS)
-    check_range("the number of check bits", checks, 1, MAX_CHECK_BITS)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,33 +65,14 @@ class LinearCode:
     @classmethod
     def from_generator(cls, G: ArrayLike, *, name: str = "matrix") -> Self:
         """The code that the rows of `G` span. Decoding returns the m with m G = c, whatever the form of G."""
-        generator = gf2.as_matrix(G, "G").copy()
-        k, n = generator.shape
-        check_size(k, max(1, n - k))
-        reduced, positions = generator, gf2.unit_columns(generator)
-        if positions is None:
-            reduced, positions = gf2.row_reduce(generator)
-            if len(positions) < k:
-                raise DependentRowError(gf2.first_dependent_row(generator) or 0)
-        if n == k:
-            raise InputError(f"G has {k} rows and {n} columns, so no check bit; it needs more columns than rows")
-        return cls(name, generator, gf2.dual(reduced, positions), np.zeros(n, np.uint8), tuple(positions))
+        generator, parity_check, positions = of_generator(G)
+        return cls(name, generator, parity_check, np.zeros_like(generator[0]), positions)
 
     @classmethod
     def from_parity_check(cls, H: ArrayLike, *, name: str = "check-matrix") -> Self:
         """The code that `H` checks. Every row gives a syndrome bit, even one that depends on the others."""
-        parity_check = gf2.as_matrix(H, "H").copy()
-        rows, n = parity_check.shape
-        check_size(max(1, n - rows), rows)
-        reduced, checks = parity_check, gf2.unit_columns(parity_check, prefer_right=True)
-        if checks is None:  # pivots are taken from the right, which leaves the data in the low bits
-            mirrored, pivots = gf2.row_reduce(parity_check[:, ::-1])
-            reduced, checks = mirrored[:, ::-1], [n - 1 - pivot for pivot in pivots]
-        if len(checks) == n:
-            raise InputError(f"H has rank {n} and {n} columns, which leaves no data bit")
-        check_size(n - len(checks), len(checks))
-        positions = tuple(gf2.complement(checks, n))
-        return cls(name, gf2.dual(reduced, checks), parity_check, np.zeros(n, np.uint8), positions)
+        generator, parity_check, positions = of_parity_check(H)
+        return cls(name, generator, parity_check, np.zeros_like(generator[0]), positions)
 
     def with_inverted_bits(self, mask: ArrayLike) -> Self:
         """The same code with the bits of the n-bit `mask` inverted in every codeword."""

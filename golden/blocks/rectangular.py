@@ -8,11 +8,6 @@ from .linear import MAX_DATA_BITS, LinearCode, check_size
 from .structure import Grid
 
 
-class RectangularCode(LinearCode):
-    rows = property(lambda self: self.grid.rows)
-    columns = property(lambda self: self.grid.columns)
-
-
 def rectangular(rows: int, columns: int) -> LinearCode:
     """Data row by row, then the row parities, then the column parities."""
     rows = check_range("the number of rows", rows, 1, MAX_DATA_BITS)
@@ -25,4 +20,4 @@ def rectangular(rows: int, columns: int) -> LinearCode:
         generator[bits, positions] = 1
     parity_check, offset = gf2.dual(generator, list(range(k))), np.zeros(k + rows + columns, np.uint8)
     name = f"rect:{rows}x{columns}"
-    return RectangularCode(name, generator, parity_check, offset, tuple(range(k)), 3, grid=Grid(rows, columns))
+    return LinearCode(name, generator, parity_check, offset, tuple(range(k)), 3, grid=Grid(rows, columns))
