@@ -14,6 +14,8 @@ from . import ports
 from .geometry import Geometry
 from .queue import Queue
 
+_PASSED_ON = ("beat", "id", "last", "purpose", "words")
+_DEPTH = 64  # beats that may be on their way from the memory
 _ROOM_LAG = 4  # beats that may be asked for between a look at the queue and a run's first
 
 
@@ -30,9 +32,8 @@ class Reader(wiring.Component):
             Decoder(features.code, stages=features.decoder_stages, target=features.target)
             for _ in range(geometry.words)
         ]
-        self._depth = max(32, 4 * geometry.group)
         self.latency: int = 2 + self._decoders[0].latency  # from R to `found`
-        self.in_flight: int = self._depth + self.latency + 2 * _ROOM_LAG
+        self.in_flight: int = _DEPTH + self.latency + 2 * _ROOM_LAG
         super().__init__(
             {
                 "ask": In(ports.record(ports.ask(geometry))),
@@ -46,9 +47,11 @@ class Reader(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         geometry, ask = self._geometry, self.ask
-        fields = {name: shape for name, shape in ports.ask(geometry).items() if name != "more"}
-        m.submodules.tags = tags = Queue(fields, self._depth, spare=geometry.group + _ROOM_LAG)
-        m.d.comb += [tags.push.valid.eq(ask.valid & ask.ready), *ports.copied(tags.push, ask, *fields)]
+        fields = {name: ports.ask(geometry)[name] for name in _PASSED_ON}
+        urgent: ports.Fields = {"first": 1, "refused": 1, "place": geometry.place_width}
+        m.submodules.tags = tags = Queue(fields, _DEPTH, spare=geometry.group + _ROOM_LAG, urgent=urgent)
+        m.d.comb += [tags.push.valid.eq(ask.valid & ask.ready), tags.push.place.eq(ask.beat)]
+        m.d.comb += ports.copied(tags.push, ask, "first", "refused", *fields)
         self._request(m)
         decoding = Signal(self.latency)  # a bit for each register from R to `found`
         m.d.sync += decoding.eq(Cat(tags.pop.valid & tags.pop.ready, decoding))
@@ -94,7 +97,7 @@ class Reader(wiring.Component):
         checks = Signal(geometry.words * geometry.check_bits, name="beat_checks", reset_less=True)
         resp = Signal(2, name="beat_resp", reset_less=True)
         m.d.sync += [data.eq(bus.rdata), resp.eq(Mux(tag.refused, SLAVE_ERROR, line_resp | bus.rresp))]
-        with m.Switch(tag.beat[: geometry.place_width]):
+        with m.Switch(tag.place):
             for place in range(geometry.group):
                 with m.Case(place) if place < geometry.group - 1 else m.Default():
                     slots = (line[geometry.slot_start(place, word) :] for word in range(geometry.words))
@@ -112,7 +115,7 @@ class Reader(wiring.Component):
             bits |= zip(geometry.layout.check_positions, checks[word * width :][:width], strict=True)
             m.d.comb += decoder.codeword.eq(Cat(bits[position] for position in range(code.n)))
 
-        names = ("beat", "id", "last", "purpose", "words", "refused")
+        names = (*_PASSED_ON, "refused")
         late = SimpleNamespace(
             **{name: delayed(m, Value.cast(getattr(tag, name)), self.latency - 1, name=name) for name in names}
         )

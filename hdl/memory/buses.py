@@ -24,7 +24,7 @@ class _Bus(wiring.Component):
         super().__init__(
             {
                 "bus": In(self._bus_signature(self.address_width + 1, self._map.bus_width)),
-                "req": Out(ports.request(features, self.address_width)),
+                "req": Out(wiring.Signature(ports.request(features, self.address_width).members)),
                 "rsp": Out(ports.response(features)),
                 "reg": Out(ports.register_access(self._map.index_width)),
             }
