@@ -105,6 +105,25 @@ def translate(sources: Sequence[Path], top: str, folder: Path, options: Sequence
     return command([*flags, *lenient, "--timescale", "1ns/1ps", *options, "-Mdir", ".", *sources], folder)
 
 
+def _translate_all(sources: Sequence[Path], top: str, folder: Path, options: Sequence[str]) -> None:
+    """A static assertion often names a module that does not exist, in a branch that is not generated.
+
+    Verilator allows that unless the name has `__`. Such a module gets a stand-in, which is missed only if it is used.
+    """
+    stand_ins, names = folder / "stand_ins.v", list[str]()
+    while True:
+        try:
+            run(translate([*sources, *[stand_ins] * bool(names)], top, folder, options))
+            return
+        except ToolFailed as error:
+            found = re.search(r"Can't resolve module reference: '(\w*__\w*)'", error.log)
+            if not found or found[1] in names:
+                raise
+            names.append(found[1])
+            lines = (f"module {name}; {re.sub('_+', '_', name)} missing(); endmodule\n" for name in names)
+            stand_ins.write_bytes("".join(lines).encode())
+
+
 def build(
     sources: Sequence[Path],
     top: str,
@@ -116,7 +135,7 @@ def build(
 ) -> Path:
     """Compile the Verilog as class Vtop, with the C++ file `main`, and return the program."""
     with scratch() as work:
-        run(translate(sources, top, work, options))
+        _translate_all(sources, top, work, options)
         # The key is the C++ that Verilator wrote, so it covers included files too.
         written = sorted(path for path in work.iterdir() if path.suffix in (".cpp", ".h"))
         units = [path.name for path in written if path.suffix == ".cpp"]

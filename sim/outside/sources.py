@@ -92,6 +92,7 @@ def _in_order(given: list[Path], searched: list[Path], grammar: _Grammar) -> Ite
     for folder in searched:
         for file in sorted(file for suffix in grammar.suffixes for file in folder.glob(f"*{suffix}")):
             library.setdefault(fold(file.stem), file)
+    library = {name.removesuffix("_pkg"): file for name, file in library.items()} | library
     homes: dict[str, Path] = {}
     texts: dict[Path, str] = {}
 

@@ -16,7 +16,7 @@ __all__ = ["Rtl", "Wiring"]
 # These match a name in lower case and without underscores. A group called `low` marks one that is active low.
 _USUAL_NAMES = {
     "clk": r"(?!.*(en|gate|sel|div)).*cl(oc)?k.*|ck",
-    "rst": r"(i|in|sys|[sm]axis)?(a|s|async|sync|p|h)?(?P<low>n)?(rst|reset)(i|in|(?P<low2>[nbl])i?)?",
+    "rst": r"(i|in|sys|[sm]?axis)?(a|s|async|sync|p|h)?(?P<low>n)?(rst|reset)(i|in|(?P<low2>[nbl])i?)?",
 }
 
 
