@@ -6,5 +6,19 @@ from .crc.engine import CrcEngine
 from .crc.streams import CrcAppend, CrcCheck
 from .design import Design
 from .memory.blocks import EccController, EccRam
+from .small.dpram import EccDualPortRam
+from .small.fifo import EccFifo
 
-__all__ = ["CrcAppend", "CrcCheck", "CrcEngine", "Decoder", "Design", "EccBridge", "EccController", "EccRam", "Encoder"]
+__all__ = [
+    "CrcAppend",
+    "CrcCheck",
+    "CrcEngine",
+    "Decoder",
+    "Design",
+    "EccBridge",
+    "EccController",
+    "EccDualPortRam",
+    "EccFifo",
+    "EccRam",
+    "Encoder",
+]

@@ -5,6 +5,8 @@ from .bridge.entries import BridgeBench
 from .codec.entries import DecoderBench, EncoderBench
 from .crc.entries import EngineBench
 from .memory.entries import MemoryBench
+from .small.entries import SmallBench
+from .small.job import DualPortJob, FifoJob
 from .streams.entries import AppendBench, CheckBench
 
 BENCHES: dict[str, Bench] = {
@@ -12,6 +14,8 @@ BENCHES: dict[str, Bench] = {
     "decoder": DecoderBench(),
     "ram": MemoryBench(),
     "controller": MemoryBench(),
+    "dpram": SmallBench(DualPortJob),
+    "fifo": SmallBench(FifoJob),
     "bridge": BridgeBench(),
     "crc": EngineBench(),
     "append": AppendBench(),

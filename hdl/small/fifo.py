@@ -1,0 +1,112 @@
+# amaranth: UnusedElaboratable=no
+"""Amaranth's FIFOs between an encoder and a decoder."""
+
+from typing import Any
+
+from amaranth import ClockDomain, ClockSignal, Const, DomainRenamer, Module, ResetInserter, Value
+from amaranth.lib import fifo, stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden import LinearCode
+from ...golden.blocks.memory import check_switch
+from ...golden.errors import check_range
+from ..codec.blocks import Decoder, Encoder
+from ..options import Stages, Target
+from .flush import Flush
+from .sides import sides
+
+MAX_DEPTH = 1 << 20
+_LEAST_FOR_FULL_RATE = {False: 4, True: 8}  # with one clock, and with two
+
+
+def _in_block_ram(queue: Module) -> Module:
+    """No word is used that was read as it was written, or before it was."""
+    queue.submodules.storage.attrs.update(no_rw_check=1, filled=1, reachable=1)
+    return queue
+
+
+class _SyncQueue(fifo.SyncFIFOBuffered):
+    def elaborate(self, platform: object) -> Module:
+        return _in_block_ram(super().elaborate(platform))
+
+
+class _AsyncQueue(fifo.AsyncFIFO):
+    def elaborate(self, platform: object) -> Module:
+        return _in_block_ram(super().elaborate(platform))
+
+
+class EccFifo(wiring.Component):
+    """Hold at least `depth` words, and correct each as it leaves. One word a cycle.
+
+    `w_stream` and `r_stream` are the two sides as `amaranth.lib.stream` interfaces, and `corrected` and
+    `uncorrectable` belong to the word that is offered. `latency` is that of an empty FIFO, in the reader's cycles.
+    With `two_clocks` the sides are in the domains `write` and `read`, and a reset of either empties it.
+    """
+
+    def __init__(
+        self,
+        code: LinearCode,
+        *,
+        depth: int = 1024,
+        stages: Stages = 0,
+        two_clocks: bool = False,
+        inject: bool = True,
+        target: Target = "lut4",
+    ) -> None:
+        self._two_clocks, self._injects = check_switch("two_clocks", two_clocks), check_switch("inject", inject)
+        self._depth = max(check_range("the depth", depth, 1, MAX_DEPTH), _LEAST_FOR_FULL_RATE[self._two_clocks])
+        self._decoder = Decoder(code, stages=stages, handshake=True, target=target)
+        self._encoder = Encoder(code, target=target)
+        self.domains = sides(self._two_clocks).ports
+        self.latency: int = 2 + self._decoder.latency
+        ports = {"in_valid": In(1), "in_ready": Out(1), "in_data": In(code.k)}
+        if self._injects:
+            ports["inject"] = In(code.n)
+        ports |= {"out_valid": Out(1), "out_ready": In(1), "out_data": Out(code.k)}
+        super().__init__({**ports, "corrected": Out(1), "uncorrectable": Out(1)})
+
+    @property
+    def w_stream(self) -> Any:
+        side = stream.Signature(len(self.in_data)).flip().create()
+        side.payload, side.valid, side.ready = self.in_data, self.in_valid, self.in_ready
+        return side
+
+    @property
+    def r_stream(self) -> Any:
+        side = stream.Signature(len(self.out_data)).create()
+        side.payload, side.valid, side.ready = self.out_data, self.out_valid, self.out_ready
+        return side
+
+    def _add_queue(self, m: Module, width: int) -> tuple[fifo.FIFOInterface, Value, Value]:
+        """The queue, and whether its write side and its read side are open."""
+        if not self._two_clocks:
+            m.submodules.queue = queue = _SyncQueue(width=width, depth=self._depth)
+            m.submodules.decoder = self._decoder
+            return queue, Const(1), Const(1)
+        m.submodules.flush = flush = Flush()
+        m.domains.cleared = cleared = ClockDomain(async_reset=True, local=True)
+        m.d.comb += [cleared.clk.eq(ClockSignal("write")), cleared.rst.eq(flush.clearing)]
+        m.submodules.queue = queue = _AsyncQueue(width=width, depth=self._depth, w_domain="cleared")
+        m.submodules.decoder = DomainRenamer("read")(ResetInserter(flush.read_busy)(self._decoder))
+        return queue, ~flush.write_busy, ~flush.read_busy
+
+    def elaborate(self, platform: object) -> Module:
+        m = Module()
+        m.submodules.encoder = encoder = self._encoder
+        decoder = self._decoder
+        queue, writes, reads = self._add_queue(m, len(encoder.codeword))
+        m.d.comb += [
+            encoder.data.eq(self.in_data),
+            queue.w_data.eq(encoder.codeword ^ self.inject if self._injects else encoder.codeword),
+            queue.w_en.eq(self.in_valid & writes),
+            self.in_ready.eq(queue.w_rdy & writes),
+            decoder.codeword.eq(queue.r_data),
+            decoder.in_valid.eq(queue.r_rdy),
+            queue.r_en.eq(decoder.in_ready),
+            decoder.out_ready.eq(self.out_ready),
+            self.out_valid.eq(decoder.out_valid & reads),
+            self.out_data.eq(decoder.data),
+            self.corrected.eq(self.out_valid & decoder.corrected),
+            self.uncorrectable.eq(self.out_valid & decoder.uncorrectable),
+        ]
+        return m

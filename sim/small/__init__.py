@@ -1,0 +1,1 @@
+"""What the benches of the dual-port RAM and the FIFO share."""
