@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ...golden import LinearCode, gf2
 from ..logic.forms import Forms
-from ..logic.network import Cube, Literal, Network
+from ..logic.network import Cube, Network
+from ..logic.recognition import all_even
 from ..logic.sharing import members
 from .parts import Decoding, flags_of, repair, syndrome_of
 
@@ -77,7 +78,7 @@ def _match(network: Network, forms: Forms, equations: list[tuple[int, int]]) -> 
         groups = _packed([frozenset((forms[bit], forms[form])) for bit, form in equations if form], width)
     tests = (
         *(network.narrow(tuple(zeros[start : start + width]), 1)[0] for start in range(0, len(zeros), width)),
-        *(_all_even(network, group) for group in groups),
+        *((all_even(network, group), 1) for group in groups),
     )
     return network.narrow(tests, 1 if width - 2 < len(tests) <= width else width - 2) or ((network.gate(invert=1), 1),)
 
@@ -92,10 +93,3 @@ def _packed(equations: Iterable[frozenset[int]], width: int) -> list[list[frozen
         else:
             groups.append([terms])
     return groups
-
-
-def _all_even(network: Network, group: list[frozenset[int]]) -> Literal:
-    signals = sorted(frozenset[int]().union(*group))
-    masks = [sum(1 << signals.index(signal) for signal in terms) for terms in group]
-    passing = (value for value in range(1 << len(signals)) if not any((value & mask).bit_count() % 2 for mask in masks))
-    return network.table(signals, passing), 1

@@ -96,7 +96,8 @@ def readings(field: Field, elements: Iterable[int]) -> NDArray[np.intp]:
     return sum(by_log[field.log + field.log[element]] << bit for bit, element in enumerate(elements)) + 0 * field.log
 
 
-def dual_basis(field: Field, readers: Sequence[int], space: Sequence[int]) -> list[int]:
-    """For each reader, the element of the span of `space` in which it alone reads a one."""
+def dual_basis(field: Field, readers: Sequence[int], space: Sequence[int] = ()) -> list[int]:
+    """For each reader, the element in which it alone reads a one; from the span of `space`, if that is given."""
+    space = space or [1 << bit for bit in range(field.m)]
     inverse = gf2.inverse(gf2.from_ints(readings(field, space)[list(readers)].tolist(), len(space)))
     return [reduce(xor, (space[row] for row in np.flatnonzero(column))) for column in inverse.T]

@@ -129,3 +129,11 @@ def among(network: Network, word: Sequence[int], values: Collection[int], *, pai
                 longer.append((cube if always else (*cube, (network.table(group, patterns), 1)), shared))
         cubes = longer
     return [(*network.narrow(cube[:-1], 1), cube[-1]) if paired else cube for cube, _ in cubes]
+
+
+def all_even(network: Network, group: list[frozenset[int]]) -> int:
+    """One LUT: whether each of these sets has an even number of its signals set."""
+    signals = sorted(frozenset[int]().union(*group))
+    masks = [sum(1 << signals.index(signal) for signal in terms) for terms in group]
+    passing = (value for value in range(1 << len(signals)) if not any((value & mask).bit_count() % 2 for mask in masks))
+    return network.table(signals, passing)
