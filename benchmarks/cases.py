@@ -92,6 +92,11 @@ def streams() -> Iterator[Case]:
 
 def memories() -> Iterator[Case]:
     yield Case("`ram`, 1024 by 32, Wishbone", OURS, _ours("secded:32", "ram", bus="wishbone"))
+    for block in ("dpram", "fifo"):
+        title = f"`{block}`, 1024 by 32, `--no-inject`"
+        yield Case(title, OURS, _ours("secded:32", block, inject=False))
+        yield Case(f"{title[:-1]} --stages max`", OURS, _ours("secded:32", block, inject=False, stages="max"))
+    yield Case("`bridge`, `secded:64` on 64 bits", OURS, _ours("secded:64", "bridge", data_width=64))
 
 
 def lut6() -> Iterator[Case]:

@@ -30,21 +30,25 @@ class _Writer(Side):
     def __init__(self, dut: Any, job: SmallJob, inside: deque[_Word], rng: random.Random) -> None:
         self._dut, self._job, self._inside, self._rng = dut, job, inside, rng
         self.script: deque[_Word] = deque()
-        self.eagerness, self.waits, self._offered = 1.0, 0, False
+        self.eagerness, self.waits = 1.0, 0
+        self._offered: _Word | None = None
 
     def drive(self) -> None:
         dut, bits, code = self._dut, self._rng.getrandbits, self._job.code
-        self._offered = bool(self.script) and (self._offered or self._rng.random() < self.eagerness)
-        word = self.script[0] if self._offered else _Word("", bits(code.k), bits(code.n))
-        dut.in_valid.value, dut.in_data.value = int(self._offered), word.data
+        offers = self.script and (self._offered or self._rng.random() < self.eagerness)
+        self._offered = self.script[0] if offers else None
+        word = self._offered or _Word("", bits(code.k), bits(code.n))
+        dut.in_valid.value, dut.in_data.value = int(bool(self._offered)), word.data
         if self._job.injects:
             dut.inject.value = word.error
 
     def sample(self) -> None:
-        if self._offered and self.script and known(self._dut.in_ready):
-            self._inside.append(self.script.popleft())
-            self._offered = False
-        self.waits += self._offered
+        if self._offered and known(self._dut.in_ready):
+            self._inside.append(self._offered)
+            self._offered = None
+            if self.script:  # a reset may have cleared it since the word was offered
+                self.script.popleft()
+        self.waits += bool(self._offered)
 
 
 class _Reader(Side):
