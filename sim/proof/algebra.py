@@ -1,132 +1,99 @@
-"""Boolean functions as affine forms over GF(2), for many cases at once.
+"""Boolean functions as affine forms over GF(2).
 
-A form is (variables, constant): the XOR of the variables in a bitset, plus a constant that has one bit for each
-case. XOR is exact and costs nothing, however it is grouped. An AND of two unknown forms becomes a new variable.
+A form is an integer: bit 0 is its constant, and each higher bit is a variable that it sums. XOR is exact and costs
+nothing, however it is grouped. An AND becomes a new variable, a product, which says that some forms are all zero.
+Those are kept in reduced echelon form, so two comparisons that mean the same are one variable, in whatever basis.
 """
 
-import time
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Sequence
 
-Form = tuple[int, int]
-Bit = Form | None  # None is a value about which nothing is assumed
+from .graph import Unknown
 
-ZERO: Form = (0, 0)
-
-
-class Undecided(Exception):
-    """The search ran out of time."""
+_MOST_FACTORS = 256
 
 
 class Algebra:
-    def __init__(self, cases: int = 1) -> None:
-        self.cases, self.one = cases, (0, (1 << cases) - 1)
-        self._count = 0
-        self._products: dict[tuple[Form, Form], int] = {}
-        self._factors: dict[int, tuple[Form, Form]] = {}
-        self._product_mask = 0
+    constants = (0, 1)
+    xor = staticmethod(int.__xor__)
 
-    def variables(self, count: int) -> list[Form]:
+    def __init__(self) -> None:
+        self.factors: dict[int, tuple[int, ...]] = {}  # by the place of each product's bit
+        self.products = 0
+        self.unknowns: dict[int, Unknown] = {}  # likewise by place
+        self._count = 1
+        self._known: dict[tuple[int, ...], int] = {}
+
+    def variables(self, count: int) -> list[int]:
         self._count += count
-        return [(1 << index, 0) for index in range(self._count - count, self._count)]
+        return [1 << place for place in range(self._count - count, self._count)]
 
-    def constant(self, value: int, width: int = 1) -> list[Form]:
-        return [self.one if value >> bit & 1 else ZERO for bit in range(width)]
+    def unknown(self, about: Unknown) -> int:
+        self.unknowns[self._count] = about
+        return self.variables(1)[0]
 
-    def xor(self, a: Bit, b: Bit) -> Bit:
-        return None if a is None or b is None else (a[0] ^ b[0], a[1] ^ b[1])
+    def _zeros(self, form: int) -> tuple[int, ...]:
+        """Forms that are all 0 exactly when this one is 1."""
+        top = form.bit_length() - 1
+        return self.factors[top] if top in self.factors and form == 1 << top else (form ^ 1,)
 
-    def invert(self, a: Bit) -> Bit:
-        return self.xor(a, self.one)
+    def both(self, a: int, b: int) -> int:
+        if a < 2 or b < 2:
+            return a * b
+        few, many = sorted((self._zeros(a), self._zeros(b)), key=len)
+        return self._product(many, few) if len(few) + len(many) <= _MOST_FACTORS else self._product((a ^ 1,), (b ^ 1,))
 
-    def both(self, a: Bit, b: Bit) -> Bit:
-        if ZERO in (a, b):
-            return ZERO
-        if a is None or b is None:
-            return None
-        if not a[0] and not b[0]:
-            return 0, a[1] & b[1]
-        if self.one in (a, b) or a == b:
-            return b if a == self.one else a
-        if (a, b) not in self._products:
-            self._factors[self._count] = a, b
-            self._products[a, b] = self.variables(1)[0][0]
-            self._product_mask |= self._products[a, b]
-        return self._products[a, b], 0
+    def none_of(self, forms: Iterable[int]) -> int:
+        return self._product((), forms)
 
-    def either(self, a: Bit, b: Bit) -> Bit:
-        return self.invert(self.both(self.invert(a), self.invert(b)))
+    def _product(self, reduced: Sequence[int], more: Iterable[int]) -> int:
+        rows = list(reduced)
+        for form in more:
+            for row in rows:
+                form = min(form, form ^ row)
+            if form == 1:
+                return 0
+            if form:
+                rows = [*(min(row, row ^ form) for row in rows), form]
+        if len(rows) < 2:
+            return sum(rows) ^ 1
+        if (key := tuple(sorted(rows))) not in self._known:
+            self._known[key], self.factors[self._count] = self._count, key
+            self.products |= self.variables(1)[0]
+        return 1 << self._known[key]
 
-    def parity(self, bits: Iterable[Bit]) -> Bit:
-        return _fold(self.xor, bits, ZERO)
+    def select(self, choice: int, when_set: int, when_clear: int) -> int:
+        if choice < 2:
+            return when_set if choice else when_clear
+        return when_clear ^ self.both(choice, when_set ^ when_clear)
 
-    def all_of(self, bits: Iterable[Bit]) -> Bit:
-        return _fold(self.both, bits, self.one)
+    def reach(self, forms: Iterable[int]) -> tuple[list[int], int]:
+        """The places of the products that some forms lean on, in order, and the plain variables likewise."""
+        seen, places, below = 0, [], self.products
+        for form in forms:
+            seen |= form
+        while waiting := seen & below:
+            places.append(top := waiting.bit_length() - 1)
+            below &= (1 << top) - 1
+            for factor in self.factors[top]:
+                seen |= factor
+        return places[::-1], seen & ~self.products & ~1
 
-    def any_of(self, bits: Iterable[Bit]) -> Bit:
-        return _fold(self.either, bits, ZERO)
-
-    def select(self, choice: Bit, when_set: Bit, when_clear: Bit) -> Bit:
-        if choice in (self.one, ZERO):
-            return when_set if choice == self.one else when_clear
-        return self.xor(when_clear, self.both(choice, self.xor(when_set, when_clear)))
-
-    def is_affine(self, form: Form) -> bool:
-        return not form[0] & self._product_mask
-
-    def witness(self, form: Form, deadline: float) -> tuple[int, int] | None:
-        """A case and the values of the variables for which `form` is 1; None if there is none."""
-        if not form[0]:
-            return ((form[1] & -form[1]).bit_length() - 1, 0) if form[1] else None
-        for case in range(self.cases):
-            if (values := self._solve(form, case, deadline)) is not None:
-                return case, values
-        return None
-
-    def _solve(self, form: Form, case: int, deadline: float) -> int | None:
-        """Gaussian elimination, which splits on each product v = a b that matters: a = v = 0, or a = 1 and v = b."""
-        branches: list[tuple[dict[int, Form], int, int, list[Form]]] = [({}, 0, 0, [(form[0], ~form[1] >> case & 1)])]
-        while branches:
-            if time.monotonic() > deadline:
-                raise Undecided
-            rows, mentioned, settled, equations = branches.pop()
-            rows = dict(rows)
-            if not all(_eliminate(rows, *equation) for equation in equations):
-                continue
-            for variables, _ in equations:
-                mentioned |= variables
-            if not (unsettled := mentioned & self._product_mask & ~settled):
-                values = 0
-                for top, (variables, total) in sorted(rows.items()):
-                    values |= ((variables & values).bit_count() + total) % 2 << top
-                return values
-            product = 1 << (index := unsettled.bit_length() - 1)
-            (a, a_constant), (b, b_constant) = ((v, c >> case & 1) for v, c in self._factors[index])
-            branches.append((rows, mentioned, settled | product, [(a, a_constant ^ 1), (b ^ product, b_constant)]))
-            branches.append((rows, mentioned, settled | product, [(a, a_constant), (product, 0)]))
-        return None
-
-    def evaluate(self, bits: Iterable[Form], case: int, values: int) -> int:
-        """Some forms, as one integer, in a case and for some values of the free variables."""
-        values &= ~self._product_mask
-
-        def value(form: Form) -> int:
-            return ((form[0] & values).bit_count() ^ form[1] >> case) & 1
-
-        for index, (a, b) in self._factors.items():
-            values |= (value(a) & value(b)) << index
-        return sum(value(form) << place for place, form in enumerate(bits))
+    def completed(self, values: int, places: Iterable[int]) -> int:
+        """Values for the plain variables, with the constant and some products added."""
+        values = values & ~self.products | 1
+        for place in places:
+            values |= (not any(value_of(factor, values) for factor in self.factors[place])) << place
+        return values
 
 
-def _fold(join: Callable[[Bit, Bit], Bit], bits: Iterable[Bit], total: Bit) -> Bit:
-    for bit in bits:
-        total = join(total, bit)
+def value_of(form: int, values: int) -> int:
+    return (form & values).bit_count() & 1
+
+
+def summed(forms: Sequence[int], chosen: int) -> int:
+    """The XOR of the forms whose places are set in `chosen`."""
+    total = 0
+    while chosen:
+        total ^= forms[top := chosen.bit_length() - 1]
+        chosen ^= 1 << top
     return total
-
-
-def _eliminate(rows: dict[int, Form], variables: int, total: int) -> bool:
-    """Add an equation to some rows, each filed under its highest variable. False if it contradicts them."""
-    while (top := variables.bit_length() - 1) in rows:
-        variables, total = variables ^ rows[top][0], total ^ rows[top][1]
-    if variables:
-        rows[top] = variables, total
-    return bool(variables) or not total

@@ -1,0 +1,61 @@
+"""The proofs of the blocks that have one. A block's bench names its proof."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple, cast
+
+from ...golden import LinearCode
+from ..block import Subject
+from ..crc.entries import word_format
+from ..crc.script import keeps_no_state
+from ..results import Check
+from .cases import View
+from .codec import Decoding, encodes
+from .crc import prove_engine, prove_function
+from .divider import Divider
+from .handshake import prove_pipeline
+from .machine import Machine
+from .pipelines import FLOW, Pipeline
+
+
+class Argument(NamedTuple):
+    """`checks` raises `Refuted` or `Undecided` unless it is a proof. The `notes` say how far a proof reaches."""
+
+    checks: Iterator[Check]
+    notes: list[str]
+
+
+Proof = Callable[[Machine, Subject], Argument]
+
+
+def _codec(machine: Machine, subject: Subject, source: str, claims: Callable[[View], Iterator[Check]]) -> Argument:
+    notes = []
+    if "clk" in subject.ports:
+        since = "the first reset" if subject.outside and machine.has("rst") else "power-up"
+        notes.append(f"Proved for all time from {since} on, whatever words come before and after.")
+    if machine.has("out_ready") and not machine.has(*FLOW):
+        notes.append("out_ready is held high: a proof of stalls needs in_valid, in_ready and out_valid as well.")
+    return Argument(prove_pipeline(Pipeline(machine, source, subject.latency, not subject.outside, claims)), notes)
+
+
+def encoder(machine: Machine, subject: Subject) -> Argument:
+    return _codec(machine, subject, "data", partial(encodes, cast(LinearCode, subject.design.code)))
+
+
+def decoder(machine: Machine, subject: Subject) -> Argument:
+    decoding = Decoding(cast(LinearCode, subject.design.code), exact=not subject.outside)
+    checks, notes = _codec(machine, subject, "codeword", decoding.checks)
+    if decoding.exact and not decoding.covers_every_word:
+        notes.append("The syndromes are too many to try, so errors past the promise are left to verify.")
+    return Argument(checks, notes)
+
+
+def engine(machine: Machine, subject: Subject) -> Argument:
+    divider, own = Divider(word_format(subject.design), subject.convention, machine), not subject.outside
+    if keeps_no_state(subject.ports):
+        return Argument(prove_function(machine, divider, subject.latency), [])
+    notes = ["Proved by induction, for messages of any length with any gaps."]
+    return Argument(prove_engine(machine, divider, subject.latency, own), notes)
+
+
+PROOFS: dict[str, Proof] = {"encoder": encoder, "decoder": decoder, "crc": engine}
