@@ -6,7 +6,7 @@ from .results import Check, Mismatch, Verdict
 
 if TYPE_CHECKING:
     from .outside.rtl import Rtl
-    from .proof import prove
+    from .proof.proving import prove
     from .verification import verify
 
 __all__ = ["Check", "Mismatch", "Rtl", "Verdict", "prove", "verify"]
@@ -16,7 +16,7 @@ def __getattr__(name: str) -> Any:
     """The benches import this package inside the simulator, where Amaranth would only slow the start."""
     from importlib import import_module
 
-    homes = {"prove": ".proof", "verify": ".verification", "Rtl": ".outside.rtl"}
+    homes = {"prove": ".proof.proving", "verify": ".verification", "Rtl": ".outside.rtl"}
     if name not in homes:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(homes[name], __name__), name)

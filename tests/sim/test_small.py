@@ -48,7 +48,7 @@ def test_the_vhdl_agrees_too(block):
         ("dpram", r"assign corrected =\s+r_valid &", "assign corrected = "),
         ("dpram", r"if \(rst\)", "if (1'b0)"),
         ("fifo", "assign corrected =", "assign corrected = !out_valid & in_valid |"),
-        ("fifo", "assign in_ready =", "assign in_ready = out_ready |"),
+        ("fifo", "assign in_ready =", "assign in_ready = in_valid |"),
         ("fifo", r"if \(rst\)", "if (1'b0)"),
     ],
 )
