@@ -76,7 +76,7 @@ class _Bench(BridgeCases):
             left = min(_ROUND, self.job.transactions - start)
             while count := min(left, 25):
                 hot = [rng.choice((self.some_word(), rng.choice(self.addresses))) for _ in range(rng.choice((1, 2, 4)))]
-                self.stall(rng.choice((0, 0, 0.1, 0.4)))
+                self.stall(rng.choice((0, 0, 0, 0.1, 0.4)))
                 self.cells.accept(rng.choice((2, 64)))
                 struck += await self.strike(hot)
                 await self.flow(count, hot)

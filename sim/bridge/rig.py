@@ -1,6 +1,7 @@
 """A bridge between a manager and a memory, beside the golden model."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 from cocotb.clock import Clock
@@ -28,6 +29,7 @@ class BridgeRig(Cases):
         super().__init__(dut, session)
         job = self.job
         self.addresses = sorted({0, job.depth - 1, *(self.some_word() for _ in range(8))})
+        self.model.decode = lru_cache(4096)(self.model.decode)  # type: ignore[method-assign]
         self.board = Scoreboard(job, self.model)
         self.full_size = job.lanes.bit_length() - 1
         self.beat_words = job.lanes // job.layout.word_bytes
@@ -95,7 +97,7 @@ class BridgeRig(Cases):
             while True:
                 for channel in channels:
                     channel.pause = self.rng.random() < share
-                await self.wait(self.rng.choice((1, 1, 2, 3, 7, 19)))
+                await self.wait(self.rng.choice((1, 2, 3, 7, 19)))
 
         if self._stalling:
             self._stalling.cancel()

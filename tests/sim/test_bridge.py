@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 import re
 import sys
 import types
@@ -8,15 +9,15 @@ import pytest
 from eccforge.golden import InputError, code
 from eccforge.hdl import EccBridge
 from eccforge.sim import verify
-from support import design
+from support import design, needs
 
 SLOW = pytest.mark.slow
 LEAN = dict.fromkeys(("fill", "scrub", "log", "inject"), False)
 # For each: the class, a piece of its file, and what takes that piece's place.
 FAULTS = {
     "a partial write launders a double error": ("keeper.Keeper", "offer.torn, found.lost)", "offer.torn, 0)"),
-    "a read meets new data with old checks": ("keeper.Keeper", "able & turns.may_read)", "able)"),
-    "a repair overtakes a write": ("keeper.Keeper", "self.writes_idle & turns.may_read & ", ""),
+    "a read meets new data with old checks": ("turns.Turns", "m.If(self.reads_done)", "m.If(1)"),
+    "a repair overtakes a write": ("keeper.Keeper", "quiet & (suspect", "turns.reads_done & ~run_open & (suspect"),
     "the beat after the data can be reached": ("bursts.Walker", ">= geometry.beats", "> geometry.beats"),
     "a run goes past a wrap": ("bursts.Walker", "~address[place] & moving[place]", "~address[place]"),
     "an error in reading checks is lost": ("reader.Reader", "line_resp | bus.rresp", "bus.rresp"),
@@ -37,7 +38,7 @@ def test_the_bridge_meets_its_rates_and_latency():
     "subject",
     [
         pytest.param(design("secded:16,invert=0x2A8001", "bridge", data_width=64, size=1000, id_width=1), marks=SLOW),
-        pytest.param(design("bch:8", "bridge", size=1024, stages=2, **LEAN), marks=SLOW),
+        pytest.param(design("bch:8", "bridge", size=12_288, stages=2, **LEAN), marks=SLOW),
         pytest.param(design("secded:32", "bridge", size=1 << 30, counter_width=3), marks=SLOW),
         pytest.param(design("secded:256", "bridge", size=4096, scrub_interval=1, target="generic"), marks=SLOW),
     ],
@@ -51,7 +52,7 @@ def test_each_kind_of_bridge_is_verified(subject):
 
 @SLOW
 def test_a_long_run_shows_no_silent_corruption():
-    verdict = verify(design("secded:32", "bridge", size=1024, data_width=64), words=100_000, seed=7)
+    verdict = verify(design("secded:64", "bridge", size=1152), words=100_000, seed=7)
     assert verdict.passed, verdict
     assert 100_000 in [check.count for check in verdict.checks]
 
@@ -59,6 +60,7 @@ def test_a_long_run_shows_no_silent_corruption():
 @SLOW
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_planted_fault_is_caught(fault, monkeypatch):
+    needs("iverilog", "iverilog")
     path, right, wrong = FAULTS[fault]
     file, name = path.split(".")
     module = sys.modules[f"eccforge.hdl.bridge.{file}"]
@@ -69,10 +71,11 @@ def test_a_planted_fault_is_caught(fault, monkeypatch):
     exec(source.replace(right, wrong), vars(faulty))
     options = {"size": 2048, "target": "generic", "scrub": False, "inject": False}
     with monkeypatch.context() as patch:
-        for user in ("blocks", "channels"):
+        for user in ("blocks", "channels", "keeper"):
             patch.setattr(f"eccforge.hdl.bridge.{user}.{name}", getattr(faulty, name), raising=False)
         verilog = design("secded:32", "bridge", **options).verilog
-    assert verify(design("secded:32", "bridge", **options), verilog=verilog, words=1000).mismatch
+    verdict = verify(design("secded:32", "bridge", **options), verilog=verilog, words=1000, simulator="icarus")
+    assert verdict.mismatch and verdict.checks, "it must start, and then fail"
 
 
 def test_both_headers_give_the_usable_size(cli):
