@@ -98,10 +98,11 @@ def verify(code_name: str, waves: Path | None, as_json: bool, **options: Any) ->
 @click.command(cls=Sectioned)
 @code_argument
 @hardware_options
+@_language_option
 @rtl_options
 @json_option
-def prove(code_name: str, as_json: bool, **options: Any) -> None:
-    """Prove our Verilog, or your own, right for every data word, or give a counterexample.
+def prove(code_name: str, language: str | None, as_json: bool, **options: Any) -> None:
+    """Prove our text, or your own Verilog, right for every data word, or give a counterexample.
 
     \b
     Example:
@@ -109,12 +110,11 @@ def prove(code_name: str, as_json: bool, **options: Any) -> None:
     """
     from .. import sim
     from ..flow.generated import generate_together
-    from ..sim.proof import read_sources
 
     designs, rtl = _subjects(code_name, options)
-    verilog, top = (read_sources(rtl.files), rtl.top) if rtl else (None, None)  # type: ignore[arg-type]
-    generate_together(designs)
-    conclude((sim.prove(design, verilog=verilog, top=top) for design in designs), as_json, code=designs[0].code.name)
+    if not rtl:
+        generate_together(designs, language or "verilog")
+    conclude((sim.prove(design, rtl=rtl, language=language) for design in designs), as_json, code=designs[0].code.name)
 
 
 COMMANDS = (verify, prove)

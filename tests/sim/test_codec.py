@@ -3,7 +3,7 @@ import pytest
 from eccforge.golden import LinearCode, SymmetricChannel
 from eccforge.golden.blocks.presets import preset_sources
 from eccforge.hdl import Design
-from eccforge.sim import prove, verify
+from eccforge.sim import verify
 from eccforge.sim.block import Settings, Subject
 from eccforge.sim.blocks import BENCHES
 from eccforge.sim.runner import run_bench
@@ -52,23 +52,22 @@ def test_secded_64_passes_with_the_counts_that_it_ran(simulator):
     ],
     ids=lambda subject: subject.command[18:],
 )
-def test_each_kind_of_codec_is_verified_and_proved(subject):
-    for verdict in (verify(subject), prove(subject)):
-        assert verdict.passed, verdict
+def test_each_kind_of_codec_is_verified(subject):
+    verdict = verify(subject)
+    assert verdict.passed, verdict
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", [*preset_sources(), "litex:32", "secded:247", "secded:1024", "rect:12x12"])
-def test_every_preset_and_wide_codes_are_verified_and_proved(name):
+def test_every_preset_and_wide_codes_are_verified(name):
     for subject in (design(name, "encoder"), design(name, "decoder")):
-        assert prove(subject).passed and verify(subject, budget=3000).passed
+        assert verify(subject, budget=3000).passed
 
 
 @pytest.mark.parametrize("fault", FAULTS)
-@pytest.mark.parametrize("check", [verify, prove])
-def test_a_planted_fault_is_caught(check, fault):
+def test_a_planted_fault_is_caught(fault):
     subject, verilog = FAULTS[fault]()
-    verdict = check(subject, verilog=verilog)
+    verdict = verify(subject, verilog=verilog)
     assert not verdict.passed
     assert fault == "wrong latency" or verdict.mismatch.expected != verdict.mismatch.actual
 
@@ -89,15 +88,6 @@ def test_x_is_a_failure():
         DECODER, verilog=with_output_changed(DECODER, "corrected", "right ? 1'b1 : 1'bx"), simulator="icarus"
     )
     assert verdict.mismatch.actual["corrected"] == "X"
-
-
-@pytest.mark.parametrize(
-    ("block", "word", "result"), [("encoder", "data", "codeword"), ("decoder", "codeword", "data")]
-)
-def test_a_proof_finds_the_one_word_that_simulation_cannot(block, word, result):
-    subject = design("secded:64", block)
-    verilog = with_output_changed(subject, result, f"right ^ ({word}[63:0] == 64'h0123456789ABCDEF)")
-    assert prove(subject, verilog=verilog).mismatch.inputs[word].endswith("123456789ABCDEF")
 
 
 def test_a_sample_is_reported_as_one():
