@@ -28,11 +28,11 @@ def _suited(code: LinearCode | Crc) -> list[Block]:
 
 
 @singledispatch
-def _short_name(code: LinearCode) -> str:
+def _short_name(code: LinearCode | Crc) -> str:
     return code.name.split(":")[0] if code.name.startswith(("matrix:", "check-matrix:")) else code.name
 
 
-@_short_name.register(Crc)
+@_short_name.register
 def _short_crc_name(code: Crc) -> str:
     return code.name.removeprefix("crc:") if code.name.startswith("crc:CRC") else f"crc{code.width}_{code.poly:x}"
 

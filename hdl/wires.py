@@ -40,12 +40,29 @@ def unused(port: Value, reason: str) -> None:
     signal.attrs["unused"] = reason
 
 
+def _whole_blocks(width: int, depth: int) -> tuple[int, int]:
+    """The width and depth that leave no bit spare in the fewest iCE40 block RAMs, with no further address bit."""
+    shapes = [(wide, 4096 // wide) for wide in (2, 4, 8, 16) if wide == 16 or 2048 // wide < depth]
+    padded = [(width + -width % wide, depth + -depth % deep) for wide, deep in shapes]
+    best = min(padded, key=lambda shape: shape[0] * shape[1])
+    return best[0], depth if depth <= 256 else best[1]
+
+
 def ram_cells(width: int, depth: int, *, blank: int = 0, image: Sequence[int] = (), filled: bool = False) -> Memory:
     """A memory that a bench can reach into. It starts with `image`, and with `blank` in every word after that.
 
     `filled` says that those words are written before they are read, so that synthesis needs no contents for them.
+
+    Yosys 0.71 loses start-up bits that share a row of an iCE40 block RAM with undefined ones. So a memory that must
+    start with ones is padded to whole blocks. Its first word has ones in the spare bits, or Yosys would drop them.
     """
-    attributes = {"reachable": 1} | ({"filled": 1, "image_words": len(image)} if filled else {})
-    cells = Memory(shape=width, depth=depth, init=image, attrs=attributes)
-    cells.init._raw[len(image) :] = [blank] * (depth - len(image))  # Amaranth's check of each word takes minutes
+    words = list(image)
+    if any(words) or (blank and not filled):
+        padded, depth = _whole_blocks(width, depth)
+        words += [blank] * min(-len(words) % 8 if words else 1, depth - len(words))  # a row holds up to eight words
+        words[0] |= (1 << padded) - (1 << width)
+        width = padded
+    attributes = {"reachable": 1} | ({"filled": 1, "image_words": len(words)} if filled else {})
+    cells = Memory(shape=width, depth=depth, init=[], attrs=attributes)
+    cells.init._raw[:] = words + [blank] * (depth - len(words))  # Amaranth's check of each word takes minutes
     return cells

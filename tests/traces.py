@@ -4,7 +4,6 @@ A step sets the inputs, raises some clocks, notes the outputs and lowers the clo
 """
 
 import random
-import re
 from typing import NamedTuple
 
 from amaranth import Cat, ClockDomain, Module
@@ -18,7 +17,7 @@ from eccforge.hdl.text.ports import members
 from support import icarus, needs, run
 
 _CODES = {LinearCode: "secded:32", Crc: "crc:CRC-16/GENIBUS"}
-_SMALL = {"depth": 8, "scrub_interval": 5, "counter_width": 3, "size": 1024}
+_SMALL = {"depth": 8, "scrub_interval": 5, "counter_width": 3, "size": 4096}
 _OTHER = {"stages": 2, "target": "lut6", "bus": "axi-lite", "byte_order": "big"}
 
 
@@ -36,6 +35,11 @@ def of_every_block():
 
 def title(design):
     return design.command.removeprefix("eccforge generate ")
+
+
+def fresh(design):
+    """A component can be elaborated only once."""
+    return design.kind.component(design.code, **design.options)
 
 
 class Bench(NamedTuple):
@@ -177,16 +181,32 @@ class Bench(NamedTuple):
         simulator.run()
         return lines
 
+    def value(self, line, name):
+        """One output's digits in a line of a trace."""
+        high, low = next((high, low) for port, high, low in self._layout(False) if port.name == name)
+        return line[len(line) - 1 - high : len(line) - low]
+
+    def without_idle_payloads(self, line):
+        """The line with x for the outputs that go with a `valid` that is low."""
+        names = [port.name for port, *_ in self._layout(False)]
+        idle = [
+            name.removesuffix("valid") for name in names if name.endswith("valid") and self.value(line, name) == "0"
+        ]
+        # The flags of a block with one stream have no prefix.
+        idle += ["corrected", "uncorrectable"] * bool({"r_", "out_"} & set(idle))
+        hidden = [name for name in names if name.startswith(tuple(idle)) and not name.endswith(("valid", "ready"))]
+        values = {name: self.value(line, name) for name in reversed(names)}
+        return "".join("x" * len(value) if name in hidden else value for name, value in values.items())
+
     def differences(self, expected, found):
-        """The first step and the ports at which a known bit of `expected` is not found; None if there is none."""
+        """The first step at which a known bit of `expected` is not found, and its ports; None if there is none."""
         assert len(expected) == len(found) == len(self.steps)
         for index, pair in enumerate(zip(expected, found, strict=True)):
-            if pair[0] != pair[1]:
-                cut = {
-                    p.name: [line[::-1][low : high + 1][::-1] for line in pair] for p, high, low in self._layout(False)
-                }
-                if wrong := {
-                    name: both for name, both in cut.items() if not re.fullmatch(both[0].replace("x", "."), both[1])
-                }:
-                    return index, wrong
+            if not _agree(*pair):
+                values = {port.name: [self.value(line, port.name) for line in pair] for port, *_ in self._layout(False)}
+                return index, {name: both for name, both in values.items() if not _agree(*both)}
         return None
+
+
+def _agree(expected, found):
+    return all(wanted in ("x", digit) for wanted, digit in zip(expected, found, strict=True))

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from amaranth import ClockDomain, Fragment
+from amaranth import ClockDomain, Fragment, Value
 from amaranth.back import rtlil
 from amaranth.hdl import MemoryData, MemoryInstance
 from amaranth.hdl._ir import PortDirection
@@ -26,7 +26,7 @@ class TextOutput:
     def add_module(self, component: wiring.Component, *, clocked: bool = False) -> str:
         """Take a component as a module of its own, and return the type by which an `Instance` names it."""
         self.source.ports[name := f"module{len(self.source.ports)}"] = order = list[str]()
-        fragment, signals = Fragment.get(component, self), {}
+        fragment, signals = Fragment.get(component, self), dict[str, Value]()
         for domain_name, (clock, reset) in domains(component, clocked=clocked).items():
             fragment.add_domains(domain := ClockDomain(domain_name))
             signals |= {clock: domain.clk, reset: domain.rst}

@@ -17,7 +17,13 @@ _MOST_ROWS = 64
 
 
 @singledispatch
-def code_facts(code: LinearCode, settings: Mapping[str, Any]) -> Facts:
+def code_facts(code: object, settings: Mapping[str, Any]) -> Facts:
+    """What the code is, the order of its bits, and its equations where they fit."""
+    raise NotImplementedError
+
+
+@code_facts.register
+def _block_code_facts(code: LinearCode, settings: Mapping[str, Any]) -> Facts:
     summary = f"({code.n},{code.k}), distance {code.distance_text}, {code.promise}, fingerprint {code.fingerprint}"
     facts: Facts = {"Code": f"{code.name}: {summary}", "Bits": bit_layout(code)}
     word = f"codeword xor {gf2.to_int(code.offset):#x}" if code.offset.any() else "codeword"
@@ -31,7 +37,7 @@ def code_facts(code: LinearCode, settings: Mapping[str, Any]) -> Facts:
     return facts
 
 
-@code_facts.register(Crc)
+@code_facts.register
 def _crc_facts(code: Crc, settings: Mapping[str, Any]) -> Facts:
     width, big = settings["data_width"], settings["byte_order"] == "big"
     first = "least" if code.refin else "most"

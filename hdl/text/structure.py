@@ -89,8 +89,9 @@ class _Builder:
         sections: dict[str, list[Item]] = defaultdict(list)
         for wire in in_order(logic):
             sections[wire.section].append(logic[wire])
-        for section, items in (*clocked.items(), ("", last)):
+        for section, items in clocked.items():
             sections[section] += items
+        sections[""] += last
         module.sections = {section: items for section, items in sorted(sections.items()) if items}
         mark_reads(module, netlist)
         return module

@@ -7,8 +7,9 @@ from math import isqrt
 from amaranth.lib import wiring
 
 from ...golden.errors import printable
+from . import keywords
 from .layout import Group, Text, around, folded, infix, listed
-from .netlist import Attributes
+from .netlist import Attributes, UnsupportedError
 from .ports import Port
 from .structure import module_of
 from .syntax import (
@@ -223,6 +224,8 @@ def _module(module: Module, top: str, kept: bool) -> Iterator[str]:
 
 def printed(module: Module, name: str, *, kept: bool = False) -> str:
     """The module `name`, and those inside it as `name__...`. Synthesis keeps the inner ones, and a `kept` one."""
+    if reserved := [port.name for each in module.family() for port in each.ports if port.name in keywords.VERILOG]:
+        raise UnsupportedError(f"the port {reserved[0]} has the name of a Verilog keyword")
     *inner, outer = ("\n".join(_module(each, name, kept)) + "\n" for each in module.family())
     # No delay is used, and a `timescale of ours would reach into the files after it.
     return "\n".join(["// verilator lint_off TIMESCALEMOD\n" + outer, *inner]) + "// verilator lint_on TIMESCALEMOD\n"

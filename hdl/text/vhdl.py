@@ -30,7 +30,7 @@ class _Unit:
         self._module, self._top = module, top
         self._joints: list[Wire] = []
         self._name = f"{top}_{module.path}" if module.path else top
-        named = (*module.ports, *module.wires, *module.arrays)
+        named: list[Wire | Array] = [*module.ports, *module.wires, *module.arrays]
         self._names = names = Namespace([*(each.name for each in named), *(each.label for each in module.labels)])
         self._ports = port_names(module)
         # VHDL-93 cannot read an output, so a signal stands behind each that is read, and behind each register.

@@ -8,7 +8,7 @@ from amaranth import Assert, Instance, Module, Print
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from random_designs import RandomDesign
-from traces import Bench, of_every_block, title
+from traces import Bench, fresh, of_every_block, title
 
 from eccforge.flow.generated import generated
 from eccforge.hdl.text import netlist, verilog, vhdl
@@ -26,7 +26,7 @@ QUICK_SEEDS, SEEDS = 3, 30
 )
 def test_every_block_does_what_amaranths_own_verilog_does(subject, tmp_path):
     bench = Bench.random(subject.ports, subject.domains, 600, seed=1)
-    expected = bench.in_amaranths_verilog(subject.kind.component(subject.code, **subject.options), tmp_path)
+    expected = bench.in_amaranths_verilog(fresh(subject), tmp_path)
     assert len({line for line in expected if "x" not in line}) > 4
     assert not bench.differences(expected, bench.in_icarus(generated(subject).text, subject.top, tmp_path))
     assert not bench.differences(expected, bench.in_ghdl(generated(subject, "vhdl").text, subject.top, tmp_path))
