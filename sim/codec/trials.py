@@ -7,8 +7,7 @@ import numpy as np
 
 from ...golden import gf2
 from ...golden.blocks.linear import LinearCode
-from ...golden.blocks.patterns import Errors, Flips, Positions, choices
-from ...golden.blocks.patterns import marked as marked
+from ...golden.blocks.patterns import Errors, Flips, Positions, marked
 from ...golden.blocks.syndromes import listed
 from ...golden.errors import check_range
 from ...golden.gf2 import Bits
@@ -41,9 +40,6 @@ def default_budget(code: LinearCode) -> int:
 
 def check_budget(budget: int) -> None:
     check_range("the budget", budget, 1, 10**7)
-
-
-all_patterns = choices
 
 
 class Plan:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from docs_tables import tables
 
 from eccforge.export.pictures import draw
 from eccforge.golden import Status, code, gf2
@@ -81,3 +82,22 @@ def test_the_working_and_the_pictures_do_not_call_odd_parity_even(cli):
     assert "c0 = d0 + 1 = 1 + 1 = 0" in cli("encode", "hamming:4,invert=1", "1011", "--explain").out
     assert b"odd parity" in draw(code("rect:2x2,odd"), "grid") and b"odd parity" in draw(code("hamming:4,odd"), "venn")
     assert b"in one 3-bit symbol" in draw(code("bch:6,symbol=3"))
+
+
+@pytest.mark.slow
+def test_the_manuals_comparison_is_what_info_says():
+    (table,) = tables("faults")
+    columns = (
+        "2 flips",
+        "2 neighbouring flips",
+        "3 flips",
+        "a dead 4-bit chip",
+        "a dead 8-bit chip",
+        "two dead 4-bit chips",
+    )
+    for name, n, _, *cells in table.rows:
+        subject = code(name.strip("`"))
+        fates = {fate.fault: fate for fate in faults.faults(subject)}
+        assert int(n) == subject.n and not any(fates[column].sampled for column in columns)
+        shares = [(fates[column].corrected, fates[column].silently_wrong) for column in columns]
+        assert cells == [" / ".join(faults.percentage(share)[:-1] for share in pair) for pair in shares]
