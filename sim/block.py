@@ -39,6 +39,7 @@ class Subject:
     latency: int
     registers: Mapping[str, int] = field(default_factory=dict)
     outside: bool = False  # somebody else's, of which only the promises of the code and the bus are required
+    language: str = "verilog"
     latency_is_given: bool = True
     convention: Convention = field(default_factory=Convention)
 

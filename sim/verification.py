@@ -64,7 +64,9 @@ def verify(
         text = built.text if verilog is None else verilog
         (source := folder / design.file_name(language)).write_bytes(text.encode(errors="replace"))
         ports = [port.name for port in built.ports]
-        subject = Subject(design=design, ports=ports, latency=built.latency, registers=built.registers)
+        subject = Subject(
+            design=design, ports=ports, latency=built.latency, registers=built.registers, language=language
+        )
         job = BENCHES[design.block].job(subject, settings)
         warm = verilator.available() and verilator.is_warm()
         effort = job.cycles * (1 + (text.count("assign ") / _SMALL_DESIGN) ** 2)

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -64,7 +64,7 @@ def adapt(design: Design, rtl: Rtl, folder: Path, tracer: Tracer | None = None) 
     wrapped = Wrapped.write(sources, module, glue)
     names = [port.name for port in glue.ports]
     subject = Subject(design=design, ports=names, latency=given or 0, outside=True, latency_is_given=given is not None)
-    subject, found = bench.observe(subject, tracer(wrapped))
+    subject, found = bench.observe(replace(subject, language=sources.language), tracer(wrapped))
     if bench.ALIGNS_INPUTS:
         wrapped = Wrapped.write(sources, module, wiring.delayed(glue, subject.latency))
     notes = [*found, *wiring.notes([port.name for port in ours if bench.is_expected(subject, port.name)])]
