@@ -98,8 +98,6 @@ def export(code_name: str, kind: str, output: Path, as_json: bool, **options: An
     elif kind == "memory":
         block, source = block_code(code_name), given.pop("source")
         path = _one_file(output, f"{checked_name(block, given.pop('name', None))}.hex")
-        if path.exists() and Path(source.name).exists() and path.samefile(source.name):
-            raise click.UsageError("The image would overwrite its input; choose another -o.")
         layout = {key: given[key] for key in _TAKES[kind] if key in given}
         contents = {path: formats.memory_image(block, read_stream(source), **layout)}
     else:

@@ -1,81 +1,117 @@
-"""Open a matrix file, whatever its encoding. Nothing in it is evaluated or unpickled."""
+"""From a matrix file to its code. Nothing in the file is evaluated or unpickled."""
 
-import codecs
+import contextlib
 import io
+import json
 import math
-import unicodedata
+import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from .. import gf2
-from ..blocks.linear import MAX_CHECK_BITS, MAX_DATA_BITS, DependentRowError, LinearCode
-from ..errors import InputError, quoted
+from ..blocks.linear import DependentRowError, LinearCode
+from ..errors import InputError, note, quoted
 from ..gf2 import Bits
-from .matrix_text import parse_matrix
+from . import matrix_sparse
+from .matrix_text import Matrix, parse_matrix
+from .text import decode, read_bytes
 
-MAX_FILE_BYTES = 64 << 20
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CONTAINERS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB 5", b"MATLAB 7", b"%PDF", b"{\\rtf", b"\x1f\x8b")
-_INVISIBLE = "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"
+_FAMILIES = {"G": "matrix", "H": "check-matrix"}
+_SEARCHED_ROWS = 1024
 
 
 def code_from_file(path: Path, *, generator: bool, name: str) -> LinearCode:
     """The code whose generator or parity-check matrix is in the file."""
+    wanted = "G" if generator else "H"
     try:
-        matrix, lines = read_matrix(path, generator=generator)
-        build = LinearCode.from_generator if generator else LinearCode.from_parity_check
-        return replace(build(matrix, name=name), source=path.expanduser())
-    except DependentRowError as error:
-        where = f"line {lines[error.row]}: " if lines else ""
-        raise InputError(f"{quoted(path, 200)}: {where}{error}") from None
+        matrix, facts = _read(read_bytes(path), wanted)
+        code = _as_described(_code(matrix, wanted, name), facts)
     except InputError as error:
         raise InputError(f"{quoted(path, 200)}: {error}") from None
+    role = matrix.role or path.stem.upper()
+    if role in _FAMILIES and role != wanted:
+        note(
+            f"{quoted(path, 200)} calls its matrix {role}, and it is taken as {wanted}, which gives the dual code;"
+            f" for the code itself, write {_FAMILIES[role]}:FILE"
+        )
+    elif len(matrix.bits) == 1 and not matrix.bits.all():
+        note(f"{quoted(path, 200)} has a single row, which makes a ({code.n},{code.k}) code")
+    return replace(code, name=name, source=path.expanduser())
 
 
-def read_matrix(path: Path, *, generator: bool) -> tuple[Bits, list[int]]:
-    """The matrix, and the line on which each row starts (none for a .npy file)."""
-    try:
-        with path.expanduser().open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"cannot read the file: {getattr(error, 'strerror', error)}") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"the file is past the limit of {MAX_FILE_BYTES >> 20} MiB")
+def _read(content: bytes, wanted: str) -> tuple[Matrix, dict[str, Any]]:
+    """The matrix; and the other facts, if the file is what `info --json` or `identify --json` printed."""
     if content.startswith(np.lib.format.MAGIC_PREFIX):
-        return _from_npy(content), []
+        return Matrix(_from_npy(content), []), {}
     if content.startswith(_CONTAINERS):
         raise InputError("this is a document or an archive, not text; save the matrix as CSV, text or .npy")
-    rows = MAX_DATA_BITS if generator else MAX_CHECK_BITS
-    return parse_matrix(_decode(content), max_rows=rows, max_columns=MAX_DATA_BITS + MAX_CHECK_BITS)
-
-
-def _decode(content: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
-    sample = content[:4096]
-    if encoding == "utf-8" and 4 * sample.count(0) > len(sample):
-        encoding = "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
-    # A legacy code page can spoil only titles and no-break spaces, because the digits are ASCII in all of them.
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(f"the file starts as {encoding.upper()} but is cut short or damaged") from None
-        text = content.decode("latin-1")
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text)
-        for character in _INVISIBLE:
-            text = text.replace(character, "")
-    text = text.rstrip("\0\x1a")
+    text = decode(content)
     if "\0" in text:
         raise InputError("this is not a text file; save the matrix as CSV, text or .npy")
-    return text
+    if matrix_sparse.is_matrix_market(text):
+        return Matrix(matrix_sparse.read_matrix_market(text), []), {}
+    if matrix_sparse.is_alist(text):  # which some tools write rows first
+        return Matrix(matrix_sparse.read_alist(text), [], "H", is_transposed=True), {}
+    if re.match(r"\s*name +\S+.*\nsize ", text[:4096]):
+        raise InputError("the text that `info` prints leaves out some of a code; save that of `info --json`")
+    facts = {}
+    if re.match(r"\s*\{", text[:4096]) and '"inverted"' in text:
+        with contextlib.suppress(ValueError, RecursionError):
+            facts = json.loads(text)
+    if "parity_check" in facts and "generator" in facts:  # without the lists of codewords and syndromes
+        text = json.dumps({wanted: facts["generator" if wanted == "G" else "parity_check"]}, indent=0)
+    return parse_matrix(text, wanted), facts
+
+
+def _as_described(code: LinearCode, facts: dict[str, Any]) -> LinearCode:
+    inverted = facts.get("inverted") or []
+    if not isinstance(inverted, list) or not all(type(bit) is int and 0 <= bit < code.n for bit in inverted):
+        raise InputError(f"inverted must list positions from 0 to {code.n - 1}")
+    code = replace(code, offset=np.isin(np.arange(code.n), inverted).astype(np.uint8))
+    symbol, burst, corrects = (facts.get(key) for key in ("symbol", "burst", "corrects"))
+    if symbol not in (None, 1) or burst not in (None, 1):
+        return code.by_symbol(symbol) if symbol not in (None, 1) else code.by_burst(burst)  # type: ignore[arg-type]
+    return code.correcting(corrects) if type(corrects) is int and corrects < code.corrects else code
+
+
+def _code(matrix: Matrix, wanted: str, name: str) -> LinearCode:
+    bits, (rows, columns) = matrix.bits, matrix.bits.shape
+    if rows > columns:
+        is_full = columns <= _SEARCHED_ROWS and gf2.rank(bits) == columns
+        if matrix.is_transposed and is_full:
+            return _code(Matrix(bits.T, []), wanted, name)
+        if wanted == "G" and rows.bit_count() == 1 and columns <= _SEARCHED_ROWS and gf2.is_linear(bits):
+            raise InputError(
+                f"the {rows} rows are all the codewords of a code; keep {rows.bit_length() - 1} independent ones"
+            )
+        if wanted == "G" or is_full:
+            raise InputError(
+                f"{wanted} has {rows} rows of {columns} bits, so it looks transposed;"
+                f" save it with a column for each codeword bit, or put the line {wanted}^T = above it"
+            )
+    if rows == columns <= _SEARCHED_ROWS and (first := _stacked(bits)):
+        where = f"line {matrix.lines[first]}: " if matrix.lines else ""
+        raise InputError(f"{where}the rows from row {first + 1} on check those above, so this is G and H; label them")
+    try:
+        return (LinearCode.from_generator if wanted == "G" else LinearCode.from_parity_check)(bits, name=name)
+    except DependentRowError as error:
+        raise InputError(f"line {matrix.lines[error.row]}: {error}" if matrix.lines else str(error)) from None
+
+
+def _stacked(square: Bits) -> int | None:
+    """Where a square matrix parts into the generators of a code and of its dual, if it does."""
+    overlaps = square.astype(np.float32) @ square.T.astype(np.float32) % 2
+    for first in range(1, len(square)):
+        if not overlaps[first - 1, first:].any() and not overlaps[:first, first:].any():
+            if gf2.rank(square[:first]) + gf2.rank(square[first:]) == len(square):
+                return first
+            if first > 64:
+                break
+    return None
 
 
 def _from_npy(content: bytes) -> Bits:

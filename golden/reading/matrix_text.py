@@ -1,258 +1,177 @@
-"""Read a matrix from text: tables, bracketed forms (numpy, MATLAB, JSON) and LaTeX.
+"""Find the matrices in text, and choose the one that is asked for.
 
-A title or a header is passed over, but only if it could not be a mistyped row.
+What is understood is read, and the rest is refused with its line: text is passed over only if it could not be a row.
 """
 
 import re
-from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from ..errors import InputError, quoted
 from ..gf2 import Bits
+from .matrix_grouping import Candidate, as_array, candidates
+from .matrix_labels import names_a_word, role_of, says_transposed
+from .matrix_lines import Row, Text, refusal, tokens_of
+from .matrix_literals import Literal, expression, keeps_entries
+from .matrix_markup import plain_text
+from .matrix_statements import items_in
+from .matrix_tables import check_not_a_row, checked_rows
 
-_QUOTES = "\"'\u2018\u2019\u201c\u201d"
-_SEPARATORS = ",;|&[](){}$`\u2502\u23a1\u23a2\u23a3\u23a4\u23a5\u23a6" + _QUOTES
-_TO_SPACES = str.maketrans(_SEPARATORS, " " * len(_SEPARATORS))
-_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]{1,3})?")
-_TRUTH = {"true": "1", "false": "0"}
-_MAX_TEXT_LINES = 10_000
-
-Piece = tuple[int, str]  # a line number, and the text of what may be one row
-
-
-@dataclass
-class _Row:
-    line: int
-    bits: str
-    label: str | None = None  # a first entry that is not bits
-    groups: tuple[int, ...] = ()  # the length of each entry, unless they are all single bits
-    gaps: tuple[int, ...] = ()  # which cells are empty
+_ASSIGNMENT = re.compile(
+    r"(?<![\w.*@'^])(?<![*@] )(\w+)(\[[^\]=]*\]|\([^)=]*\))? ?(?:[-+*^:.]?=(?!=)|<-) ?((?:[^;\[]|\[[^\]]*\]?)+)"
+)
+_SHORTEST_FLAT = 12  # a lone row with zeros in it is a useless code, and from this length a matrix without its shape
 
 
-def parse_matrix(text: str, *, max_rows: int, max_columns: int) -> tuple[Bits, list[int]]:
-    """The matrix, and the line on which each of its rows starts."""
-    rows: list[_Row] = []
-    headings: list[Piece] = []
-    footer: Piece | None = None
-    for count, (line, piece) in enumerate(_pieces(_without_comments(text))):
-        if len(piece) > 40 * max_columns or count > max_rows + _MAX_TEXT_LINES:
-            raise InputError(f"line {line} is past the limit of {max_rows} rows of {max_columns} columns")
-        row = _read_row(line, piece, first=not rows)
-        if row is None:
-            if re.search(r"[^\W_]", piece):
-                footer = footer or ((line, piece) if rows else None)
-                headings.append((line, piece))
-            continue
-        if footer:
-            raise InputError(
-                f"line {footer[0]}: {quoted(footer[1].strip())} stands between rows; keep one matrix a file"
-            )
-        if headings and not rows:
-            _check_header(headings[-1][1], line, piece)
-        rows.append(row)
-        if len(rows) > max_rows:
-            raise InputError(f"line {line}: the matrix is past the limit of {max_rows} rows")
-        if len(row.bits) > max_columns:
-            raise InputError(f"line {line}: the row has {len(row.bits)} bits; the limit is {max_columns}")
-    if not rows:
+@dataclass(frozen=True)
+class Matrix:
+    bits: Bits
+    lines: list[int]  # where each row starts, if the format has rows
+    role: str = ""  # G or H, if the file says which it is
+    is_transposed: bool = False  # by what the file says
+
+
+def parse_matrix(text: str, wanted: str) -> Matrix:
+    """The matrix that the text calls `wanted`, G or H; or its only one."""
+    plain, comments = plain_text(text)
+    items = sorted([*comments, *items_in(plain)], key=lambda item: item.line)
+    found = _with_columns_joined(candidates(items))
+    texts = [item for item in items if isinstance(item, Text)]
+    if not found:
+        for line, name, _, _ in _assignments(texts):
+            if role_of(name) == wanted:
+                raise expression(line, name)
         raise InputError("the file holds no row of 0 and 1")
-    _drop_labels(rows)
-    _check_shape(rows)
-    for line, piece in headings:
-        tokens = _tokens(piece)
-        if len(tokens) == 1 and tokens[0][0] in "01":  # packed bits, perhaps, with many slips
-            tokens = list(tokens[0])
-        if len(tokens) == len(rows[0].bits) and ("0" in tokens or "1" in tokens) and not _counts_up(tokens):
-            raise _stray(line, next(token for token in tokens if _bits(token) is None))
-    digits = np.frombuffer("".join(row.bits for row in rows).encode(), np.uint8)
-    return (digits - ord("0")).reshape(len(rows), -1), [row.line for row in rows]
+    chosen = _chosen(found, wanted)
+    rows = _rows_of(chosen)
+    _check_expressions(chosen, wanted, texts)
+    labels = [chosen.label, *(text.text for text in chosen.above[-2:] if not chosen.label)]
+    return Matrix(as_array(rows), [row.line for row in rows], chosen.role, any(map(says_transposed, labels)))
 
 
-def _without_comments(text: str) -> str:
-    for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):
-        text = text.replace(line_end, "\n")
-    if any(mark in text for mark in "#%/"):
-        # A spreadsheet's error value (#N/A, #REF!) and a percentage are entries, not comments.
-        text = re.sub(r"(?:#(?!N/A|[A-Z/0]+[!?])|%(?<![0-9]%)|//)[^\n]*", "", text)
-    return text
+def _rows_of(candidate: Candidate) -> list[Row]:
+    if candidate.error:
+        raise candidate.error
+    above = [text for text in candidate.above if not text.is_comment]
+    rows = checked_rows(candidate.rows, None if candidate.is_closed or not above else above[-1])
+    if len(rows) == 1:
+        rows = _lone_row(rows[0], above)
+    elif not any("0" in row.bits for row in rows) and len(rows[0].bits) > 1:
+        raise refusal(rows[0].line, "the rows hold no 0; if blanks stand for zeros, write them")
+    if not candidate.is_closed:
+        last = max(row.line for row in rows)
+        for text in candidate.above + candidate.below:
+            check_not_a_row(text, rows, adjoins=candidate.line - 1 <= text.line <= last + 1)
+    stated = dict(re.findall(r"(?m)^(rows|columns): (\d{1,9})$", "\n".join(text.text for text in candidate.above)))
+    if len(stated) == 2:
+        Literal(candidate.line, rows).shaped([int(stated["rows"]), int(stated["columns"])])
+    return rows
 
 
-def _pieces(text: str) -> Iterator[Piece]:
-    if "\\begin" in text or ("&" in text and "\\\\" in text):
-        return _latex_pieces(text)
-    if re.search(r"[\[{(]", text) and (spans := _bracketed_rows(text)):
-        return _bracket_pieces(text, spans)
-    return _table_pieces(text)
+def _lone_row(row: Row, above: list[Text]) -> list[Row]:
+    """It may be a matrix that has lost its line ends."""
+    sizes = tokens_of(above[-1].text) if above else []
+    if len(sizes) == 2 and all(size.isdecimal() and len(size) < 6 for size in sizes):
+        if int(sizes[0]) * int(sizes[1]) == len(row.bits):
+            return Literal(row.line, body=row.bits).shaped([min(map(int, sizes))]).rows
+    is_packed = len(row.groups) > 1 and len(set(row.groups)) == 1 and row.groups[0] > len(row.groups)
+    if "0" in row.bits and (is_packed or len(row.bits) >= _SHORTEST_FLAT):
+        raise refusal(row.line, f"all {len(row.bits)} entries are in one row; give each row a line of its own")
+    return [row]
 
 
-def _split(text: str, line: int, separator: str) -> Iterator[Piece]:
-    """The pieces between separators, each with the line of its first visible character."""
-    start = 0
-    for found in re.finditer(rf"(?:{separator})\s*|\Z", text):
-        piece = text[start : found.start()]
-        if visible := piece.lstrip():
-            yield line + piece.count("\n", 0, len(piece) - len(visible)), piece
-        line += text.count("\n", start, found.end())
-        start = found.end()
-
-
-def _latex_pieces(text: str) -> Iterator[Piece]:
-    begin = r"\\begin\s*\{(?:\w*matrix\*?\}(?:\[\w\])?|(?:array|tabular)\}\s*\{(?:[^{}]|\{[^{}]*\})*\})"
-    bodies = list(re.finditer(begin + r"(.*?)(\\end\b|\Z)", text, re.S))
-    if len(bodies) > 1:
-        second = text.count("\n", 0, bodies[1].start()) + 1
-        raise InputError(f"line {second}: a second matrix starts here; keep one matrix a file")
-    if bodies and not bodies[0][2]:
-        raise InputError("the LaTeX matrix has no \\end; the file may be cut short")
-    start, end = bodies[0].span(1) if bodies else (0, len(text))
-    for line, piece in _split(text[start:end], text.count("\n", 0, start) + 1, r"\\\\(?:\[[^\]\n]*\])?|\\cr\b"):
-        yield line, re.sub(r"\\(hline|(top|mid|bottom)rule|vline|(math|text)(bf|tt|rm)|[,;! ])", " ", piece)
-
-
-def _bracketed_rows(text: str) -> list[tuple[int, int]]:
-    """The innermost pairs of brackets that hold a row or more, unlike the (7,4) of a title."""
-    spans = []
-    for found in re.finditer(r"[\[{(]([^\[\]{}()]*+)[\]})]", text):
-        sample = _tokens(found[1][:400])
-        if sample and 2 * sum(_bits(token) is not None for token in sample) > len(sample) and len(found[1]) > 2:
-            spans.append(found.span(1))
-            if len(spans) > 2 * _MAX_TEXT_LINES:
-                break
-    if spans and sum(map(text.count, "[{(")) > sum(map(text.count, "]})")):
-        raise InputError("a bracket is never closed; the file may be cut short")
-    return spans
-
-
-def _bracket_pieces(text: str, spans: list[tuple[int, int]]) -> Iterator[Piece]:
-    line, done = 1, 0
-    for start, end in [*spans, (len(text), len(text))]:
-        # Around the brackets stands program text, which is passed over unless it looks like a row.
-        for number, piece in _split(text[done:start], line, r"[\n\[\]{}()]"):
-            tokens = _tokens(piece)
-            if "..." in tokens:
-                raise _stray(number, "...")
-            like_a_row = len(tokens) > 2 and 2 * sum(_bits(token) is not None for token in tokens) >= len(tokens)
-            between_rows = done and start < len(text) and any(map(str.isalpha, piece)) and "array" not in piece
-            if like_a_row or between_rows:
-                yield number, piece
-        line += text.count("\n", done, start)
-        body = text[start:end]
-        if re.search(rf"[{_QUOTES}][01]{{2}}", body):
-            yield from _split(body, line, "[,;\n]")
-        elif len(spans) == 1 and not re.search(r"[\[{]\s*[\[{]$", text[max(0, start - 40) : start]):
-            yield from _split(re.sub(r"\.\.\.[^\n]*\n", "\v", body), line, "[;\n]")
-        elif body.strip():
-            if ";" in body:
-                raise InputError(f"line {line}: one of several matrices starts here; keep one matrix a file")
-            yield line, body
-        line, done = line + body.count("\n"), end
-
-
-def _table_pieces(text: str) -> Iterator[Piece]:
-    several_lines = "\n" in text.strip()
-    for line, piece in _split(text, 1, "\n"):
-        if "," in piece and (";" in piece or "\t" in piece) and (several_lines or ",00" in piece):
-            cells = re.split("[;\t]", piece)
-            if all(cell.count(",") <= 1 for cell in cells):
-                piece = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", piece)  # decimal commas
-        if ";" in piece and re.search(r"[01][ ,\t]+[01][^;]*;|^\s*[01]{3,}\s*;\s*[01]{3,}", piece[:100_000]):
-            yield from _split(piece, line, ";")
+def _with_columns_joined(found: list[Candidate]) -> list[Candidate]:
+    """MATLAB prints a wide matrix in parts, under headings such as `Columns 14 through 22`."""
+    joined: list[Candidate] = []
+    for part in found:
+        start = (
+            re.fullmatch(r"\s*Columns? (\d{1,9})(?: (?:through|and) \d+)?:?\s*", part.above[-1].text)
+            if part.above
+            else None
+        )
+        left = joined[-1] if joined else None
+        if start and left and len(left.rows) == len(part.rows) and int(start[1]) == len(left.rows[0].bits) + 1:
+            pairs = zip(checked_rows(left.rows), checked_rows(part.rows), strict=True)
+            left.rows, left.below = [replace(row, bits=row.bits + more.bits) for row, more in pairs], []
         else:
-            yield line, piece
+            joined.append(part)
+    return joined
 
 
-def _tokens(piece: str) -> list[str]:
-    return piece.translate(_TO_SPACES).split()
+def _is_aside(candidate: Candidate) -> bool:
+    if candidate.is_aside or candidate.named_role:
+        return candidate.is_aside
+    if len(candidate.rows) != 1:
+        return False
+    heading = candidate.above[-1].text if candidate.above else ""
+    return names_a_word(heading) or bool((candidate.name or candidate.rows[0].mark) and not candidate.role)
 
 
-def _bits(token: str) -> str | None:
-    if not token.strip("01_"):
-        return token.replace("_", "") or None
-    if _NUMBER.fullmatch(token) and float(token) in (0, 1):
-        return str(int(float(token)))
-    return _TRUTH.get(token.lower())
+def _chosen(found: list[Candidate], wanted: str) -> Candidate:
+    real = [each for each in found if not _is_aside(each)] or found
+    ranks = [(each.name == wanted, each.named_role == wanted, each.role == wanted) for each in real]
+    chosen = real[ranks.index(best := max(ranks))]
+    bits = [row.bits for row in chosen.rows]
+    for other, rank in zip(real, ranks, strict=True):
+        if other is chosen or (len(bits) > 1 and not other.error and [row.bits for row in other.rows] == bits):
+            continue
+        is_known = other.name or other.role or any(names_a_word(text.text) for text in other.above[-1:])
+        stands_apart = chosen.is_closed and best[1] and (other.is_closed or other.above or other.line < chosen.line)
+        runs_on = len(other.rows) > 1 and not (other.role or other.is_closed) and other.rows[-1].line + 1 == chosen.line
+        if rank == best or not any(best) or not (is_known or stands_apart) or (runs_on and not chosen.is_closed):
+            raise _several(*sorted((chosen, other), key=lambda each: each.line), wanted)
+    return chosen
 
 
-def _like_bits(token: str) -> bool:
-    """Whether a token is bits, or bits with a slip such as O for 0."""
-    strays = len(token) - sum(map(token.count, "01OoIl" if "0" in token or "1" in token else "01"))
-    return _bits(token) is not None or (len(token) > 4 and 3 * strays < len(token) and not re.search("[-/:]", token))
+def _several(first: Candidate, second: Candidate, wanted: str) -> InputError:
+    for candidate in (first, second):
+        if not candidate.is_closed or candidate.error:
+            _rows_of(candidate)
+    between = [text for text in second.above if not text.is_comment]
+    if between and not (first.is_closed or second.is_closed or second.role):
+        return refusal(
+            between[0].line, f"{quoted(between[0].text.strip())} stands between rows; keep one matrix a file"
+        )
+    return refusal(
+        second.line,
+        f"a second matrix starts here, after that of line {first.line}; keep one, or call just one {wanted}",
+    )
 
 
-def _counts_up(tokens: list[str]) -> bool:
-    return len(tokens) > 2 and any(tokens == list(map(str, range(low, low + len(tokens)))) for low in (0, 1))
+def _assignments(texts: list[Text]) -> Iterator[tuple[int, str, str, str]]:
+    """The line, name, subscript and value of each assignment that is no literal."""
+    for text in texts:
+        for found in _ASSIGNMENT.finditer(text.text[:400]):
+            if (not text.is_comment and found[3].strip(" .\\\"'=")) or re.match(r"[\[(].*[^\W\d]", found[3]):
+                yield -text.line if text.is_comment else text.line, found[1], found[2] or "", found[3]
 
 
-def _read_row(line: int, piece: str, *, first: bool) -> _Row | None:
-    """The row in `piece`, or None if it is a title, a header or a rule."""
-    plain = piece.strip()
-    if len(plain) > 4 and plain[1] in " ,;\t" and plain[1::2].count(plain[1]) == len(plain) // 2:
-        bits = plain[::2]
-        if bits.count("0") + bits.count("1") == len(bits):  # the common case, which large files need quick
-            return _Row(line, bits)
-    assigned = re.match(r"\s*[^\W\d][\w']*\s*:?=", piece)
-    tokens = _tokens(piece[assigned.end() :] if assigned else piece)
-    values = {token: _bits(token) for token in set(tokens)}
-    if not tokens or (first and _counts_up(tokens)):
-        return None
-    if None in values.values():
-        if not any(_NUMBER.fullmatch(token) or _like_bits(token) for token in values):
-            return None
-        like_bits = sum(map(_like_bits, tokens))
-        worded = any(character.isalpha() for token in values if not _NUMBER.fullmatch(token) for character in token)
-        labelled = len(tokens) == 2 and len(tokens[1]) > 2 and _like_bits(tokens[1])
-        is_size = first and not like_bits and len(tokens) == 2  # as in "4 7"
-        if (worded or is_size) and 2 * like_bits <= len(tokens) and not labelled and (first or not like_bits):
-            return None
-    label = tokens.pop(0) if len(tokens) > 1 and values[tokens[0]] is None else None
-    entries = [values[token] or "" for token in tokens]
-    if "" in entries:
-        raise _stray(line, tokens[entries.index("")])
-    bits = "".join(entries)
-    cells = re.split(r"[,;&\t]", plain.strip(",;&\t "))
-    gaps = tuple(index for index, cell in enumerate(cells) if not cell.strip(" " + _QUOTES))
-    return _Row(line, bits, label, tuple(map(len, entries)) if len(bits) > len(entries) else (), gaps)
+def _check_expressions(chosen: Candidate, wanted: str, texts: list[Text]) -> None:
+    """Refuse a literal that is only a part of the matrix, or that the file goes on to change."""
+    labels = [row.label for row in chosen.rows if row.label.isidentifier()]
+    own, role = labels if len(labels) > 1 else [chosen.name], chosen.named_role
+    for line, name, subscript, value in _assignments(texts):
+        bare = re.sub(r"dtype ?= ?[\w.]+|\b(?:np|numpy|sympy|galois)\.|% ?2|\b2\b|[()\[\],;.]", " ", value).split()
+        names = re.findall(r"\w+", value)
+        if [word for word in bare if word in own or not (word == "astype" or _only_holds(word, value))] == own:
+            continue
+        uses = any(each in names for each in own)
+        if name == chosen.name:
+            matters = line > chosen.line and bool(uses or subscript or re.search(r"\w\(", value))
+        elif role == wanted:
+            matters = line > 0 and name == wanted and uses
+        else:
+            is_other = line > 0 and role_of(name) == wanted and len(name) < 3 and bool(chosen.name)
+            matters = is_other or (not role and uses and bool(role_of(name)))
+        if matters:
+            raise expression(abs(line), name)
 
 
-def _check_header(header: str, line: int, first_row: str) -> None:
-    """A column that has a name and no entries was lost, not left out."""
-    names, cells = ([cell.strip(" " + _QUOTES) for cell in re.split("[,;\t]", text)] for text in (header, first_row))
-    if len(names) == len(cells) and sum(map(bool, names)) > sum(map(bool, cells)) > 2:
-        raise InputError(f"line {line}: a cell is empty; write 0 or 1 in each")
-
-
-def _stray(line: int, token: str) -> InputError:
-    if token == "...":
-        return InputError(f"line {line}: numpy left entries out at '...'; save the matrix with numpy.savetxt")
-    return InputError(f"line {line}: the entry {quoted(token, 30)} is not 0 or 1")
-
-
-def _drop_labels(rows: list[_Row]) -> None:
-    """A first column is passed over if it names every row, or numbers them."""
-    names = [row.label or "" for row in rows]
-    if all(name and not _NUMBER.fullmatch(name) and not _like_bits(name) for name in names) and len(set(names)) > 1:
-        return
-    widths = [0 if row.label else (row.groups or (1,))[0] for row in rows]
-    if _counts_up([row.label or row.bits[:width] for row, width in zip(rows, widths, strict=True)]):
-        for row, width in zip(rows, widths, strict=True):
-            row.bits, row.groups = row.bits[width:], ()
-        return
-    for row in rows:
-        if row.label:
-            raise _stray(row.line, row.label)
-
-
-def _check_shape(rows: list[_Row]) -> None:
-    usual = Counter(len(row.bits) for row in rows).most_common(1)[0][0]
-    layouts = Counter(row.groups for row in rows)
-    for row in rows:
-        if len(row.groups) > 2 and 2 * row.groups.count(1) > len(row.groups) and len(layouts) > 1:
-            start = next(index for index, size in enumerate(row.groups) if size > 1)
-            raise _stray(row.line, row.bits[start : start + row.groups[start]])
-        if len(row.bits) != usual:
-            raise InputError(f"line {row.line}: the row has {len(row.bits)} bits; other rows have {usual}")
-        if row.gaps != rows[0].gaps:
-            raise InputError(f"line {(row if row.gaps else rows[0]).line}: a cell is empty; write 0 or 1 in each")
+def _only_holds(word: str, value: str) -> bool:
+    """Whether a word of an expression is a type, or a call that leaves the matrix as it is."""
+    return (
+        len(word) > 1
+        and keeps_entries(word)
+        and not re.match("(?i)transpose|reshape", word)
+        and (len(word) > 2 or f"{word}(" in value)
+    )
