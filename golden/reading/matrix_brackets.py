@@ -41,7 +41,8 @@ class Brackets:
             if is_size or len(tokens) == body.count(",") or (self.follows_name and len(body) < 5):
                 return False
         entries = [token for token in tokens if token != "=>"]
-        like = [token for token in entries if like_bits(token) and token != "."]
+        known = set(filter(like_bits, set(entries))) - {"."}
+        like = [token for token in entries if token in known]
         long = sum(len(token) > 2 for token in like)
         return len("".join(like)) > 1 and (2 * len(like) > len(entries) or (long > 1 and 2 * long >= len(entries)))
 

@@ -115,9 +115,13 @@ def line_ends(text: str) -> int:
 
 def read_lines(line: int, text: str, *, alone: bool = False) -> Iterator[Row | Text]:
     """What one line holds. Its semicolons may part cells or rows, and its commas may be decimal."""
-    if "," in text and (";" in text or "\t" in text) and (not alone or ",00" in text):
-        if all(cell.count(",") <= 1 for cell in re.split("[;\t]", text)):
-            text = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
+    if (
+        "," in text
+        and (";" in text or "\t" in text)
+        and (not alone or ",00" in text)
+        and all(cell.count(",") <= 1 for cell in re.split("[;\t]", text))
+    ):
+        text = re.sub(r"(?<=[0-9]),(?=[0-9])", ".", text)
     parts_rows = ";" in text and re.search(r"[01][ ,\t]+[01][^;]{0,9};|[01]{3}\s*;\s*[01]{3}", text[:100_000])
     for number, piece in pieces(text, line, ";") if parts_rows else [(line, text)]:
         found = read_line(number, piece)
@@ -194,9 +198,16 @@ def _labelled(text: str) -> tuple[str, str, str]:
         return found[1].strip("[](),"), "", text[found.end() :]
     cell = re.match(r"\s*\|?([^,;&|\t]{1,80})(?=[,;&|\t])", text[:300])
     words = tokens_of(cell[1]) if cell else []
-    if cell and words and not like_bits(words[0]) and re.search(r"[^\W\d_]", cell[1]) and not is_number(words[0]):
-        if sum(map(like_bits, words)) < 2 and (len(words) < 3 or not like_bits(words[-1]) or len(words[-1]) < 3):
-            return " ".join(words), "", text[cell.end() :]
+    if (
+        cell
+        and words
+        and not like_bits(words[0])
+        and re.search(r"[^\W\d_]", cell[1])
+        and not is_number(words[0])
+        and sum(map(like_bits, words)) < 2
+        and (len(words) < 3 or not like_bits(words[-1]) or len(words[-1]) < 3)
+    ):
+        return " ".join(words), "", text[cell.end() :]
     return "", "", text
 
 

@@ -1,4 +1,4 @@
-"""A matrix as a program writes it. Nothing is evaluated: a call is either known to leave its entries alone, or refused."""
+"""A matrix as a program writes it. Nothing is evaluated: a call is known to keep the entries, or is refused."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -57,9 +57,8 @@ class Literal:
             rows = checked_rows(self.rows)
             if not all(
                 size in (-1, actual) for size, actual in zip(sizes, (len(rows), len(rows[0].bits)), strict=False)
-            ):
-                if sizes != [len(rows[0].bits)]:
-                    raise self._not_of_size(sizes, f"{len(rows)} rows of {len(rows[0].bits)} bits")
+            ) and sizes != [len(rows[0].bits)]:
+                raise self._not_of_size(sizes, f"{len(rows)} rows of {len(rows[0].bits)} bits")
             return Literal(self.line, rows)
         lines = [read_row(*piece) for piece in pieces(self.body, self.line, "\n")]
         if faulty := next((row for row in lines if row.fault), None):
@@ -160,12 +159,15 @@ def side_by_side(parts: Parts) -> Parts:
 
 
 def _innermost(body: str, line: int) -> Literal:
-    if re.search(
-        rf"[{QUOTES}][01][ 01_]+[{QUOTES}]\s*,?\s*[{QUOTES}\d]|(?<![.\d])[01]{{2,}}+[{QUOTES}]?\s*,\s*[\d{QUOTES}]",
-        body[:40_000],
+    if (
+        re.search(
+            rf"[{QUOTES}][01][ 01_]+[{QUOTES}]\s*,?\s*[{QUOTES}\d]|(?<![.\d])[01]{{2,}}+[{QUOTES}]?\s*,\s*[\d{QUOTES}]",
+            body[:40_000],
+        )
+        and "&" not in body
+        and not re.search(r"(?<![\w.])[01]\s*,\s*[01]\s*,", body[:400])
     ):
-        if "&" not in body and not re.search(r"(?<![\w.])[01]\s*,\s*[01]\s*,", body[:400]):
-            return Literal(line, _rows_in(body, line, rf"(?:[,;\n]|(?<=[01][{QUOTES}]) +(?=[{QUOTES}]))"))
+        return Literal(line, _rows_in(body, line, rf"(?:[,;\n]|(?<=[01][{QUOTES}]) +(?=[{QUOTES}]))"))
     return Literal(line, _rows_in(body, line, "[;\n]")) if ";" in body else Literal(line, body=body)
 
 
@@ -196,9 +198,12 @@ def _called(literal: Literal, call: re.Match[str], options: list[str], unknown: 
             sizes += [] if function.startswith(("mod", "gf")) and option in ("1", "2") else [int(option)]
         elif key in ("dim", "shape") or (is_r and re.fullmatch(r"c\([\d, ]*\)", option)):
             sizes += map(int, re.findall(r"\d{1,9}", option))
-        elif key not in ("nrow", "ncol", "nrows", "ncols", "byrow") and not re.fullmatch("TRUE|FALSE|T|F", option):
-            if not _OPTION.fullmatch(option) or re.search("bind|stack|cat", function):
-                raise unknown
+        elif (
+            key not in ("nrow", "ncol", "nrows", "ncols", "byrow")
+            and not re.fullmatch("TRUE|FALSE|T|F", option)
+            and (not _OPTION.fullmatch(option) or re.search("bind|stack|cat", function))
+        ):
+            raise unknown
     counts = [named.get(key, named.get(key + "s")) for key in ("nrow", "ncol")]
     if any(count and count.isdecimal() for count in counts):
         sizes = [int(count[:9]) if count and count.isdecimal() else -1 for count in counts]

@@ -8,9 +8,11 @@ from .text import line_at
 
 _COMMENT = re.compile(
     r"""(?=["/(%\#-]) (?: "[^"\n]{0,400}"
-    | /\*(?P<c>.*?)(?:\*/|\Z) | \(\*(?!\))(?P<mathematica>.{0,4000}?)\*\) | ^%\{\s*\n(?P<matlab>.*?)(?:%\}|\Z)
-    | (?: \#(?!N/A|[A-Z/0]+[!?]|[,;](?:[^\W\d]|(?:0.)?1.2))  # a spreadsheet's error value is an entry, and a lone # heads a column
-        | (?<![0-9\\])%(?!\ ?2\s*\))        # so is a percentage, and (G % 2) is a sum
+    | /\*(?P<c>.*?)(?:\*/|\Z)
+    | \(\*(?!\))(?P<mathematica>(?:(?!\(\*).){0,4000}?)\*\)
+    | ^%\{\s*\n(?P<matlab>.*?)(?:%\}|\Z)
+    | (?: \#(?!N/A|[A-Z/0]+[!?]|[,;](?:[^\W\d]|(?:0.)?1.2))  # not a spreadsheet's error value, or a column's head
+        | (?<![0-9\\])%(?!\ ?2\s*\))        # not a percentage, or (G % 2)
         | // | ^--(?=\s) | (?<=\s)--(?=\ *[^\W\d])
       ) (?P<line>[^\n]*) )""",
     re.S | re.M | re.X,

@@ -150,10 +150,13 @@ def _check_header(header: Text, rows: list[Row]) -> None:
             )
         if not counts_up(numbers):
             note(f"line {header.line} numbers the columns from the right, but the leftmost is taken as bit 0")
-    elif len(cells_of(header.text)) >= len(names) > width + bool(rows[0].label or rows[0].first != rows[0].bits[0]):
-        if all(re.fullmatch(r"\w|\D{1,6}\d+", name) for name in names) and not rows[0].groups:
-            if len(names) > width + 1 or not re.fullmatch(_INDEX_HEADS, names[0]):
-                raise refusal(rows[0].line, _EMPTY)
+    elif (
+        len(cells_of(header.text)) >= len(names) > width + bool(rows[0].label or rows[0].first != rows[0].bits[0])
+        and all(re.fullmatch(r"\w|\D{1,6}\d+", name) for name in names)
+        and not rows[0].groups
+        and (len(names) > width + 1 or not re.fullmatch(_INDEX_HEADS, names[0]))
+    ):
+        raise refusal(rows[0].line, _EMPTY)
 
 
 def check_not_a_row(text: Text, rows: list[Row], *, adjoins: bool) -> None:

@@ -71,9 +71,12 @@ def _rows_of(candidate: Candidate) -> list[Row]:
 def _lone_row(row: Row, above: list[Text]) -> list[Row]:
     """It may be a matrix that has lost its line ends."""
     sizes = tokens_of(above[-1].text) if above else []
-    if len(sizes) == 2 and all(size.isdecimal() and len(size) < 6 for size in sizes):
-        if int(sizes[0]) * int(sizes[1]) == len(row.bits):
-            return Literal(row.line, body=row.bits).shaped([min(map(int, sizes))]).rows
+    if (
+        len(sizes) == 2
+        and all(size.isdecimal() and len(size) < 6 for size in sizes)
+        and int(sizes[0]) * int(sizes[1]) == len(row.bits)
+    ):
+        return Literal(row.line, body=row.bits).shaped([min(map(int, sizes))]).rows
     is_packed = len(row.groups) > 1 and len(set(row.groups)) == 1 and row.groups[0] > len(row.groups)
     if "0" in row.bits and (is_packed or len(row.bits) >= _SHORTEST_FLAT):
         raise refusal(row.line, f"all {len(row.bits)} entries are in one row; give each row a line of its own")

@@ -85,7 +85,10 @@ def test_the_real_fusesoc_loads_the_core(cli, tmp_path):
 
 @pytest.mark.parametrize(
     "subject",
-    [code("secded:64,inverted"), LinearCode.from_generator([bits(row) for row in ("110100", "101110", "111001")])],
+    [
+        *map(code, ["secded:64,inverted", "chipkill:32,x4,invert=0x8000000135", "daec:16,odd"]),
+        LinearCode.from_generator([bits(row) for row in ("110100", "101110", "111001")]),
+    ],
     ids=repr,
 )
 def test_gnuradio_blocks_agree_with_the_model(subject, tmp_path):
