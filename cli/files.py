@@ -4,12 +4,15 @@ from pathlib import Path
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
-from .options import FILE, NUMBER, choice, code_argument, designs_from, hardware_options, json_option
+from .options import FILE, NUMBER, choice, code_argument, designs_from, hardware_options, json_option, language_option
 from .output import write
+from .saving import refuse_inputs
 
 _IMAGE_ONLY = ("source", "input_format", "base", "pad")
-_TAKES = {"c": ("name",), "gnuradio": ("name",), "memory": ("name", *_IMAGE_ONLY, "byte_order", "depth")}
+_LAYOUT = ("byte_order", "depth", "fold_address", "size", "data_width")
+_TAKES = {"c": ("name",), "gnuradio": ("name",), "memory": ("name", *_IMAGE_ONLY, *_LAYOUT)}
 
 
 @click.command()
@@ -45,6 +48,8 @@ def _check_options(kind: str, options: dict[str, Any]) -> None:
         applies = key in _TAKES[kind] if kind in _TAKES else key not in _IMAGE_ONLY
         if value not in (None, ()) and not applies:
             raise click.UsageError(f"{flags[key]} does not apply to --format {kind}.")
+    if kind in _TAKES and click.get_current_context().get_parameter_source("language") != ParameterSource.DEFAULT:
+        raise click.UsageError(f"--language does not apply to --format {kind}.")
     if kind == "memory" and not options["source"]:
         raise click.UsageError("--format memory needs --input FILE.")
 
@@ -74,8 +79,9 @@ def _one_file(output: Path, name: str) -> Path:
 @click.option("--base", type=NUMBER, help="memory: the input's address of word 0. Default: its lowest.")
 @click.option("--pad", type=NUMBER, help="memory: the byte that fills gaps, and up to --depth. Default: 0.")
 @hardware_options
+@language_option
 @json_option
-def export(code_name: str, kind: str, output: Path, as_json: bool, **options: Any) -> None:
+def export(code_name: str, kind: str, output: Path, language: str, as_json: bool, **options: Any) -> None:
     """Write a C header, a $readmemh image, a FuseSoC core (with the hardware options) or GNU Radio blocks.
 
     \b
@@ -84,6 +90,7 @@ def export(code_name: str, kind: str, output: Path, as_json: bool, **options: An
       eccforge export secded:32 --format memory --input firmware.elf -o firmware.hex
     """
     from .. import export as formats
+    from ..export.memory_image import bridge_memory
     from ..golden import code
     from ..golden.reading.names import block_code
     from ..golden.reading.text import read_stream
@@ -93,13 +100,20 @@ def export(code_name: str, kind: str, output: Path, as_json: bool, **options: An
     given = {key: value for key, value in options.items() if value is not None}
     contents: dict[Path, str | bytes]
     if kind == "fusesoc":
-        files = formats.fusesoc_files(designs_from(code_name, given))
+        files = formats.fusesoc_files(designs_from(code_name, given), language)
         contents = {output / file: text for file, text in files.items()}
     elif kind == "memory":
         block, source = block_code(code_name), given.pop("source")
         path = _one_file(output, f"{checked_name(block, given.pop('name', None))}.hex")
+        refuse_inputs([path])
         layout = {key: given[key] for key in _TAKES[kind] if key in given}
-        contents = {path: formats.memory_image(block, read_stream(source), **layout)}
+        if path.suffix.lower() == ".bin" and "size" in layout:
+            if layout.keys() & {"byte_order", "depth", "fold_address"}:
+                raise click.UsageError("--byte-order, --depth and --fold-address do not apply to a bridge's memory.")
+            layout.pop("data_width", None)  # which only says where lines end
+            contents = {path: bridge_memory(block, read_stream(source), **layout)[0]}
+        else:
+            contents = {path: formats.memory_image(block, read_stream(source), **layout)}
     else:
         found = code(code_name)
         name = checked_name(found, options["name"])

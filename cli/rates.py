@@ -7,6 +7,7 @@ import click
 
 from .options import FILE, NUMBER, json_option, noise_options, seed_option
 from .output import note, print_json, print_table, progress
+from .saving import refuse_inputs, save
 
 
 def _rate(point: dict[str, Any], key: str) -> str:
@@ -62,8 +63,8 @@ def ber(
     from ..export.table import points_csv
     from ..golden import code
     from ..golden.noise.sweep import Noise, sweep
-    from ..toolchain.files import write_files
 
+    refuse_inputs([plot, table])
     codes = [code(name) for name in dict.fromkeys(code_names)]
     noise = Noise.parse(
         options["channel"], {axis: options[axis] for axis in ("ebn0", "sigma", "p")}, options["burst_length"]
@@ -81,7 +82,7 @@ def ber(
     else:
         _print(points, noise.axis)
     contents: dict[Path, str | bytes] = {table: points_csv(points)} if table else {}
-    write_files(contents := contents | ({plot: plot_points(points, noise.axis, file_format)} if plot else {}))
+    save(contents := contents | ({plot: plot_points(points, noise.axis, file_format)} if plot else {}))
     for path in contents:
         note(f"wrote {path}")
 

@@ -1,67 +1,110 @@
 """An encoded image for `$readmemh`."""
 
 import os
+from typing import Any
 
 import numpy as np
 
 from ..golden import InputError, LinearCode, gf2
+from ..golden.blocks.folding import address_columns, folded
+from ..golden.blocks.inband import InbandLayout, bus_width, check_bus
+from ..golden.blocks.linear import check_block_code
 from ..golden.errors import check_range, printable, quoted
 from ..golden.octets import Octets, as_bytes
-from ..golden.reading.firmware import MAX_WORDS, read_firmware
+from ..golden.reading.firmware import MAX_WORDS, Firmware, read_firmware
 
+Content = Octets | os.PathLike[str]
 MAX_IMAGE_BYTES = 1 << 28
+MAX_RAW_BYTES = 1 << 27
 _DIGITS = np.frombuffer(b"0123456789abcdef", np.uint8)
 _BATCH_BITS = 1 << 23
 
 
 def memory_image(
     code: LinearCode,
-    content: Octets | os.PathLike[str],
+    content: Content,
     *,
     byte_order: str = "little",
     depth: int | None = None,
     pad: int = 0,
     input_format: str | None = None,
     base: int | None = None,
+    fold_address: bool = False,
+    size: int | None = None,
+    data_width: int | None = None,
 ) -> bytes:
     """One codeword a line, in hexadecimal. Gaps, the last word, and any more up to `depth` hold the byte `pad`.
 
     `content` is a file's bytes or its `Path`: binary, Intel HEX, S-records, ELF or `$readmemh` text, known by its
     content unless `input_format` names one. Word 0 is at the address `base`, or else at the file's lowest.
     Little-endian, the bytes are one stream of bits, low bit first, cut into words; so K need not be whole bytes.
+
+    With `fold_address` the checks cover each word's address. With `size` the image is instead the whole raw memory
+    behind a bridge, `data_width` bits a line.
     """
-    if not isinstance(code, LinearCode):
-        given = quoted(getattr(code, "name", code))
-        raise InputError(f"a memory image needs a block code, such as code('secded:32') gives, not {given}")
+    check_block_code(code, "a memory image")
+    if fold_address not in (True, False):
+        raise InputError(f"fold_address must be True or False, not {quoted(fold_address)}")
+    if size is not None or data_width is not None:
+        if size is None or fold_address or depth is not None or byte_order != "little":
+            raise InputError("a bridge's image needs --size, and takes no --depth, --fold-address or --byte-order big")
+        return _bridge_image(code, content, size, data_width, pad=pad, input_format=input_format, base=base)
     most = min(MAX_WORDS, MAX_IMAGE_BYTES // (-(-code.n // 4) + 1))
     if depth is not None:
-        check_range("the number of words in the image", depth, 1, most)
-    source = content if isinstance(content, os.PathLike) else as_bytes(content, "the content")
-    firmware = read_firmware(
-        source, code.k, input_format=input_format, base=base, byte_order=byte_order, pad=pad, most_words=most
-    )
-    words = firmware.count if depth is None else int(depth)
+        depth = check_range("the number of words in the image", depth, 1, most)
+    firmware = _read(content, code.k, most, byte_order=byte_order, pad=pad, input_format=input_format, base=base)
+    words = depth or firmware.count
     if not words:
         raise InputError("the input is empty; give --depth for an image of padding alone")
     if words < firmware.count:
         raise InputError(f"the input needs {firmware.count} words of {code.k} bits, and the depth is {depth}")
     order = "bits 7:0" if byte_order == "little" else "the top byte"
-    header = [
-        f"Code: {printable(code.name)}, ({code.n},{code.k}), fingerprint {code.fingerprint}",
-        f"Holds {len(firmware.content)} bytes in {words} words, {byte_order}-endian:"
-        f" the first byte is {order} of word 0",
-        *[f"Word 0 is the input's address {firmware.base:#x}"] * bool(firmware.base),
-        f"Padding: bytes of 0x{pad:02X}, encoded like the rest",
-    ]
-    parts = ["".join(f"// {line}\n" for line in header).encode()]
+    holds = f"{len(firmware.content)} bytes in {words} words, {byte_order}-endian: the first byte is {order} of word 0"
+    columns = address_columns(code, words) if fold_address else None
+    parts = [_header(code, firmware, f"Holds {holds}", *["The checks cover each word's address"] * fold_address)]
     batch = _BATCH_BITS // code.n
     for start in range(0, words, batch):
-        parts.append(_lines(code.encode(firmware.words(start, min(batch, words - start)))))
+        stored = code.encode(firmware.words(start, min(batch, words - start)))
+        if columns is not None:
+            stored ^= folded(columns, np.arange(start, start + len(stored)))
+        parts.append(_lines(gf2.pack(stored), code.n))
     return b"".join(parts)
 
 
-def _lines(words: gf2.Bits) -> bytes:
-    count, width = words.shape
-    packed = gf2.pack(words)
-    nibbles = np.stack([packed & 15, packed >> 4], axis=2).reshape(count, -1)[:, -(-width // 4) - 1 :: -1]
-    return np.column_stack([_DIGITS[nibbles], np.full(count, ord("\n"), np.uint8)]).tobytes()
+def bridge_memory(code: LinearCode, content: Content, size: int, **reading: Any) -> tuple[bytes, Firmware]:
+    """The bytes of the raw memory behind a bridge, and the firmware that they hold."""
+    layout = InbandLayout(code, size)
+    check_range("the size in bytes of an image", size, 1, MAX_RAW_BYTES)
+    firmware = _read(content, code.k, layout.words, **reading)
+    return layout.image(firmware.words(), firmware.pad), firmware
+
+
+def _bridge_image(code: LinearCode, content: Content, size: int, data_width: int | None, **reading: Any) -> bytes:
+    layout, width = InbandLayout(code, size), bus_width(code) if data_width is None else data_width
+    check_bus(code, width)
+    raw, firmware = bridge_memory(code, content, size, **reading)
+    line = int(width) // 8
+    holds = f"Holds {len(firmware.content)} bytes, {width} bits a line, little-endian: the first byte is bits 7:0"
+    places = f"Raw memory of {size} bytes: {layout.usable} are data, and the checks start at {layout.check_base:#x}"
+    beats = np.frombuffer(raw + bytes(-len(raw) % line), np.uint8).reshape(-1, line)
+    return _header(code, firmware, holds, places) + _lines(beats, 8 * line)
+
+
+def _read(content: Content, k: int, most_words: int, **reading: Any) -> Firmware:
+    source = content if isinstance(content, os.PathLike) else as_bytes(content, "the content")
+    return read_firmware(source, k, most_words=most_words, **reading)
+
+
+def _header(code: LinearCode, firmware: Firmware, *facts: str) -> bytes:
+    lines = [
+        f"Code: {printable(code.name)}, ({code.n},{code.k}), fingerprint {code.fingerprint}",
+        *facts,
+        *[f"Word 0 is the input's address {firmware.base:#x}"] * bool(firmware.base),
+        f"Padding: bytes of 0x{firmware.pad:02X}, encoded like the rest",
+    ]
+    return "".join(f"// {line}\n" for line in lines).encode()
+
+
+def _lines(packed: gf2.Bits, width: int) -> bytes:
+    nibbles = np.stack([packed & 15, packed >> 4], axis=2).reshape(len(packed), -1)[:, -(-width // 4) - 1 :: -1]
+    return np.column_stack([_DIGITS[nibbles], np.full(len(packed), ord("\n"), np.uint8)]).tobytes()

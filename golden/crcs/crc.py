@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import gf2, polynomial
 from ..blocks.linear import Decoded, Status
-from ..errors import InputError, check_range, quoted
+from ..errors import InputError, check_range, note, quoted
 from ..gf2 import Bits
 from ..octets import Octets, as_bytes, pieces_of, whole_words
+from .catalogue import Parameters, doubt_about
 
 MAX_WIDTH = 128
-_ORDER = "width, poly, init, refin, refout, xorout"
 _BLOCK = 1024  # bytes whose tables are kept: 1 MiB of tables for a 32-bit CRC
 _BLOCKS_AT_ONCE = 64
 _FOLDED_BYTES = 1 << 19  # what folding leaves of a long piece; it stays in the processor's cache
@@ -38,8 +38,7 @@ class Crc:
     name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
-        check_range("the CRC's width", self.width, 1, MAX_WIDTH)
-        object.__setattr__(self, "width", int(self.width))
+        object.__setattr__(self, "width", check_range("the CRC's width", self.width, 1, MAX_WIDTH))
         for key in ("poly", "init", "xorout"):
             value = getattr(self, key)
             if not isinstance(value, int | np.integer):
@@ -51,11 +50,14 @@ class Crc:
         for key in ("refin", "refout"):
             value = getattr(self, key)
             if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
-                raise InputError(f"{key} must be True or False, not {quoted(value)}; the order is {_ORDER}")
+                order = ", ".join(Parameters._fields)
+                raise InputError(f"{key} must be True or False, not {quoted(value)}; the order is {order}")
             object.__setattr__(self, key, bool(value))
         if not isinstance(self.name, str):
             raise InputError(f"a CRC's name is a string, not {quoted(self.name)}")
         if not self.name:
+            if doubt := doubt_about(Parameters(self.width, self.poly, self.init, self.refin, self.refout, self.xorout)):
+                note(doubt)
             plain = not (self.init or self.refin or self.refout or self.xorout)
             object.__setattr__(self, "name", f"crc:{self.generator:b}" if plain else f"crc:{self.parameters}")
 
@@ -222,9 +224,6 @@ class Crc:
 
 
 def _one_word(values: ArrayLike, what: str) -> Bits:
-    if isinstance(values, bytes | bytearray):
+    if isinstance(values, bytes | bytearray | memoryview):
         raise InputError(f"{what} must be bits here; checksum and append take bytes")
-    bits = gf2.as_bits(values, what)
-    if bits.ndim != 1:
-        raise InputError(f"{what} must be one row of bits; its shape is {bits.shape}")
-    return bits
+    return gf2.as_row(values, what)

@@ -6,6 +6,7 @@ from functools import cache
 
 from .. import polynomial
 from ..errors import InputError, quoted, suggestion
+from .catalogue import Parameters, named_parameters
 from .crc import Crc
 
 # Aliases that the RevEng catalogue lists, or that are in common use, and that Amaranth's names do not cover.
@@ -36,18 +37,9 @@ def _key(name: str) -> str:
 
 @cache
 def _by_name() -> dict[str, Crc]:
-    """Every catalogue name, aliases included. Only the parameters are taken from Amaranth."""
-    from amaranth.lib.crc import Algorithm, catalog
-
-    entries: dict[int, Crc] = {}
-    names = {}
-    for identifier, found in vars(catalog).items():
-        if isinstance(found, Algorithm):
-            name = re.sub(r"CRC(\d+)_", r"CRC-\1/", identifier).replace("_", "-")
-            numbers = (found.crc_width, found.polynomial, found.initial_crc)
-            entry = Crc(*numbers, found.reflect_input, found.reflect_output, found.xor_output, f"crc:{name}")
-            names[name] = entries.setdefault(id(found), entry)
-    return names
+    """Every catalogue name, aliases included."""
+    entries: dict[Parameters, Crc] = {}
+    return {name: entries.setdefault(each, Crc(*each, f"crc:{name}")) for name, each in named_parameters().items()}
 
 
 def crc_catalogue() -> list[Crc]:
@@ -89,7 +81,7 @@ def parse(text: str) -> Crc:
         )
     generator = polynomial.parse(text)
     width = generator.bit_length() - 1
-    return Crc(width, generator ^ 1 << width)
+    return Crc(width, generator ^ 1 << width, name=f"crc:{generator:b}")  # written in full, so in no doubt
 
 
 def _from_parameters(text: str) -> Crc:

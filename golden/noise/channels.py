@@ -3,13 +3,15 @@
 import abc
 import math
 from dataclasses import dataclass
-from typing import Self
+from decimal import Decimal
+from numbers import Real
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import gf2
-from ..errors import InputError, check_range
+from ..errors import InputError, check_range, quoted
 from ..gf2 import Bits
 
 Seed = int | np.random.Generator
@@ -27,12 +29,20 @@ class Channel(abc.ABC):
     def transmit(self, bits: ArrayLike, seed: Seed = 0) -> Bits:
         """What the receiver gets."""
         sent = gf2.as_bits(bits, "the message")
-        return self._receive(sent.reshape(-1), np.random.default_rng(seed)).reshape(sent.shape)
+        try:
+            rng = np.random.default_rng(seed)
+        except (TypeError, ValueError):
+            raise InputError(f"a seed is a whole number from 0 up, or a numpy generator, not {quoted(seed)}") from None
+        return self._receive(sent.reshape(-1), rng).reshape(sent.shape)
 
 
-def _check_probability(p: float) -> None:
-    if not 0 <= p <= 1:
-        raise InputError(f"p is {p:g}; a probability is from 0 to 1")
+def _number(what: str, value: Any, lowest: float, highest: float) -> float:
+    number = value[()] if isinstance(value, np.ndarray) else value
+    if isinstance(number, bool) or not isinstance(number, Real | Decimal):
+        raise InputError(f"{what} must be one number, not {quoted(value)}")
+    if not lowest <= cast(float, number) <= highest:
+        raise InputError(f"{what} is {quoted(number)[1:-1]}; the limit is {lowest:g} to {highest:g}")
+    return float(number)
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,7 @@ class SymmetricChannel(Channel):
     p: float
 
     def __post_init__(self) -> None:
-        _check_probability(self.p)
+        object.__setattr__(self, "p", _number("the probability p", self.p, 0, 1))
 
     def __str__(self) -> str:
         return f"a symmetric channel, p = {self.p:g}"
@@ -62,14 +72,12 @@ class GaussianChannel(Channel):
     sigma: float
 
     def __post_init__(self) -> None:
-        if not 0 <= self.sigma <= 1e9:
-            raise InputError(f"sigma is {self.sigma:g}; the limit is 0 to 1e9")
+        object.__setattr__(self, "sigma", _number("sigma", self.sigma, 0, 1e9))
 
     @classmethod
     def from_ebn0(cls, decibels: float, rate: float = 1) -> Self:
         """The noise that gives each data bit this Eb/N0, when a code of this rate spreads its energy."""
-        if not -100 <= decibels <= 100:
-            raise InputError(f"Eb/N0 is {decibels:g} dB; the limit is -100 to 100")
+        decibels, rate = _number("Eb/N0 in dB", decibels, -100, 100), _number("the code's rate", rate, 1e-6, 1e6)
         return cls(math.sqrt(1 / (2 * rate * 10 ** (decibels / 10))))
 
     def __str__(self) -> str:
@@ -92,8 +100,8 @@ class BurstChannel(Channel):
     length: int = 8
 
     def __post_init__(self) -> None:
-        _check_probability(self.p)
-        check_range("the burst length", self.length, 1, 1 << 16)
+        object.__setattr__(self, "p", _number("the probability p", self.p, 0, 1))
+        object.__setattr__(self, "length", check_range("the burst length", self.length, 1, 1 << 16))
 
     def __str__(self) -> str:
         return f"bursts of {self.length} bits, p = {self.p:g}"

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial, singledispatch
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from .channels import BurstChannel, Channel, Seed
 
 ENOUGH_ERRORS = 400
 MOST_BITS = 20_000_000
+MAX_FRAME_BITS = 1 << 17  # 16 KiB, which is above any jumbo frame
+MAX_INTERLEAVED_BITS = 1 << 26
 HISTOGRAM_BINS = 9  # the last holds that many errors or more
 _Z = 1.959964  # 95% of a normal distribution lies within this many deviations
 _BATCH_BITS = 1 << 19
@@ -38,10 +41,9 @@ class Link:
 
     name = "uncoded"
     resends = False
-    corrects = 0
 
     def __init__(self, k: int) -> None:
-        check_range("the number of data bits", k, 1, MAX_DATA_BITS)
+        check_range("the number of data bits in a frame", k, 1, MAX_FRAME_BITS)
         self.k = self.n = k
         self.spoiled_bits = 1  # by the likeliest failure
 
@@ -55,11 +57,14 @@ class Link:
     def theory(self, p: float) -> float | None:
         return p
 
+    def word_theory(self, p: float) -> float:
+        return theory.more_errors_than(0, self.n, p)
+
 
 class _Coded(Link):
     def __init__(self, code: LinearCode) -> None:
-        code.check_patterns()
-        self._code, self.name, self.k, self.n, self.corrects = code, code.name, code.k, code.n, code.corrects
+        _ = code.locator  # refuses a code that the model cannot decode
+        self._code, self.name, self.k, self.n = code, code.name, code.k, code.n
         self.spoiled_bits = min(code.k, code.distance)
 
     def send(self, data: Bits) -> Bits:
@@ -72,6 +77,9 @@ class _Coded(Link):
     def theory(self, p: float) -> float | None:
         return theory.bit_error_rate(self._code, p)
 
+    def word_theory(self, p: float) -> float:
+        return theory.word_error_rate(self._code, p)
+
 
 class _Framed(Link):
     """A CRC's start value and final XOR cancel at the receiver, so plain division tells which frames pass."""
@@ -82,7 +90,8 @@ class _Framed(Link):
         super().__init__(k)
         self.name, self.n, self.spoiled_bits = crc.name, k + crc.width, min(k, crc.generator.bit_count())
         remainders = polynomial.powers_of_x(crc.generator, self.n)[crc.width :]
-        self._remainder = gf2.Product(np.ascontiguousarray(gf2.from_ints(remainders, crc.width)[::-1, ::-1]))
+        matrix = np.ascontiguousarray(gf2.from_ints(remainders, crc.width)[::-1, ::-1])
+        self._remainder = gf2.Product(matrix) if k <= MAX_DATA_BITS else partial(_parities, gf2.pack(matrix.T))
 
     def send(self, data: Bits) -> Bits:
         return np.hstack([data, self._remainder(data)])
@@ -95,8 +104,21 @@ class _Framed(Link):
         return None
 
 
-def link_for(code: LinearCode | Crc, frame_bits: int) -> Link:
-    return _Framed(code, frame_bits) if isinstance(code, Crc) else _Coded(code)
+def _parities(masks: Bits, frames: Bits) -> Bits:
+    """Each frame's parity under each packed mask. For a few long frames this is quicker than tables."""
+    packed = gf2.pack(frames)
+    sums = np.stack([np.bitwise_xor.reduce(packed & mask, axis=1) for mask in masks], axis=1)
+    parities: Bits = np.bitwise_count(sums) & 1
+    return parities
+
+
+@singledispatch
+def link_for(code: Any, frame_bits: int) -> Link:
+    """A block code sends its own words, and a CRC frames of `frame_bits` bits."""
+    return _Coded(code)
+
+
+link_for.register(Crc, _Framed)
 
 
 def _histogram() -> NDArray[np.int64]:
@@ -150,7 +172,7 @@ class Tally:
         together = self._squares / self.bit_errors if self.bit_errors else link.spoiled_bits
         p, independent = self.channel.flip_probability, not isinstance(self.channel, BurstChannel)
         return {
-            "code": link.name,
+            "code": link.name.encode(errors="backslashreplace").decode(),  # a file's name may not be UTF-8
             "n": link.n,
             "k": link.k,
             "channel_ber": p,
@@ -163,7 +185,7 @@ class Tally:
             "ber_theory": link.theory(p) if independent or link.n == link.k else None,
             "wer": wer,
             "wer_interval": wilson(wer, self.words / self.clump),
-            "wer_theory": theory.more_errors_than(link.corrects, link.n, p) if independent else None,
+            "wer_theory": link.word_theory(p) if independent else None,
             "corrected": self.corrected,
             "flagged": self.flagged,
             "silently_wrong": self.wrong,
@@ -189,6 +211,7 @@ def measure(
 ) -> dict[str, Any]:
     """Send `words` words; by default until `ENOUGH_ERRORS` words have failed or `MOST_BITS` bits have gone."""
     check_depth(depth)
+    check_range("the number of bits that are interleaved together", depth * link.n, 1, MAX_INTERLEAVED_BITS)
     if words is not None:
         check_range("the number of words", words, 1, 10**12)
     rng, tally = np.random.default_rng(seed), Tally(link, channel, depth)

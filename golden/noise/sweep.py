@@ -10,7 +10,7 @@ import numpy as np
 
 from ..blocks.linear import LinearCode
 from ..crcs.crc import Crc
-from ..errors import InputError, quoted
+from ..errors import InputError, note, quoted
 from .channels import BurstChannel, Channel, GaussianChannel, SymmetricChannel
 from .error_rates import Link, link_for, measure
 
@@ -30,12 +30,25 @@ def parse_values(text: str, what: str) -> list[float]:
             raise InputError(f"cannot read {what} {quoted(text)}; write a number, a list 1,2,5 or first:last:step")
         first, last, step = (*numbers, 1)[:3] if len(numbers) > 1 else (numbers[0], numbers[0], 1)
         steps = (last - first) / step + 1e-9 if step else -1
+        if len(numbers) == 3:
+            _check_order(what, part, steps)
         if steps < 0:
             raise InputError(f"{what} {quoted(part)} never gets from {first:g} to {last:g}; write first:last:step")
         if len(values) + steps >= _MOST_POINTS:
             raise InputError(f"{what} {quoted(text)} is past the limit of {_MOST_POINTS} points")
         values += [float(f"{first + index * step:.12g}") for index in range(int(steps) + 1)]
     return values
+
+
+def _check_order(what: str, part: str, steps: float) -> None:
+    """MATLAB writes a range as first:step:last."""
+    first, step, last = part.split(":")
+    their_steps = (float(last) - float(first)) / float(step) + 1e-9 if float(step) else -1
+    hint = f"a range is first:last:step, so for steps of {step} up to {last} write {what} {first}:{last}:{step}"
+    if steps < 1 <= their_steps:
+        raise InputError(f"{what} {quoted(part)} has no second point; {hint}")
+    if steps % 1 > 1e-6 > their_steps % 1 and their_steps > steps > 0:
+        note(f"{what} {quoted(part)} stops short of {step}; {hint}")
 
 
 @dataclass(frozen=True)
@@ -99,5 +112,5 @@ def sweep(
             seed=np.random.default_rng([seed, index]),
             progress=lambda share: progress((len(points) + share) / len(runs)),
         )
-        points.append({"code": link.name, noise.axis: noise.values[index], **point})
+        points.append({"code": point["code"], noise.axis: noise.values[index], **point})
     return points

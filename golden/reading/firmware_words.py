@@ -36,7 +36,10 @@ class WordFile:
         if good and good.end() < len(text):
             stray = quoted(text[good.end() : good.end() + 40].split()[0], 30)
             kind = "hexadecimal" if radix == 16 else "binary"
-            raise InputError(f"line {line_at(text, good.end())}: {stray} is neither a {kind} word nor an @address")
+            raise InputError(
+                f"line {line_at(text, good.end())}: {stray} is neither a {kind} word nor an @address;"
+                " mend it, or give the format as binary to encode the text as it is"
+            )
         runs = [run.split() for run in ("0 " + text.replace("_", "")).split("@")]
         return cls([(int(run[0], 16), run[1:]) for run in runs if run[1:]], radix)
 

@@ -15,6 +15,7 @@ from eccforge.golden import (
     decode_bytes,
     encode_message,
 )
+from eccforge.golden.errors import InputNote
 from eccforge.golden.noise import theory
 from eccforge.golden.noise.error_rates import link_for, measure
 from eccforge.golden.noise.sweep import Noise, parse_values, sweep
@@ -107,3 +108,51 @@ def test_ranges_include_both_ends():
     for text in ("1:0", "0:1:0", "nan", "0:1e9:1", "a"):
         with pytest.raises(InputError):
             parse_values(text, "x")
+
+
+def test_matlabs_order_of_a_range_gets_a_hint_that_can_be_pasted():
+    for typed, meant in (("0:1:10", "0:10:1"), ("2:0.5:8", "2:8:0.5"), ("1:1:10", "1:10:1"), ("10:-2:0", "10:0:-2")):
+        with pytest.raises(InputError, match=f"write --ebn0 {meant}$"):
+            parse_values(typed, "--ebn0")
+    with pytest.warns(InputNote, match="write --ebn0 -4:4:1$"):
+        assert parse_values("-4:1:4", "--ebn0") == [-4, 0]
+
+
+def test_a_crc_is_measured_on_jumbo_frames(cli):
+    crc, rng = code("crc32"), np.random.default_rng(0)
+    frames = link_for(crc, 12_003).send(rng.integers(0, 2, (3, 12_003), np.uint8))
+    assert all(code(f"crc:{crc.generator:b}").decode(frame).status == Status.CLEAN for frame in frames)
+    point = cli("ber", "crc32", "--p", 1e-5, "--frame-bits", 8 * 9216, "--json").json["points"][0]
+    assert point["caught"] / point["words"] == pytest.approx(1 - (1 - 1e-5) ** 73_760, abs=0.1) and not point["missed"]
+    assert "131072" in cli("ber", "crc32", "--frame-bits", 131_073).err
+
+
+@pytest.mark.parametrize(
+    ("name", "p"),
+    [("bch:512", 0.003), ("bch:32,t=3", 0.05), ("chipkill:32,x4", 0.03), ("daec:16", 0.05), ("repetition:5,odd", 0.3)],
+)
+def test_each_kind_of_decoder_follows_its_theory(name, p):
+    point = measure(link_for(code(name), 0), SymmetricChannel(p), words=10_000)
+    assert point["wer"] == pytest.approx(point["wer_theory"], abs=0.012) and 0.1 < point["wer"] < 0.5
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        *(lambda p=p: SymmetricChannel(p) for p in ("0.1", None, [0.1], np.array([0.1, 0.2]), True, math.nan, 10**400)),
+        lambda: GaussianChannel("1"),
+        lambda: GaussianChannel.from_ebn0(3, 0),
+        lambda: GaussianChannel.from_ebn0([3, 4]),
+        lambda: BurstChannel(0.1, 2.5),
+        *(lambda bits=bits: SymmetricChannel(0.1).transmit(bits) for bits in (b"10", 5, [1, -1], [[1], [1, 0]])),
+        *(lambda seed=seed: SymmetricChannel(0.1).transmit([1], seed) for seed in (-1, 0.5, "a")),
+    ],
+)
+def test_a_channel_never_guesses(call):
+    with pytest.raises(InputError):
+        call()
+
+
+def test_a_channel_takes_numpys_numbers():
+    sent = np.zeros(1000, bool)
+    assert (BurstChannel(np.array(0.25), np.uint8(8)).transmit(sent) == BurstChannel(0.25, 8).transmit(sent)).all()
