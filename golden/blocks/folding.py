@@ -32,8 +32,7 @@ def address_columns(code: LinearCode, depth: int) -> Bits:
 def folded(columns: Bits, addresses: ArrayLike) -> Bits:
     """What is XORed into the codeword at each address."""
     bits = (np.asarray(addresses, np.int64)[..., None] >> np.arange(len(columns)) & 1).astype(np.uint8)
-    masks: Bits = bits @ columns & 1
-    return masks
+    return np.asarray(bits @ columns % 2, np.uint8)
 
 
 def _spare_columns(code: LinearCode) -> Iterator[Bits]:

@@ -124,6 +124,7 @@ class _Bench(BridgeCases):
             "errors from the memory": self.memory_errors,
             "errors in every word of a burst": self.crowded_errors,
             "stalls of one direction alone": self.independence,
+            "reads that race writes": self.races,
             "lone accesses against a stream": self.fairness,
             "rates and latency": self.rates,
             "writes at each moment of a repair": self.write_during_repair,

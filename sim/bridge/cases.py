@@ -110,6 +110,22 @@ class BridgeCases(BridgeRig):
         await self.upset([(word, self.errors.correctable())])
         await self.run([Request(word), Request(word)])
 
+    async def races(self) -> None:
+        """A read of the beats that are being written gets old data or new, and never an error."""
+        beats = self.first_beats(3)
+        for offset, write_first in product(range(12), (False, True)):
+            self.stall(0.6 * (offset % 2))
+            slow = self.cells.channels[1 if write_first else 3]  # the memory's W, or its AR
+            first = self.send(self.burst(0, beats, write=write_first))
+            await self.wait(offset + 4 * write_first)
+            slow.pause = True
+            second = self.send(self.burst(0, beats, write=not write_first))
+            await self.wait(24)
+            slow.pause = False
+            await self.port.finish(first, second)
+            self.done()
+        self.stall(0)
+
     async def fairness(self) -> None:
         """A lone access gets through while the other direction is kept busy."""
         last, beats = self.job.layout.usable - self.job.lanes, self.job.beats - 1

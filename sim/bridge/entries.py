@@ -2,12 +2,14 @@
 
 from typing import cast
 
-from ...golden import LinearCode
+from ...golden import InputError, LinearCode
 from ...golden.blocks.inband import InbandLayout, bus_width
 from ..block import Settings, Subject
 from ..jobs import Job
 from ..memory.entries import MemoryBench
 from .job import END_BEATS, BridgeJob
+
+_MOST_FILLED = 1 << 18
 
 
 class BridgeBench(MemoryBench):
@@ -33,7 +35,13 @@ class BridgeBench(MemoryBench):
             transactions=transactions,
             layout=layout,
             lanes=int(options["data_width"] or bus_width(code)) // 8,
+            skips_fill=subject.language != "vhdl",
         )
+        if options["fill"] and not job.skips_fill and job.beats > _MOST_FILLED:
+            raise InputError(
+                f"GHDL must simulate the whole fill, of {job.beats} beats, and the limit is {_MOST_FILLED};"
+                " verify a smaller --size, or with --no-fill, or the Verilog"
+            )
         if len(job.windows) > 1:
             job.notes.append(
                 f"Only the first and last {END_BEATS} beats of so large a memory were used, and no pass was scrubbed."

@@ -8,7 +8,7 @@ from cocotbext.axi import AxiBus, AxiResp, AxiSlave
 from cocotbext.axi.sparse_memory import SparseMemory
 
 from ...golden import EccMemory, gf2
-from ..session import Failure, known, read
+from ..session import Failure, Values, known, read
 from .job import BridgeJob
 
 _PAYLOADS = {
@@ -97,11 +97,12 @@ class RawMemory:
         for window in self._job.windows:
             expected = [model.words.get(word, blank) for word in window]
             if self._content(window) != list(self._split(expected)):
-                word, right = next(
-                    (each for each in zip(window, expected, strict=True) if self[each[0]] != each[1]), (0, 0)
-                )
-                sides = {"codeword": right}, {"codeword": self[word]}
-                raise Failure(f"{title}: the stored word or its slot is wrong", {"word": word}, *map(dict, sides))
+                pairs = zip(window, expected, strict=True)
+                if wrong := next(((word, right) for word, right in pairs if self[word] != right), None):
+                    about: Values = {"word": wrong[0]}
+                    stored: Values = {"codeword": self[wrong[0]]}
+                    raise Failure(f"{title}: the stored word is wrong", about, {"codeword": wrong[1]}, stored)
+                raise Failure(f"{title}: a spare bit of a slot is not 0")
         if self._stray is not None or any(self.bytes.read(layout.usable, layout.check_base - layout.usable)):
             raise Failure(f"{title}: the memory was used outside the data and the checks", {"address": self._stray})
 

@@ -9,7 +9,6 @@ from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer
 from cocotbext.axi import AxiBurstType
 
 from ..memory.cases import Cases
-from ..memory.cells import inner
 from ..memory.ports import PATIENCE, Request
 from ..session import PERIOD_NS, Failure, Session, known
 from .job import END_BEATS, BridgeJob
@@ -60,16 +59,16 @@ class BridgeRig(Cases):
         await self.scrub(0)
         if fill and job.beats > 64:
             await self.expect("STATUS", 1)
-        if fill and len(job.windows) > 1:
+        if fill and len(job.windows) > 1 and job.skips_fill:
             await self._skip_to_the_last_window()
-        self.port.patience = PATIENCE + 20 * sum(map(len, job.windows))
+        self.port.patience = PATIENCE + 20 * (2 * END_BEATS if len(job.windows) > 1 and job.skips_fill else job.beats)
         await self.run([Request(job.depth - 1)])  # held during the fill
         self.port.patience = PATIENCE
         await self.expect("STATUS", 0)
         self.cells.compare(self.model, self.title)
 
     async def _skip_to_the_last_window(self) -> None:
-        sweep = inner(self.dut, "keeper_sweep")
+        sweep = self.dut.keeper_sweep
         for _ in range(20 * END_BEATS):
             await FallingEdge(self.dut.clk)
             if known(sweep) == END_BEATS:
@@ -87,7 +86,7 @@ class BridgeRig(Cases):
         return "scrub" in self.job.parts and len(self.job.windows) == 1
 
     def next_to_scrub(self) -> int:
-        return known(inner(self.dut, "keeper_sweep")) * self.beat_words
+        return known(self.dut.keeper_sweep) * self.beat_words
 
     def stall(self, share: float) -> None:
         """From now on each channel of both buses is held up for about this share of the time."""

@@ -4,7 +4,7 @@ from itertools import combinations_with_replacement
 
 from ...golden import Status
 from ..session import Failure, known
-from .cells import SlowMemory, inner
+from .cells import SlowMemory
 from .ports import AxiLitePort, NativePort, Request
 from .rig import Rig
 
@@ -147,7 +147,7 @@ class Cases(Rig):
         await self.settle()
 
     def next_to_scrub(self) -> int:
-        return known(inner(self.dut, "sequencer_sweep"))
+        return known(self.dut.sequencer_sweep)
 
     async def write_during_scrub(self) -> None:
         lead, usual = 12, self.addresses

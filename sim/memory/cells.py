@@ -3,12 +3,18 @@
 import random
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 from cocotb.triggers import RisingEdge, Timer
 
 from ..session import Failure, known
 from .job import MemoryJob
+
+
+class Cells(Protocol):
+    def __getitem__(self, address: int, /) -> int: ...
+
+    async def put(self, address: int, word: int, /) -> None: ...
 
 
 class RamCells:
@@ -17,13 +23,14 @@ class RamCells:
     GHDL ignores a write to one word of an array, so the VHDL has a signal, for simulation only, that stores one.
     """
 
-    def __init__(self, dut: Any, name: str = "store_cells") -> None:
-        self._cells = inner(dut, name)
+    def __init__(self, dut: Any, name: str = "store_cells", *, width: int | None = None) -> None:
+        self._cells = getattr(dut, name)
+        self._mask = -1 if width is None else (1 << width) - 1  # the memory may have spare bits above a word
         self._poke = getattr(dut, f"{name}_poke", None)
         self._toggle = 0
 
     def __getitem__(self, address: int) -> int:
-        return known(self._cells[address])
+        return known(self._cells[address]) & self._mask
 
     async def put(self, address: int, word: int) -> None:
         if self._poke is None:
@@ -32,11 +39,6 @@ class RamCells:
         self._toggle ^= 1 << len(self._poke) - 1
         self._poke.value = self._toggle | address << len(self._cells[address]) | word
         await Timer(1, unit="step")
-
-
-def inner(dut: Any, name: str) -> Any:
-    part, _, signal = name.partition("_")
-    return getattr(dut, name) if hasattr(dut, name) else getattr(getattr(dut, part), signal)
 
 
 class SlowMemory:

@@ -11,7 +11,7 @@ from ...golden import EccMemory, Status
 from ...golden.blocks.memory import Response
 from ...hdl.memory.contents import MAX_IMAGE_WORDS
 from ..session import PERIOD_NS, Failure, Session, Values, known
-from .cells import RamCells, SlowMemory
+from .cells import Cells, RamCells, SlowMemory
 from .job import MemoryJob
 from .ports import PATIENCE, PORTS, Request
 from .upsets import Upsets
@@ -46,13 +46,13 @@ class Rig:
         dut.rst.value = 1
         await Timer(1, unit="ns")
         self.port = PORTS[job.bus](dut, job, self.rng)
-        self.cells: RamCells | SlowMemory
+        self.cells: Cells
         if job.memory_latency:
             blank = EccMemory(job.code, job.depth, fold_address=job.fold_address)
             self.cells = SlowMemory(dut, job, blank.stored, self.rng)
             self.session.beside(self.cells.serve())
         else:
-            self.cells = RamCells(dut)
+            self.cells = RamCells(dut, width=job.code.n)
             for address in self.addresses:
                 if not self.outlives_reset(address):
                     await self.cells.put(address, self.rng.getrandbits(job.code.n))

@@ -1,6 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """How a RAM starts, and what it makes of its arguments."""
 
+import re
+
 import numpy as np
 import pytest
 from amaranth import Fragment, Module
@@ -115,3 +117,9 @@ def test_numpy_integers_are_numbers():
 def test_a_ram_never_guesses(options):
     with pytest.raises(InputError):
         EccRam(ECC, target="generic", **options)
+
+
+def test_a_filled_ram_gives_synthesis_no_start_up_contents():
+    """A loop over 32,768 words takes Yosys minutes to read."""
+    text = design("secded:32", "ram", depth=32768, target="generic").verilog
+    assert "initial" in text and "initial" not in re.sub(r"(?s)`ifndef SYNTHESIS.*?`endif", "", text)

@@ -16,7 +16,8 @@ LEAN = dict.fromkeys(("fill", "scrub", "log", "inject"), False)
 # For each: the class, a piece of its file, and what takes that piece's place.
 FAULTS = {
     "a partial write launders a double error": ("keeper.Keeper", "offer.torn, found.lost)", "offer.torn, 0)"),
-    "a read meets new data with old checks": ("turns.Turns", "m.If(self.reads_done)", "m.If(1)"),
+    "a write begins during a read": ("turns.Turns", "m.If(self.reads_done)", "m.If(1)"),
+    "a read begins during a write": ("turns.Turns", "m.If(self.writes_done)", "m.If(1)"),
     "a repair overtakes a write": ("keeper.Keeper", "quiet & (suspect", "turns.reads_done & ~run_open & (suspect"),
     "the beat after the data can be reached": ("bursts.Walker", ">= geometry.beats", "> geometry.beats"),
     "a run goes past a wrap": ("bursts.Walker", "~address[place] & moving[place]", "~address[place]"),
@@ -48,6 +49,14 @@ def test_each_kind_of_bridge_is_verified(subject):
     verdict = verify(subject, words=400)
     assert verdict.passed, verdict
     assert {check.title: check.count for check in verdict.checks}["every single-bit upset in a word"] == subject.code.n
+
+
+@SLOW
+def test_the_vhdl_is_verified_unless_its_fill_is_too_long():
+    needs("ghdl", "ghdl")
+    assert verify(design("secded:16", "bridge", size=512), words=100, language="vhdl").passed
+    with pytest.raises(InputError, match="whole fill"):
+        verify(design("secded:16", "bridge", size=1 << 24, target="generic"), language="vhdl")
 
 
 @SLOW

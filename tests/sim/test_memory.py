@@ -32,7 +32,10 @@ HAZARDS = {
         design("secded:64", "ram", bus="axi-lite", depth=7),
         design("secded:16", "ram", depth=20, fill=False, scrub_interval=1, fold_address=True),
         design("secded:16,invert=0x2A8001", "ram", depth=90, init=FIRMWARE, fold_address=True),
-        design("secded:8", "ram", depth=len(FIRMWARE), init=FIRMWARE, bus="wishbone"),
+        pytest.param(design("secded:8", "ram", depth=13, init=FIRMWARE, bus="wishbone"), marks=pytest.mark.slow),
+        pytest.param(design("bch:32", "ram", depth=9, fold_address=True), marks=pytest.mark.slow),
+        pytest.param(design("chipkill:64,x8", "controller", depth=9, fold_address=True), marks=pytest.mark.slow),
+        pytest.param(design("daec:32", "ram", depth=9, bus="wishbone", stages="max"), marks=pytest.mark.slow),
         design("rect:3x4", "ram", depth=3, bus="wishbone", **LEAN),
         pytest.param(design("secded:16", "ram", depth=100_000), marks=pytest.mark.slow),
         design("secded:32,inverted", "controller", depth=5, fold_address=True),
@@ -48,6 +51,12 @@ def test_each_kind_of_memory_is_verified(subject):
     counts = {check.title: check.count for check in verdict.checks}
     assert verdict.passed, verdict
     assert counts["every single-bit upset in a word"] == subject.code.n and counts["resets under traffic"]
+
+
+def test_the_vhdl_is_verified():
+    needs("ghdl", "ghdl")
+    subject = design("secded:16", "ram", depth=20, init=FIRMWARE, fold_address=True)
+    assert verify(subject, words=200, language="vhdl").passed
 
 
 def test_nothing_is_x_on_a_four_state_simulator():
