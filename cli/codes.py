@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .crcs import crc, crc_facts
+from .crcs import crc_facts
 from .options import code_argument, json_option
 from .output import CheckFailed, print_fields, print_json, print_table
 
@@ -206,4 +206,4 @@ def decode(code_name: str, word: tuple[str, ...], explain: bool, as_json: bool) 
         raise CheckFailed
 
 
-COMMANDS = (list_, info, encode, decode, crc)
+COMMANDS = (list_, info, encode, decode)
