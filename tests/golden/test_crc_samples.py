@@ -1,0 +1,207 @@
+import random
+import zlib
+
+import crccheck.crc
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from eccforge.golden import InputError, code, crc_catalogue, polynomial
+from eccforge.golden.crcs import factors
+from eccforge.golden.crcs.identification import identify_crc
+from eccforge.golden.crcs.recovery import crcs_giving
+from eccforge.golden.reading.samples import parse_frames
+
+pytestmark = pytest.mark.filterwarnings("ignore:poly=")
+CUSTOM = (16, 0x2F15, 0x1234, True, True, 0xBEEF)
+
+
+def checksum(parameters, message):
+    return crccheck.crc.Crc(*parameters).calc(message)
+
+
+def parameters_of(crc):
+    return crc.width, crc.poly, crc.init, crc.refin, crc.refout, crc.xorout
+
+
+def lines(parameters, lengths, order="big", seed=0):
+    messages = list(map(random.Random(seed).randbytes, lengths))
+    return [(each + checksum(parameters, each).to_bytes(-(-parameters[0] // 8), order)).hex() for each in messages]
+
+
+def identify(texts, width=None):
+    return identify_crc(parse_frames("\n".join(texts)), width)
+
+
+def predicts(match, parameters, order):
+    """Whether the match's name gives new frames their endings."""
+    named, size = code(match.crc.name), -(-parameters[0] // 8)
+    return all(
+        named.checksum(message).to_bytes(size, match.trailer.byte_order)
+        == checksum(parameters, message).to_bytes(size, order)
+        for message in map(random.Random(9).randbytes, (8, 9, 30, 77))
+    )
+
+
+@pytest.mark.parametrize("part", [0, *(pytest.param(part, marks=pytest.mark.slow) for part in range(1, 6))])
+def test_each_catalogue_crc_is_named_in_both_byte_orders(part):
+    for crc in crc_catalogue()[part::6]:
+        for order in ("little", "big"):
+            found = identify(lines(parameters_of(crc), (9, 9, 10, 14, 21, 21), order))
+            assert [match.crc.name for match in found.matches] == [crc.name] and not found.advice
+            assert crc.width <= 8 or found.matches[0].trailer.byte_order == order
+
+
+@pytest.mark.parametrize("part", [0, *(pytest.param(part, marks=pytest.mark.slow) for part in range(1, 4))])
+def test_an_unknown_crc_of_any_width_is_solved(part):
+    rng = random.Random(part)
+    for width in range(64 - part, 2, -4):
+        for lengths in ((12, 12, 12, 12, 12, 13, 13, 20, 20), (5, 8, 9, 13, 22, 40, 41, 57, 60)):
+            poly, init, xorout = (rng.getrandbits(width) for _ in range(3))
+            parameters = width, poly | 1, init, rng.random() < 0.5, rng.random() < 0.5, xorout
+            order = rng.choice(["little", "big"])
+            found = identify(lines(parameters, lengths, order, width))
+            assert len(found.matches) == 1 and predicts(found.matches[0], parameters, order), parameters
+            assert not found.advice
+
+
+@pytest.mark.parametrize("refin", [False, True])
+def test_a_polynomial_that_ends_in_zeros_is_solved(refin):
+    parameters = (16, 0x2F14, 0x1234, refin, refin, 0xBEEF)
+    assert predicts(identify(lines(parameters, (9, 9, 9, 9, 10, 10))).matches[0], parameters, "big")
+
+
+def test_one_length_leaves_the_start_value_open_until_the_advice_is_followed():
+    found = identify(lines(CUSTOM, [10] * 5))
+    assert len(found.matches) > 1 and {match.crc.poly for match in found.matches} == {0x2F15}
+    assert "several answers" in found.advice and "another length, best 13 bytes" in found.advice
+    found = identify(lines(CUSTOM, [10] * 5 + [11]))
+    assert not found.advice and CUSTOM in map(parameters_of, [found.matches[0].crc, *found.matches[0].equivalents])
+
+
+def test_lengths_that_hide_part_of_the_start_value_are_noticed():
+    parameters = (16, factors.product(0b111, 0x402B) ^ 1 << 16, 0x1234, False, False, 0)  # x^2+x+1 divides x^24+1
+    found = identify(lines(parameters, (9, 9, 9, 12, 12, 15)))
+    assert "another length" in found.advice and any(predicts(match, parameters, "big") for match in found.matches)
+
+
+def test_too_few_frames_say_so():
+    found = identify(lines(CUSTOM, (10, 10)))
+    assert not found.matches and "Add 1 more frame of the same length" in found.advice
+    found = identify(lines(CUSTOM, (10, 10, 11)), 16)
+    assert "one more frame of 12 bytes" in found.advice and any(predicts(m, CUSTOM, "big") for m in found.matches)
+    assert "chance" in identify(["31 32 33 34 35 36 37 38 39 37 4B"]).advice
+
+
+def test_a_plain_start_value_needs_fewer_frames():
+    parameters = (32, 0x741B8CD7, 0xFFFFFFFF, True, True, 0xFFFFFFFF)
+    assert parameters_of(identify(lines(parameters, (7, 12), "little")).matches[0].crc) == parameters
+
+
+def test_frames_that_differ_only_in_a_counter_are_enough():
+    messages = [b"sensor" + bytes([count]) + tail for count in range(40) for tail in (b"", b"!")]
+    found = identify([(each + checksum(CUSTOM, each).to_bytes(2, "little")).hex() for each in messages])
+    assert not found.advice and predicts(found.matches[0], CUSTOM, "little")
+
+
+@pytest.mark.parametrize(
+    ("texts", "name", "place"),
+    [
+        (["40 00 00 00 00 95", "48 00 00 01 AA 87", "51 00 00 00 00 55", "77 00 00 00 00 65"], "CRC-7/MMC", "high"),
+        (["00 10", "01 E8", "02 A8", "15 EF", "3A 3D", "70 72"], "CRC-5/USB", "packed"),
+        (
+            [f"{each[:-4]} {each[-3:]}" for each in lines((12, 0x80F, 0, False, False, 0), (4, 5, 6))],
+            "CRC-12/DECT",
+            "low",
+        ),
+    ],
+)
+def test_crcs_that_are_not_whole_bytes_are_found_where_protocols_put_them(texts, name, place):
+    assert [(match.crc.name, match.trailer.place) for match in identify(texts).matches] == [(f"crc:{name}", place)]
+
+
+def test_an_unknown_crc_straight_after_the_last_bit_is_solved():
+    crc, rng = code("crc:width=13,poly=0x1abd,init=0x155,xorout=7"), np.random.default_rng(0)
+    texts = [np.packbits(crc.encode(rng.integers(0, 2, 8 * size - 13))).tobytes().hex() for size in (8, 9) * 6]
+    (match,) = identify(texts).matches
+    assert crc in [match.crc, *match.equivalents] and match.trailer.place == "packed"
+
+
+def test_frames_with_no_crc_match_nothing():
+    rng = random.Random(0)
+    for ending in (
+        lambda data: rng.randbytes(4),
+        lambda data: zlib.adler32(data).to_bytes(4, "big"),
+        lambda data: b"\0",
+    ):
+        messages = [rng.randbytes(rng.choice([8, 9, 12])) for _ in range(7)]
+        found = identify([(each + ending(each)).hex() for each in messages])
+        assert not found.matches and "No CRC of up to 64 bits" in found.advice
+
+
+def test_a_damaged_frame_is_named_however_late_it_comes():
+    texts = lines(parameters_of(code("crc32")), range(10, 70), "little")
+    found = identify([*texts[:-1], "ff" + texts[-1]])
+    assert not found.matches and "CRC-32/ISO-HDLC fits all but line 60" in found.advice
+    texts = lines(CUSTOM, range(10, 70))
+    assert not identify([*texts[:-1], "ff" + texts[-1]]).matches
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0103 84",
+        "01 03 84\n",
+        "0x01, 0x03, 0x84,",
+        "01:03:84  # read",
+        "Frames (hex)\n\n01-03-84",
+        '"\\x01\\x03\\x84"',
+        "0x010384",
+    ],
+)
+def test_frames_are_read_as_people_write_them(text):
+    assert [frame.digits for frame in parse_frames(text)] == ["010384"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no frame"),
+        ("01 O3 84", "line 1"),
+        ("0103\n1 3 84", "line 2"),
+        ("0103\n010", "line 2"),
+        ("01\nend", "line 2"),
+    ],
+)
+def test_a_bad_frame_is_refused_with_its_line(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_frames(text)
+
+
+@settings(max_examples=100)
+@given(st.text(max_size=20) | st.text("01f8 \n\n#x", max_size=40), st.sampled_from([None, 1, 5, 16]))
+def test_any_text_gives_an_answer_or_a_refusal(text, width):
+    try:
+        found = identify([text], width)
+    except InputError:
+        return
+    assert found.matches or found.advice
+    assert all(code(match.crc.name) == match.crc for match in found.matches)
+
+
+def test_a_black_box_is_named_or_solved_from_bytes_or_bits():
+    messages = list(map(random.Random(0).randbytes, [12] * 8 + [16, 16, 20, 20]))
+    assert crcs_giving(32, [(each, zlib.crc32(each)) for each in messages]) == [code("crc32")]
+    crossed = (32, 0x04C11DB7, 0xFFFFFFFF, False, True, 0)
+    assert parameters_of(crcs_giving(32, [(each, checksum(crossed, each)) for each in messages])[0]) == crossed
+    bits = [(code("crc32").bits_of(each), checksum(CUSTOM, each)) for each in messages]
+    assert crcs_giving(16, bits)[0].checksum(bytes(24)) == checksum(CUSTOM, bytes(24))
+    assert crcs_giving(32, [(each, zlib.adler32(each)) for each in messages]) == []
+
+
+def test_divisors_are_those_that_trial_division_finds():
+    rng = random.Random(0)
+    for value in [(1 << 63) + 1, (1 << 24) + 1, *(rng.getrandbits(60) | 1 for _ in range(20))]:
+        expected = [each for each in range(1 << 9 | 1, 1 << 10, 2) if not polynomial.remainder(value, each)]
+        assert sorted(factors.divisors(value, 9)) == expected
