@@ -27,10 +27,6 @@ class Generated(NamedTuple):
     latency: int
     registers: dict[str, int]
 
-    @property
-    def verilog(self) -> str:
-        return self.text
-
 
 @cache
 def generator_identity() -> str:

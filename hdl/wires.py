@@ -6,11 +6,6 @@ from amaranth import Cat, Module, Signal, Value
 from amaranth.lib.memory import Memory
 
 
-def bundled(value: Value) -> Value:
-    """The same value."""
-    return value
-
-
 def delayed(m: Module, value: Value, cycles: int, *, name: str, init: int | None = None) -> Value:
     """`value` some cycles later. Only with an `init` do the registers have a reset."""
     for cycle in range(1, cycles + 1):

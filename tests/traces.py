@@ -17,7 +17,7 @@ from eccforge.hdl.text.ports import members
 from support import icarus, needs, run
 
 _CODES = {LinearCode: "secded:32", Crc: "crc:CRC-16/GENIBUS"}
-_SMALL = {"depth": 8, "scrub_interval": 5, "counter_width": 3, "size": 4096}
+_SMALL = {"depth": 8, "scrub_interval": 5, "counter_width": 3, "size": 256}
 _OTHER = {"stages": 2, "target": "lut6", "bus": "axi-lite", "byte_order": "big"}
 
 

@@ -10,7 +10,6 @@ from ...golden.errors import printable
 from . import keywords
 from .layout import Group, Text, around, folded, infix, listed
 from .netlist import Attributes, UnsupportedError
-from .ports import Port
 from .structure import module_of
 from .syntax import (
     Array,
@@ -29,8 +28,6 @@ from .syntax import (
     by_bits,
     is_a,
 )
-
-__all__ = ["Port", "convert", "printed"]
 
 _INFIX = {"and": "&", "or": "|", "xor": "^", "add": "+", "sub": "-", "mul": "*", "shl": "<<", "shr": ">>"}
 _INFIX |= {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from traces import of_every_block, title
 
 from eccforge.cli.hardware import generate
 from eccforge.cli.options import designs_from
@@ -15,7 +16,6 @@ from eccforge.flow.generated import generated
 from eccforge.golden import InputError, code, gf2
 from eccforge.hdl import Design
 from support import CRC32, design
-from traces import of_every_block, title
 
 SECDED = code("secded:8")
 
@@ -128,7 +128,11 @@ def test_the_header_gives_h(name):
 
 @pytest.mark.parametrize(
     ("name", "options"),
-    [(CRC32, {}), ("crc:CRC-16/GENIBUS", {"data_width": 64, "byte_order": "big"}), ("crc:CRC-12/UMTS", {"data_width": 16})],
+    [
+        (CRC32, {}),
+        ("crc:CRC-16/GENIBUS", {"data_width": 64, "byte_order": "big"}),
+        ("crc:CRC-12/UMTS", {"data_width": 16}),
+    ],
 )
 def test_the_headers_equations_compute_the_crc(name, options):
     subject = design(name, "crc", target="generic", **options)

@@ -35,7 +35,9 @@ def test_an_ordinary_build_has_the_luts_of_our_verilog(tmp_path):
     modules = json.loads((tmp_path / "top.json").read_text())["modules"]
 
     def luts(name):
-        return name == "SB_LUT4" or sum(luts(cell["type"]) for cell in modules.get(name, {"cells": {}})["cells"].values())
+        return name == "SB_LUT4" or sum(
+            luts(cell["type"]) for cell in modules.get(name, {"cells": {}})["cells"].values()
+        )
 
     (ours,) = report_on([design("secded:64", "decoder")], ["ice40"], Tools(), seeds=0, skip=["syndrome"])
     assert luts("top") == pytest.approx(ours["luts"], rel=0.03)

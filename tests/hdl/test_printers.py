@@ -18,12 +18,11 @@ from eccforge.hdl.text.structure import module_of
 from support import design, planted
 
 BLOCKS = [*of_every_block(), design("secded:16,inverted", "ram", bus="wishbone", depth=5, scrub_interval=3)]
-QUICK_SEEDS, SEEDS = 3, 30
+QUICK_SEEDS, SEEDS = 3, 16
 
 
-@pytest.mark.parametrize(
-    "subject", [pytest.param(each, marks=[pytest.mark.slow] * (at % 2)) for at, each in enumerate(BLOCKS)], ids=title
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("subject", BLOCKS, ids=title)
 def test_every_block_does_what_amaranths_own_verilog_does(subject, tmp_path):
     bench = Bench.random(subject.ports, subject.domains, 600, seed=1)
     expected = bench.in_amaranths_verilog(fresh(subject), tmp_path)

@@ -5,10 +5,13 @@ import pyslang
 import pytest
 from traces import Bench, of_every_block, title
 
+from eccforge.export.fusesoc import fusesoc_files
 from eccforge.flow.generated import generated
 from eccforge.golden import InputError, code
 from eccforge.hdl import Design
 from eccforge.toolchain import verilator
+from eccforge.toolchain.amaranth_yosys import yosys
+from eccforge.toolchain.fpga import script
 from eccforge.toolchain.process import attempt
 from support import CRC32, ECCFORGE, design, needs, run
 
@@ -31,7 +34,11 @@ DESIGNS = [
     design("secded:32", "ram", depth=1 << 17),
     design("secded:64", "controller", bus="axi-lite", depth=5),
 ]
-each_design = pytest.mark.parametrize("subject", DESIGNS + EVERY_BLOCK, ids=title)
+each_design = pytest.mark.parametrize(
+    "subject",
+    DESIGNS + [pytest.param(each, marks=[pytest.mark.slow] * (at % 2)) for at, each in enumerate(EVERY_BLOCK)],
+    ids=title,
+)
 
 
 def warnings_of(files, folder, *options):
@@ -137,3 +144,34 @@ def test_a_files_name_stays_text_in_the_comment(tmp_path):
 def test_an_illegal_name_is_refused(name):
     with pytest.raises(InputError):
         Design(code("hamming:4"), "encoder", name)
+
+
+def test_a_level_says_what_it_is_for_and_is_marked_as_amd_spells_it():
+    subject = design("secded:32", "decoder")
+    text = generated(subject).text
+    assert all(
+        re.search(pattern, text) for pattern in (r"\.syndrome_out\(syndrome1\)", r" match\d;", r"Level \d: repair")
+    )
+    assert text.count('(* keep_hierarchy = "yes" *)\nmodule') == text.count("endmodule") - 1 > 1
+    assert 'attribute keep_hierarchy of rtl : architecture is "yes";' in generated(subject, "vhdl").text
+
+
+def test_yosys_meets_no_start_up_contents_where_the_fill_is_on():
+    """Unrolling their loop is what takes Yosys minutes."""
+
+    def initialised(**options):
+        text = generated(design("secded:8", "ram", **options)).text
+        return "$meminit" in yosys(f"read_verilog <<text\n{text}\ntext\nwrite_rtlil")
+
+    assert not initialised(depth=32768) and initialised(depth=4, fill=False)
+
+
+def test_fusesoc_builds_the_vhdl_core_with_ghdl(tmp_path):
+    needs("ghdl", "ghdl")
+    subjects = [Design("hamming:4", block, "mine") for block in ("encoder", "decoder")]
+    for name, text in fusesoc_files(subjects, "vhdl").items():
+        (tmp_path / name).write_text(text)
+    (tmp_path / "fusesoc.conf").write_text(f"[main]\ncache_root = {tmp_path / 'cache'}\n")
+    fusesoc = [script("fusesoc"), "--config", "fusesoc.conf", "--cores-root", "."]
+    run(*fusesoc, "run", "--target", "lint_decoder", "eccforge:ecc:mine", cwd=tmp_path)
+    assert sorted(path.name for path in (tmp_path / "build").rglob("*.vhd")) == ["mine_decoder.vhd", "mine_encoder.vhd"]
