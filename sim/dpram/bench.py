@@ -87,7 +87,7 @@ class _Reader(Side):
 class _Bench:
     def __init__(self, dut: Any, session: Session) -> None:
         self.job: SmallJob = session.job
-        self.rng, self.cells = random.Random(self.job.seed), RamCells(dut, "cells")
+        self.rng, self.cells = random.Random(self.job.seed), RamCells(dut, "cells", width=self.job.code.n)
         self.model = EccMemory(self.job.code, self.job.depth, fold_address=self.job.fold_address)
         self.writer = _Writer(dut, self.job, self.model, self.rng)
         self.reader = _Reader(dut, session, self.model, self.writer, self.rng)
