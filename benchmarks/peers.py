@@ -27,10 +27,10 @@ def _module(ports: list[Port], lines: list[str]) -> Source:
 def _encoder(code: LinearCode, overall: bool) -> Source:
     """With `overall`, the last check is the parity of all the other bits."""
     n, k, rows = code.n, code.k, gf2.to_ints(code.H)
-    lines = [f"assign codeword[{k + j}] = ^(data & {k}'h{row % (1 << k):x});" for j, row in enumerate(rows)]
-    if overall:
-        lines[-1] = f"assign codeword[{n - 1}] = ^codeword[{n - 2}:0];"
-    return _module([Port("data", True, k), Port("codeword", False, n)], [f"assign codeword[{k - 1}:0] = data;", *lines])
+    masks = [row % (1 << k) for row in rows[:-1]] + [(1 << n - 1) - 1 if overall else rows[-1] % (1 << k)]
+    lines = [f"  word[{k + j}] = ^(word & {n}'h{mask:x});" for j, mask in enumerate(masks)]
+    lines = [f"reg [{n - 1}:0] word;", "always @* begin", "  word = data;", *lines, "end", "assign codeword = word;"]
+    return _module([Port("data", True, k), Port("codeword", False, n)], lines)
 
 
 def _decoder(code: LinearCode, parity_check: Bits, single: str, double: str) -> Source:

@@ -6,6 +6,7 @@ Rows that are not measured again stay as they are.
 import argparse
 import os
 import platform
+import re
 import timeit
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -59,7 +60,7 @@ def main() -> None:
     parser.add_argument(
         "parts", nargs="*", metavar="PART", help=f"{', '.join(hardware)} (together: hardware), software"
     )
-    parser.add_argument("--only", default="", metavar="TEXT", help="only the designs whose title has this text")
+    parser.add_argument("--only", default="", metavar="REGEX", help="only the rows that match this, as `design | by`")
     parser.add_argument("--by", choices=("ours", "peers"), help="only our designs, or only the peers'")
     parser.add_argument("--liberty", type=Path, default=_DEBIANS_LIBRARY, help="osu018_stdcells.lib, for cells")
     given = parser.parse_args()
@@ -73,7 +74,9 @@ def main() -> None:
     parts["cells"] = measures.in_cells(given.liberty)
 
     def wanted(case: cases.Case) -> bool:
-        return given.only in case.title and given.by != ("peers" if case.maker == cases.OURS else "ours")
+        return bool(re.search(given.only, f"{case.title} | {case.maker}")) and given.by != (
+            "peers" if case.maker == cases.OURS else "ours"
+        )
 
     for name in chosen:
         measure_software() if name == "software" else measure_part(name, parts[name], wanted)
