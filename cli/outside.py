@@ -51,7 +51,7 @@ class Sectioned(Spreading):
         headings |= {"blocks": "Options"}
         sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Options", *groups)}
         for parameter in self.get_params(ctx):
-            if record := parameter.get_help_record(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
                 sections[headings.get(str(parameter.name), "Options")].append(record)
         for heading, records in sections.items():
             if records:

@@ -15,6 +15,7 @@ from .jobs import JOB_FILE, PROGRESS_FILE, RESULT_FILE, Job
 from .results import Check, Mismatch
 
 Progress = Callable[[float], None]
+_SMALL_DESIGN = 500  # bit selects; past that, Icarus slows down with about their square
 
 
 class BuildFailed(ToolFailed):
@@ -29,6 +30,11 @@ def check_simulator(simulator: object, language: str) -> None:
     if simulator not in (None, *(fitting := [name for name in known if known[name] == language])):
         remedy = f"use --simulator {' or '.join(fitting)}, or leave that out"
         raise InputError(f"the design is in {language}, which {simulator} does not read; {remedy}")
+
+
+def icarus_effort(job: Job, sources: Sequence[Path]) -> float:
+    """About how long Icarus would take, in cycles of a small design."""
+    return job.cycles * (1 + (sum(source.read_bytes().count(b"[") for source in sources) / _SMALL_DESIGN) ** 2)
 
 
 def run_bench(

@@ -19,11 +19,10 @@ from .outside.adapting import adapt, simulated
 from .outside.rtl import Rtl
 from .outside.simulation import Simulation
 from .results import Mismatch, Verdict
-from .runner import Progress, check_simulator, run_bench
+from .runner import Progress, check_simulator, icarus_effort, run_bench
 
 # Up to so many cycles of a small design, Icarus is done before Verilator has compiled.
 _LIGHT, _LIGHT_WHEN_COLD = 15_000, 60_000
-_SMALL_DESIGN = 180  # assignments; past that, Icarus slows down with about their square
 
 
 def verify(
@@ -69,7 +68,7 @@ def verify(
         )
         job = BENCHES[design.block].job(subject, settings)
         warm = verilator.available() and verilator.is_warm()
-        effort = job.cycles * (1 + (text.count("assign ") / _SMALL_DESIGN) ** 2)
+        effort = icarus_effort(job, [source])
         tool = simulators.choose(simulator, light=effort <= (_LIGHT if warm else _LIGHT_WHEN_COLD), language=language)
         checks, mismatch = run_bench(job, [source], design.top, folder, simulator=tool, waves=dump, progress=progress)
     return Verdict(design.block, design.top, tool, checks, mismatch, job.notes)
@@ -91,13 +90,15 @@ def _of_outside_rtl(
         raise InputError(f"the files are in {adapted.language}, by their names; --language is for our own text")
     job = BENCHES[design.block].job(adapted.subject, settings)
     checks, mismatch = simulation.run(adapted, job, waves=waves, progress=progress)
-    notes = job.notes + adapted.notes
+    tool, notes = simulation.simulator, job.notes + adapted.notes
     if mismatch and _differing(mismatch) == ["syndrome"]:
         notes.append("If the design numbers its syndrome in another way, leave it out with --port syndrome=")
     elif mismatch:
-        with contextlib.suppress(ToolFailed):  # the verdict stands, even if the design stops a second simulation
+        with contextlib.suppress(
+            ToolFailed, InputError
+        ):  # the verdict stands, even if the design stops a second simulation
             notes += adapted.diagnosis()
-    return Verdict(design.block, rtl.top, simulation.simulator, checks, mismatch, notes)
+    return Verdict(design.block, rtl.top, tool, checks, mismatch, notes)
 
 
 def _differing(mismatch: Mismatch) -> list[str]:

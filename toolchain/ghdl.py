@@ -43,7 +43,8 @@ def analyse(sources: Sequence[Path], top: str, folder: Path, *, standards: Seque
         options = [f"--std={standard}", *_LENIENT]
         steps: list[list[str | Path]] = [["-i", *options, f"--work={name}", *sources] for name in libraries]
         options.append(f"--work={libraries[0]}")
-        for step in [*steps, ["-m", *options, top]]:
+        steps.append(["-m", *options, top])
+        for step in steps:
             ((status, log),) = attempt([Command([program(), *step], folder)])
             if status:
                 logs.append(log)

@@ -8,10 +8,8 @@ from typing import Any
 import cocotb
 
 from ..session import Failure, Session, Values, by_name, differs, half_cycle, known, read
-from .job import CodecJob, Vector
+from .job import BUSY_WORDS, DISTURBED_WORDS, CodecJob, Vector
 
-_DISTURBED_WORDS = 1500
-_BUSY_WORDS = 4200  # in a row: past what a counter of twelve bits holds
 _LONG_STALL = 1100  # cycles: past one of ten bits
 _PATIENCE = 5000  # cycles that a design may take over a word, if out_valid says when it is done
 
@@ -138,7 +136,7 @@ class _Bench:
         if (cycles := (self.cycle - began) / len(everything)) > 1.05 and job.elastic:
             self.session.note(f"Rate: a word every {cycles:.3g} cycles.")
         if "clk" in self.pins:  # it can count, so a fault may wake late
-            await self.stream("more words, back to back", self.rng.choices(everything, k=_BUSY_WORDS - len(everything)))
+            await self.stream("more words, back to back", self.rng.choices(everything, k=BUSY_WORDS - len(everything)))
         await self.drain()
         if "in_valid" in self.pins:
             await self.disturb(everything)
@@ -149,7 +147,7 @@ class _Bench:
 
         stalls = 0.4 if {"in_ready", "out_ready", "out_valid"} <= self.job.controls else 0
         title = "words with gaps" + " and stalls" * bool(stalls)
-        await self.stream(title, some(_DISTURBED_WORDS), 0.3, stalls)
+        await self.stream(title, some(DISTURBED_WORDS), 0.3, stalls)
         await self.drain(_LONG_STALL)
         late = f"words after a gap{' or a stall' * bool(stalls)} of {_LONG_STALL:,} cycles"
         await self.stream(late, some(2))

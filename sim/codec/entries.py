@@ -12,8 +12,9 @@ from ...hdl.text.ports import Port
 from ..block import Bench, Settings, Subject
 from ..jobs import Job
 from ..outside.job import Trace
+from ..outside.wrapper import Wiring
 from . import habits, plan, recognition
-from .job import CodecJob, Vector
+from .job import BUSY_WORDS, DISTURBED_WORDS, CodecJob, Vector
 from .plan import CONTROLS
 from .trials import Plan, Trials, check_budget
 
@@ -65,12 +66,14 @@ class _CodecBench(Bench):
         samples = {each.title: each.of for each in trials if each.of}
         work = sum(each.count for each in trials)
         sampled = f"Some errors are a seeded sample: the budget is {choices.budget:,} patterns (--budget)."
+        unchecked = "out_valid is not checked, as no in_valid is known."
+        clocked = "clk" in ports
         return CodecJob(
             seed=settings.seed,
-            work=max(work, 4200) + 1500 * ("in_valid" in ports) if "clk" in ports else work,
-            cycles=max(work, 4200) + 5000 * ("in_valid" in ports) if "clk" in ports else work,
+            work=max(work, BUSY_WORDS * clocked) + DISTURBED_WORDS * ("in_valid" in ports),
+            cycles=max(work, BUSY_WORDS * clocked) + 4 * DISTURBED_WORDS * ("in_valid" in ports),
             samples=samples,
-            notes=[sampled] * bool(samples),
+            notes=[sampled] * bool(samples) + [unchecked] * ("out_valid" in ports and "in_valid" not in ports),
             source=self.SOURCE,
             results=results,
             controls={name for name in CONTROLS if name in ports},
@@ -83,6 +86,16 @@ class _CodecBench(Bench):
     def ports_to_map(self, design: Design, latency: int) -> tuple[list[Port], list[str]]:
         ports = [Port(name, name == self.SOURCE, width) for name, width in self.widths(_code(design)).items()]
         return ports + CONTROL_PORTS, [self.SOURCE] + ["clk"] * bool(latency)
+
+    def guess_ports(self, design: Design, wiring: Wiring) -> None:
+        """An output called `valid` may mean that a word has no error, so these count only beside an input of theirs."""
+        taken = len(wiring.chosen)
+        wiring.guess_by_name({"in_valid": r"(i|in)?(data|d|din)?(valid|vld)(i|in)?"})
+        if len(wiring.chosen) > taken:
+            names = {"out_valid": "(valid|vld)", "in_ready": "(ready|rdy)", "out_ready": "(ready|rdy)"}
+            wiring.guess_by_name(
+                {ours: f"(i|in|o|out)?(data|d|dout)?{word}(i|in|o|out)?" for ours, word in names.items()}
+            )
 
     def observe(self, subject: Subject, trace: Trace) -> tuple[Subject, list[str]]:
         if subject.latency_is_given or "clk" not in subject.ports:

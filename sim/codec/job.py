@@ -5,6 +5,9 @@ from typing import NamedTuple
 
 from ..jobs import Expected, Job
 
+DISTURBED_WORDS = 1500
+BUSY_WORDS = 4200  # in a row: past what a counter of twelve bits holds
+
 
 class Vector(NamedTuple):
     word: int

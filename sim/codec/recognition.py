@@ -4,7 +4,9 @@ import contextlib
 import random
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import reduce
 from itertools import combinations
+from operator import xor
 
 import numpy as np
 
@@ -66,7 +68,7 @@ def _names(n: int, k: int) -> Iterator[str]:
         yield from (f"secded:{k}", f"secded:{k},inverted", f"litex:{k}")
     yield from (f"rect:{rows}x{k // rows}" for rows in range(1, k + 1) if not k % rows and rows + k // rows == checks)
     if checks <= _MOST_CHECKS_SEARCHED:
-        errors = range(max(1, checks // n.bit_length() - 1), checks // n.bit_length() + 3)
+        errors = range(max(2, checks // n.bit_length() - 1), checks // n.bit_length() + 3)
         yield from (f"bch:{k}{f',t={t}' * (t != 2)}{b}" for t in errors for b in ("", ",extended"))
         widths = (width for width in range(2, 9) if not k % width and not n % width and 2 <= checks // width <= 5)
         yield from (f"chipkill:{k},x{width}{b}" for width in widths for b in ("", ",extended"))
@@ -108,20 +110,13 @@ def relative_of(generator: Bits) -> str | None:
 
 def light_codeword(code: LinearCode) -> list[int] | None:
     """The fewest bits, if they are at most four, whose flips together turn a codeword into another."""
-    columns = gf2.to_ints(code.H.T)
-    sums: dict[int, tuple[int, ...]] = {0: ()}
-    for size in (1, 2):
-        even: list[int] | None = None
+    columns, half, sums = gf2.to_ints(code.H.T), code.distance // 2, dict[int, tuple[int, ...]]()
+    for size in dict.fromkeys((half, code.distance - half)) if code.distance <= 4 else ():
         for chosen in combinations(range(code.n), size):
-            total = columns[chosen[0]] ^ (columns[chosen[1]] if size == 2 else 0)
-            if (other := sums.setdefault(total, chosen)) is not chosen:
-                if len(other) < size:
-                    return sorted({*chosen} ^ {*other})
-                even = even or sorted({*chosen} ^ {*other})
-                if code.distance > 2 * size - 1:
-                    return even
-        if even:
-            return even
+            if (total := reduce(xor, (columns[place] for place in chosen), 0)) in sums:
+                return sorted({*chosen, *sums[total]})
+            if size == half:
+                sums[total] = chosen
     return None
 
 
@@ -153,7 +148,7 @@ def other_decoder(code: LinearCode, latency: int, ports: Collection[str], trace:
         all(got.get(name, value) == value for name, value in wanted.items())
         for (_, wanted), got in zip(cases, seen, strict=True)
     ]
-    fits = np.array(right).reshape(len(candidates), -1).all(axis=1)
+    fits = np.asarray(np.reshape(right, (len(candidates), -1)).all(axis=1))
     if fits[0] or not fits.any() or not {"data", "corrected"} & set(ports):
         return []
     return [f"On clean words and single errors it is a decoder of another code: {candidates[fits.argmax()].name}."]

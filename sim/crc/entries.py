@@ -16,6 +16,7 @@ from ..outside.wrapper import Wiring
 from . import habits
 from .convention import Convention
 from .plan import crc_job
+from .recognition import other_crc
 from .script import WordFormat, keeps_no_state
 
 _MOST_WORDS = 1 << 20  # in the longest message
@@ -104,6 +105,8 @@ class EngineBench(Bench):
             and subject.latency_is_given
             and (found := habits.find_latency(form, ports, trace)) not in (None, latency)
         ):
-            latency = cast(int, found)
+            latency = found
             notes.append(f"Its latency is {latency}, not {subject.latency}: try --latency {latency}.")
-        return notes
+        if habits.find_convention(form, ports, latency, trace):  # so it is this CRC, with a fault
+            return notes
+        return notes + other_crc(form, ports, latency, trace)

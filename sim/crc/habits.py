@@ -13,8 +13,8 @@ from .script import Step, Stimulus, WordFormat, expected_checksums, inputs_of, k
 _SEED = 1  # whatever the user's is, so that one design always has one convention
 
 
-def watch(form: WordFormat, steps: list[Step], trace: Trace, convention: Convention | None = None) -> Record:
-    return trace([inputs_of(step, form.crc, convention or Convention()) for step in steps])
+def watch(form: WordFormat, steps: list[Step], trace: Trace) -> Record:
+    return trace([inputs_of(step, form.crc, Convention()) for step in steps])
 
 
 def begin_somehow(stimulus: Stimulus, cycles: int) -> None:
@@ -38,7 +38,7 @@ def find_latency(form: WordFormat, ports: Collection[str], trace: Trace) -> int 
     stimulus.idle(MAX_LATENCY)
     run = stimulus.steps
     changed = [*run[:at], run[at]._replace(data=run[at].data ^ 1), *run[at + 1 :]]
-    record = watch(form, run + changed, trace)
+    record = watch(form, run + run + changed, trace)[len(run) :]  # the first run only fills the pipeline
     return next((lag for lag in range(MAX_LATENCY + 1) if record[at + lag] != record[len(run) + at + lag]), None)
 
 

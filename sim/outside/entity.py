@@ -69,8 +69,7 @@ def _literal(generic: Declaration, value: int | str) -> str:
     if isinstance(value, str) and re.fullmatch("[01]{2,}", text):
         return f'"{text}"'
     if "(" in kind:
-        width = "width_of_" + generic.name
-        return f'eccforge_bits("{found[0]:b}", {width}\'length)'
+        return f'eccforge_bits("{found[0]:b}", width_of_{generic.name}\'length)'
     digits = text.lower().replace("_", "").removeprefix("0")
     width = found[1] or {"x": 4, "b": 1}.get(digits[:1], 0) * len(digits[1:])
     if not width and found[0]:

@@ -34,6 +34,11 @@ def read_source(file: Path) -> str:
     return re.sub("\u00a0|(?<![\udc80-\udcff])\udca0", " ", text).rstrip("\0\x1a") + "\n"
 
 
+def as_path(text: str) -> str:
+    """A name from a file's text, as the same bytes to the file system whatever the locale."""
+    return os.fsdecode(text.encode(errors="surrogateescape")) if os.supports_bytes_environ else text
+
+
 @dataclass
 class Listed:
     """All that some file lists name. `folders` are searched for included files and for missing modules."""
@@ -43,14 +48,14 @@ class Listed:
     defines: dict[str, str] = field(default_factory=dict)
     parameters: dict[str, str] = field(default_factory=dict)
     ignored: list[str] = field(default_factory=list)
-    _seen: set[str] = field(default_factory=set)
+    lists: set[str] = field(default_factory=set)
 
     def read(self, file: Path, *, own_folder_first: bool = False, depth: int = 0) -> None:
         """A path is taken from the working folder, or else from the list's own; -F has it the other way round."""
         text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), read_source(file))
-        if os.path.realpath(file) in self._seen:
+        if os.path.realpath(file) in self.lists:
             return
-        self._seen.add(os.path.realpath(file))
+        self.lists.add(os.path.realpath(file))
         bases = [Path(), file.parent][:: -1 if own_folder_first else 1]
         words = _words(text, bases)
         for line, word in words:
@@ -84,7 +89,7 @@ class Listed:
 def _words(text: str, bases: list[Path]) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip().removesuffix("\\").strip()
-        is_one_path = " " in line and any(os.path.isfile(base / line) for base in bases)
+        is_one_path = " " in line and any(os.path.isfile(base / as_path(line)) for base in bases)
         yield from ((number, word) for word in ([line] if is_one_path else _WORD.findall(line)))
 
 
@@ -94,7 +99,7 @@ def _found(word: str, bases: list[Path]) -> Path:
             raise InputError(f"the environment variable {quoted(name)} is not set")
         return os.environ[name]
 
-    path = _VARIABLE.sub(value, word.replace('"', ""))
+    path = _VARIABLE.sub(value, as_path(word.replace('"', "")))
     spellings = [os.path.expanduser(each) for each in (path, path.replace("\\", "/")) if each and "\0" not in each]
     for candidate in (base / spelling for spelling in spellings for base in bases):
         if os.path.exists(candidate):

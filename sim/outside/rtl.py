@@ -59,7 +59,7 @@ class Rtl:
 
 def paths(given: object, what: str = "files") -> list[Path]:
     """One path or several, as a list."""
-    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
+    items: list[Any] = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
     for item in items:
         if not isinstance(item, str | bytes | os.PathLike) or not os.fspath(item):
             raise InputError(f"{what} are paths such as 'decoder.v', not {quoted(item)}")

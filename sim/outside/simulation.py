@@ -7,13 +7,15 @@ from pathlib import Path
 
 from ...golden import InputError
 from ...hdl.text.ports import Port
-from ...toolchain import ToolMissing, simulators
+from ...toolchain import simulators
 from ..jobs import Job
 from ..results import Check, Mismatch
-from ..runner import BuildFailed, Progress, check_simulator, run_bench
+from ..runner import BuildFailed, Progress, check_simulator, icarus_effort, run_bench
 from .job import RECORD_FILE, Record, RecordJob
 from .module import TOP, Glue, Module
 from .sources import Sources
+
+_LONG_RUN = 300_000  # in the measure of `icarus_effort`
 
 
 @dataclass(frozen=True)
@@ -40,41 +42,33 @@ class Wrapped:
 
 
 class Simulation:
-    """Icarus goes first for plain Verilog, because it sees X; Verilator reads more of SystemVerilog."""
+    """Icarus goes first for plain Verilog, because it sees X. Verilator reads more, and is quicker in a long run."""
 
     def __init__(self, wanted: str | None = None) -> None:
-        self._wanted, self.simulator = wanted, ""
+        self._wanted, self._refusals = wanted, dict[str, str]()
+        self.simulator = ""  # the one that ran last
+
+    def _choices(self, wrapped: Wrapped, job: Job) -> list[str]:
+        check_simulator(self._wanted, wrapped.language)
+        light = all(file.suffix != ".sv" for file in wrapped.files) and icarus_effort(job, wrapped.files) < _LONG_RUN
+        preferred = (
+            simulators.choose(self._wanted, light=each, language=wrapped.language) for each in (light, not light)
+        )
+        return list(dict.fromkeys(preferred))
 
     def run(
         self, wrapped: Wrapped, job: Job, *, waves: Path | None = None, progress: Progress | None = None
     ) -> tuple[list[Check], Mismatch | None]:
-        if not self.simulator:
-            check_simulator(self._wanted, wrapped.language)
-            plain = all(file.suffix != ".sv" for file in wrapped.files)
-            self.simulator = simulators.choose(self._wanted, light=plain, language=wrapped.language)
-        try:
-            return run_bench(
-                job,
-                wrapped.files,
-                wrapped.top,
-                wrapped.sources.folder,
-                simulator=self.simulator,
-                waves=waves,
-                progress=progress,
-            )
-        except BuildFailed as error:
-            if not self._fall_back():
-                raise InputError(f"cannot build the module {wrapped.name}. {wrapped.cause(str(error))}") from None
-        return self.run(wrapped, job, waves=waves, progress=progress)
-
-    def _fall_back(self) -> bool:
-        if self._wanted or self.simulator != "icarus":
-            return False
-        try:
-            self.simulator = simulators.choose("verilator", light=False)
-        except ToolMissing:
-            return False
-        return True
+        files, folder = wrapped.files, wrapped.sources.folder
+        for name in self._choices(wrapped, job):
+            if name not in self._refusals:
+                self.simulator = name
+                try:
+                    return run_bench(job, files, wrapped.top, folder, simulator=name, waves=waves, progress=progress)
+                except BuildFailed as error:
+                    self._refusals[name] = str(error)
+        cause = self._refusals.get("verilator") or self._refusals[self.simulator]
+        raise InputError(f"cannot build the module {wrapped.name}. {wrapped.cause(cause)}")
 
     def trace(self, wrapped: Wrapped, script: Sequence[Mapping[str, int]]) -> Record:
         inputs, outputs = ([port.name for port in wrapped.ports if port.is_input == side] for side in (True, False))

@@ -9,7 +9,7 @@ from pathlib import Path
 from ...golden import InputError
 from ...golden.errors import note, quoted
 from ...toolchain.ghdl import SUFFIXES
-from .file_lists import MAX_FILES, Listed, read_source
+from .file_lists import MAX_FILES, Listed, as_path, read_source
 from .rtl import Rtl, paths
 
 __all__ = ["Sources", "read_source", "stage"]
@@ -44,6 +44,7 @@ class Sources:
     files: list[Path]
     language: str
     parameters: Mapping[str, int | str]
+    originals: list[Path]  # every file that was read
 
     def cause(self, message: str) -> str:
         """A tool's message, with the names of the files and not the places of their copies."""
@@ -53,22 +54,22 @@ class Sources:
 class _Copier:
     def __init__(self, folder: Path, searched: list[Path]) -> None:
         self._folder, self._searched = folder, searched
-        self._places: dict[str, str] = {}
+        self.places: dict[str, str] = {}
         self._waiting: list[tuple[Path, str]] = []
 
     def place(self, file: Path, suffix: str) -> str:
         """Where the copy goes: in a folder of its own, under its own name as far as tools can take that."""
-        if (key := os.path.realpath(file)) not in self._places:
-            if len(self._places) >= MAX_FILES:
+        if (key := os.path.realpath(file)) not in self.places:
+            if len(self.places) >= MAX_FILES:
                 raise InputError(f"the design has more files than the limit of {MAX_FILES:,}")
             name = re.sub(r"[^A-Za-z0-9]", "_", file.stem)[:100]
-            self._places[key] = f"source{len(self._places)}/{name}{suffix}"
-            self._waiting.append((file, self._places[key]))
-        return self._places[key]
+            self.places[key] = f"source{len(self.places)}/{name}{suffix}"
+            self._waiting.append((file, self.places[key]))
+        return self.places[key]
 
     def redirected(self, text: str, beside: Path) -> str:
         def redirect(found: re.Match[str]) -> str:
-            places = (folder / found[2].replace("\\", "/") for folder in (beside, *self._searched, Path()))
+            places = (folder / as_path(found[2]).replace("\\", "/") for folder in (beside, *self._searched, Path()))
             file = next(filter(os.path.isfile, places), None)
             return f'{found[1]}"{self.place(file, _plain_suffix(file))}"' if file else found[0]
 
@@ -150,4 +151,7 @@ def stage(rtl: Rtl, folder: Path) -> Sources:
         files.insert(0, folder / "defines.v")
         files[0].write_bytes(copier.redirected("".join(lines), Path()).encode())
     copier.finish()
-    return Sources(folder, list(dict.fromkeys(files)), languages.pop(), {**listed.parameters, **rtl.parameters})
+    originals = [Path(name) for name in (*copier.places, *listed.lists)]
+    return Sources(
+        folder, list(dict.fromkeys(files)), languages.pop(), {**listed.parameters, **rtl.parameters}, originals
+    )

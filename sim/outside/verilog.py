@@ -46,8 +46,7 @@ class VerilogModule(Module):
         yield f"module {TOP}({', '.join(ours)});"
         yield from (f"  wire [{port.width - 1}:0] {port.wire};" for port in self.ports)
         joined = [port for port in self.ports if not port.is_input or port.wire in glue.drives]
-        names = (port.name if re.fullmatch(IDENTIFIER, port.name) else f"\\{port.name} " for port in joined)
-        joints = (f".{name}({port.wire})" for name, port in zip(names, joined, strict=True))
+        joints = (f".\\{port.name} ({port.wire})" for port in joined)  # escaped, as a name may be a newer keyword
         yield f"  {_instance(self.name, self.parameters, joints)}"
         enable = "if (in_ready) " * any(port.name == "in_ready" for port in glue.ports)
         for wire, width in glue.late.items():

@@ -160,7 +160,7 @@ def read_module(sources: Sources, top: str) -> Module:
     module = VhdlModule(top, [], [], entity=entity)
     for port in entity.ports:
         found = re.search(rf"rtik_signal, .*; their_{re.escape(port.name.lower())}: (.*) := (.*)", dump)
-        for name, kind, value in _leaves(port.name, *found.groups(), dump) if found else [(port.name, "", "")]:
+        for name, kind, value in _leaves(port.name, found[1], found[2], dump) if found else [(port.name, "", "")]:
             is_bits = re.fullmatch(r"""'[U0]'|"U+"|"0+"|false""", value.strip())
             if not is_bits or port.mode not in ("in", "out", "buffer"):
                 module.unusable.append(name)

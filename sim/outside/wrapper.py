@@ -11,8 +11,6 @@ from .expressions import constant, parse
 from .module import Bit, Gate, Glue, Module, ModulePort, Pin, Shape, inverted, joined, pins
 from .rtl import Rtl
 
-__all__ = ["Rtl", "Wiring"]
-
 # These match a name in lower case and without underscores. A group called `low` marks one that is active low.
 _USUAL_NAMES = {
     "clk": r"(?!.*(en|gate|sel|div)).*cl(oc)?k.*|ck",
@@ -25,7 +23,9 @@ def _is_result(port: Port) -> bool:
 
 
 class Wiring:
-    """`chosen` has, for each of our ports that the module has, its bits in terms of the module's wires."""
+    """`chosen` has, for each of our ports that the module has, its bits in terms of the module's wires; `texts`
+    has the same as a port map.
+    """
 
     def __init__(self, rtl: Rtl, module: Module, ours: Sequence[Port]) -> None:
         self._rtl, self._module, self._ours = rtl, module, {port.name: port for port in ours}
@@ -33,7 +33,7 @@ class Wiring:
         self._theirs = {self._fold(port.name): port for port in module.ports}
         self._by_wire = {port.wire: port for port in module.ports}
         self._ties = {self._find(name).wire: int(value) for name, value in rtl.ties.items()}
-        self._texts: dict[str, str] = {}
+        self.texts: dict[str, str] = {}
         self._guessed: list[str] = []
         self.chosen: dict[str, list[Bit]] = {}
         for name, text in rtl.ports.items():
@@ -69,7 +69,7 @@ class Wiring:
                 raise self.error(f"{name} is not an input.")
             return port.wire, port.shape
 
-        self._texts[ours.name], self.chosen[ours.name] = text, parse(text, lookup)
+        self.texts[ours.name], self.chosen[ours.name] = text, parse(text, lookup)
 
     def open_ports(self) -> list[Port]:
         """Ours about which the user said nothing, and that have found no partner yet."""
@@ -89,8 +89,8 @@ class Wiring:
             port = candidates[0]
             bits: list[Bit] = [Pin(port.wire, place) for place in range(port.width)]
             self.chosen[name] = [inverted(bit) for bit in bits] if low else bits
-            self._texts[name] = "~" * low + port.name
-            self._guessed.append(f"{name}={self._texts[name]}")
+            self.texts[name] = "~" * low + port.name
+            self._guessed.append(f"{name}={self.texts[name]}")
 
     def guess_by_name(self, usual_names: Mapping[str, str]) -> None:
         for port in self.open_ports():
@@ -129,7 +129,7 @@ class Wiring:
         drives: dict[str, list[Bit]] = {}
         drivers: dict[Pin, list[tuple[Pin, bool]]] = {}
         for port in kept:
-            bits, text = self.chosen[port.name], self._texts[port.name]
+            bits, text = self.chosen[port.name], self.texts[port.name]
             if len(bits) != port.width:
                 hint = self._width_hint(port, text)
                 raise self.error(f"{text} has {len(bits)} bits, but this code's {port.name} has {port.width}.{hint}")
@@ -139,28 +139,23 @@ class Wiring:
                         drivers.setdefault(pin, []).append((Pin(port.name, place), is_low))
                 continue
             wires = {pin.wire for bit in bits for pin in pins(bit)}
-            if _is_result(port) and wires and all(self._is_input(wire) for wire in wires) and len(wires) == 1:
-                self._check_another_result(port, text)
             if absent := wires & self._ours.keys() - self.chosen.keys():
                 raise self._missing(self._ours[min(absent)])
             drives[port.name] = bits
+        results = (pin for port in kept if _is_result(port) for bit in drives[port.name] for pin in pins(bit))
+        if all(self._is_input(pin.wire) for pin in results):
+            raise self.error("no result comes from an output of the design, so that would check nothing.")
         return Glue(kept, {**self._inputs(drivers), **drives})
 
     def _is_input(self, wire: str) -> bool:
         return wire not in self._by_wire or self._by_wire[wire].is_input
-
-    def _check_another_result(self, port: Port, text: str) -> None:
-        """A result may be an input that is passed on, so long as the design itself gives another."""
-        results = (bits for name, bits in self.chosen.items() if _is_result(self._ours[name]))
-        if all(self._is_input(pin.wire) for bits in results for bit in bits for pin in pins(bit)):
-            raise self.error(f"{text} is not an output, so {port.name} would check nothing.")
 
     def _width_hint(self, port: Port, text: str) -> str:
         inputs = [name for name in self.chosen if self._ours[name].is_input]
         rest = [name for name in inputs if len(self.chosen[name]) + len(self.chosen[port.name]) == port.width]
         if port.is_input or not rest:
             return ""
-        return f" If those are the checks alone: --port '{port.name}={{{text},{self._texts[rest[-1]]}}}'"
+        return f" If those are the checks alone: --port '{port.name}={{{text},{self.texts[rest[-1]]}}}'"
 
     def _driven(self, bit: Bit, text: str, is_low: bool = False) -> Iterator[tuple[Pin, bool]]:
         """Their inputs, and whether each is inverted. Each operand of an AND or an OR gets our value."""

@@ -1,0 +1,57 @@
+"""The command that says what code an encoder is for, or what CRC some frames end in."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from .options import FILE, NUMBER, json_option
+from .output import CheckFailed, print_fields, print_json
+from .outside import Sectioned, rtl_from, rtl_options
+from .saving import refuse_inputs, save
+
+
+@click.command(cls=Sectioned)
+@click.option("--samples", type=FILE, help="Frames in hexadecimal, one a line, each ending in its CRC.")
+@click.option("--width", type=NUMBER, help="With --samples: bits in the CRC. Default: any.")
+@click.option("-o", "--output", type=FILE, help="With --rtl: write the generator matrix here.")
+@rtl_options
+@json_option
+def identify(samples: Path | None, width: int | None, output: Path | None, as_json: bool, **options: Any) -> None:
+    """Say which code an encoder makes, or which CRC some frames end in.
+
+    \b
+    Examples:
+      eccforge identify --rtl enc.v --top enc -o G.txt
+      eccforge identify --samples frames.txt
+    """
+    rtl = rtl_from(options)
+    if bool(rtl) == bool(samples):
+        raise click.UsageError("Give an encoder, with --rtl FILE --top NAME, or else frames, with --samples FILE.")
+    if (output and samples) or (width is not None and rtl):
+        raise click.UsageError("-o goes with --rtl, and --width with --samples.")
+    if samples:
+        from .samples import identify_samples
+
+        identify_samples(samples, as_json, width)
+    elif rtl:
+        from ..sim import identification
+        from ..toolchain.files import same_file
+
+        refuse_inputs([output])
+        found = identification.identify(rtl)
+        if output and output.is_file() and any(same_file(output, file) for file in found.read):
+            raise click.UsageError(f"That would overwrite its input {str(output)!r}; write to another file.")
+        written = {output: found.matrix_text(found.code)} if output and found.code else {}
+        save(written)
+        if as_json:
+            print_json({**found.facts(output), "files": [str(path) for path in written]})
+        else:
+            print_fields(found.summary(output))
+            for line in [*found.notes, *(f"wrote {path}" for path in written)]:
+                click.echo(line)
+        if not found.code:
+            raise CheckFailed
+
+
+COMMANDS = (identify,)

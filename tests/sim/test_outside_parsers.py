@@ -1,0 +1,99 @@
+import contextlib
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from eccforge.golden import InputError, code
+from eccforge.sim import Rtl
+from eccforge.sim.crc.plan import near_misses
+from eccforge.sim.outside.entity import read_entity
+from eccforge.sim.outside.expressions import parse
+from eccforge.sim.outside.file_lists import Listed
+from eccforge.sim.outside.module import Gate, Pin, Shape
+from eccforge.sim.outside.sources import stage
+
+VALUES = {"a": 0b1100, "b": 0b1010, "up": 0b0001, "c": 1}
+SHAPES = {"a": Shape.ranged(4, 3, 0), "b": Shape.ranged(4, 5, 2), "up": Shape.ranged(4, 0, 3), "c": Shape(1)}
+
+
+def soup(*pieces):
+    return st.lists(st.sampled_from(pieces) | st.text(max_size=2), max_size=16).map("".join)
+
+
+def lookup(name):
+    if name not in SHAPES:
+        raise InputError(name)
+    return name, SHAPES[name]
+
+
+def level(bit):
+    if not isinstance(bit, Gate):
+        return VALUES[bit.wire] >> bit.place & 1 if isinstance(bit, Pin) else int(bit)
+    levels = list(map(level, bit.operands))
+    return {"~": 1 - levels[0], "&": min(levels), "|": max(levels), "^": sum(levels) % 2}[bit.operator]
+
+
+@pytest.mark.parametrize(
+    ("text", "bits"),
+    [
+        ("a|b&~a", "1110"),
+        ("(a|b)&~a", "0010"),
+        ("a^b^3", "0101"),
+        ("{a[3], b[3:2], 2'b01}", "11001"),
+        ("a[0:3]", "0011"),
+        ("up[3], up[0:1]", "100"),
+        ("{2{c, !c}}", "1010"),
+        ("|a & ^b | &a", "0"),
+        ("a == 12 && b != 4'hA || c", "1"),
+    ],
+)
+def test_a_port_map_means_what_it_would_in_verilog(text, bits):
+    assert "".join(str(level(bit)) for bit in reversed(parse(text, lookup))) == bits
+
+
+@pytest.mark.parametrize("text", ["a|c", "a[4]", "b[0]", "a+b", "{a", "2'd4", "(" * 999, "{99999{{99999{a}}}}", "a."])
+def test_a_wrong_port_map_is_refused(text):
+    with pytest.raises(InputError, match="cannot read"):
+        parse(text, lookup)
+
+
+@settings(max_examples=300)
+@given(soup(*"abc{}[]():,.~!&|^ 0139'", "up", "==", "4'h", "0x"))
+def test_any_port_map_gives_bits_or_a_refusal(text):
+    with contextlib.suppress(InputError):
+        assert {level(bit) for bit in parse(text, lookup)} <= {0, 1}
+
+
+@settings(max_examples=150)
+@given(soup("a.v", "l.f", "-f ", "-F ", "-y ", "-I", "-D", "-G", "+incdir+", "+define+", "$", "/*", "//", *' \n"=+.'))
+def test_any_file_list_gives_files_or_a_refusal(tmp_path_factory, text):
+    folder = tmp_path_factory.getbasetemp()
+    (folder / "a.v").touch()
+    (folder / "l.f").write_text(text, "utf-8")
+    with contextlib.suppress(InputError):
+        (listed := Listed()).read(folder / "l.f")
+        assert all(file.exists() for file in listed.files)
+
+
+@given(soup("generic(", "port(", "a, b: ", "in ", "bit", ":=", "--", "end;", *"();\n'\""))
+def test_any_entity_gives_ports_or_a_refusal(tmp_path_factory, text):
+    folder = tmp_path_factory.mktemp("entity")
+    (folder / "e.vhd").write_text(f"entity e is {text}", "utf-8")
+    with contextlib.suppress(InputError):
+        assert read_entity(stage(Rtl(folder / "e.vhd", "e"), folder), "e").name == "e"
+
+
+def test_a_file_list_names_the_line_of_a_missing_file(tmp_path):
+    (tmp_path / "l.f").write_text("/* two\nlines */\n-sv gone.v\n", "utf-8")
+    with pytest.raises(InputError, match=r"line 3: there is no file or folder 'gone\.v'"):
+        Listed().read(tmp_path / "l.f")
+
+
+@pytest.mark.parametrize(("name", "lowest"), [("crc32", 0), ("crc:CRC-12/UMTS", 0), ("crc:width=8,poly=0x1c", 2)])
+def test_near_misses_leave_each_bit_of_the_residue_wrong_alone(name, lowest):
+    crc = code(name)
+    frame = crc.encode(np.ones(9, np.uint8))
+    wrong = [crc.checksum_bits(each) ^ crc.checksum_bits(frame) for each in near_misses(crc, frame)]
+    assert sorted(wrong) == [1 << place for place in range(lowest, crc.width)]
