@@ -87,6 +87,8 @@ class BridgeCases(BridgeRig):
     async def independence(self) -> None:
         """A user who stalls one direction, or stops in the middle of a write, does not hold up the other."""
         last, beats = self.job.layout.usable - self.job.lanes, self.first_beats(200) - 1
+        if not beats:  # the two directions need a beat each
+            return
         self.port.r.pause = True
         stalled = [self.send(burst) for burst in self.long_bursts(0, beats, write=False)]
         await self.wait(2 * beats)
