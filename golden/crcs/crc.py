@@ -44,7 +44,7 @@ class Crc:
             if not isinstance(value, int | np.integer):
                 raise InputError(f"{key} must be a whole number such as 0x1021, not {quoted(value)}")
             if int(value) >> self.width:
-                hint = f"; leave out the x^{self.width} term" * (key == "poly" and value > 0)
+                hint = f"; leave out the x^{self.width} term" * (key == "poly" and int(value) > 0)
                 raise InputError(f"{key}={value:#x} does not fit in {self.width} bits{hint}")
             object.__setattr__(self, key, int(value))  # numpy's integers would overflow
         for key in ("refin", "refout"):

@@ -11,7 +11,7 @@ from .matrix_tables import checked_rows, table_rows
 _KEEPS = (
     r"(?i).*(?:array|arr2|matrix|matrix\w{1,5}|mat|tensor|frame|code|space|form|vec(?:tor)?|list|tuple|sparse)\w?\d*"
     r"|u?int\w*|(?:bool|float|double|single|logical|char|byte|mod|gf|galois|field|bit)\w*|c|of|from\w*|new|full|print"
-    r"|structure|constant|rbind|vstack|vertcat|vcat|row_stack|reshape|transpose\w*|t|(?-i:[A-Z][A-Z\d]?)"
+    r"|structure|constant|rbind|vstack|vertcat|vcat|(?:row_)?stack|atleast_2d|rem|reshape|transpose\w*|t|(?-i:[A-Z][A-Z\d]?)"
 )
 _CHANGES = r"(?i)block_|blockm|diag|ident|circul|toepl|null|kernel|dual|perm|compan|column|cyclic|poly|fortran"
 _CALL = re.compile(
@@ -24,7 +24,7 @@ _OPTION = re.compile(
 )
 _SUFFIX = re.compile(
     r"\s*(?:(?P<turn>\.?'|\.T\b|\^T\b|T\b|\.(?:transpose|t)\(\))|\.reshape\((?P<shape>[^()]*|\([^()]*\)[^()]*)\)"
-    r"|\.(?:astype|view|tolist|copy|to_numpy|change_ring)\((?:[^()]|\(2\))*\)|% ?2\b|_\w+|\\?[pb]?mod ?(?:2|\{2\})"
+    r"|\.(?:astype|u?int\d*|long|float|double|bool|view|tolist|copy|to_numpy|change_ring)\((?:[^()]|\(2\))*\)|% ?2\b|& ?1\b|_\w+|\\?[pb]?mod ?(?:2|\{2\})"
     r"|- ?(?:'0'|48\b)|== ?'?1\b'?|\* ?(?:Z\(2\)(?:\^0)?|One\(GF\(2\)\)|Mod\(1, ?2\)))"
 )
 
@@ -114,7 +114,7 @@ def literal_in(parts: Parts) -> tuple[str, Literal, str]:
             literal = _reshaped(literal, found["shape"], unknown, by_columns=False)
     if re.search(r"(?:[+*/@~!^&\\]|(?<!<)-)\s*$|[\])}]$|\b(?:not|xor|times|cdot)\s*$", before):
         raise unknown
-    if re.match(r"\s*(?:[-+*/@^&=\\\[\]{\d]|\.[\w*^']|(?:xor|for|if)\b(?! the))|\(", after):
+    if re.match(r"\s*(?:[-+*/@^&\\\[\]{\d]|==|\.[\w*^']|(?:xor|for|if)\b(?! the))|\(", after):
         raise unknown
     return before, literal, after
 
@@ -123,7 +123,8 @@ def _contents(brackets: Brackets, unknown: InputError, *, is_call: bool) -> tupl
     """What the brackets hold, and a call's other arguments."""
     if not holders(brackets.parts):
         return _innermost(text_of(brackets.parts), brackets.line), []
-    items, options = [], []
+    items: list[Literal] = []
+    options = []
     for line, parts in split(side_by_side(brackets.parts), brackets.line, "[,;]"):
         text = text_of(parts, 400).strip()
         inner = [part for part in parts if isinstance(part, Brackets)]
@@ -195,7 +196,7 @@ def _called(literal: Literal, call: re.Match[str], options: list[str], unknown: 
     for option in options:
         key = option.partition("=")[0].strip(". ").lower()
         if re.fullmatch(r"\d{1,9}", option):
-            sizes += [] if function.startswith(("mod", "gf")) and option in ("1", "2") else [int(option)]
+            sizes += [] if function.startswith(("mod", "rem", "gf")) and option in ("1", "2") else [int(option)]
         elif key in ("dim", "shape") or (is_r and re.fullmatch(r"c\([\d, ]*\)", option)):
             sizes += map(int, re.findall(r"\d{1,9}", option))
         elif (

@@ -29,10 +29,10 @@ _SPELLINGS = (
     ("u", r"\b([01])u(?:8|16|32)?\b", r"\1"),
     ("U", r"\b([01])U\b", r"\1"),
     ("**", r"(?<![\w)\]])\*\*(\w[^*\n]{0,80})\*\*", r"\1"),
-    ("- ", r"(?m)^[ \t]*- (?=\[|[\"']?[01]{3,}[\"']?$)", ""),
+    ("- ", r"(?m)^[ \t]*- +(?=\[|[\"']?[01]{3,}[\"']?$)", ""),
     ("* ", r"(?m)^[ \t]*\* (?=\[|[01]{3,}$)", ""),
     ("...", r"(?m)^\.{3,4}:? (?= *[\[(])", ""),
-    ("...", r"(?<=[\d,;=\]\[])[ \t]*\.\.\.[ \t]*\n(?=[ \t]*[01\[\]])", "\v"),
+    ("...", r"(?<=[\d,;=\]\[])[ \t]*\.\.\.[ \t]*\n(?=\s*[01\[\]])", "\v"),
     ("\\\n", r"(?<!\\)\\\n(?=\s*[\[(])", "\v"),
 )
 _LITERAL = re.compile(r"\b(?:([1-9][0-9]{0,3})'[bB]|0b)([01][01_]*+)\b")
@@ -46,6 +46,8 @@ def plain_text(text: str) -> tuple[str, list[Text]]:
     text, comments = _without_comments(text.replace("\v", "\n").replace("\f", " "))
     if "\\" in text and re.search(r"\\begin|\\cr\b|\\\\", text):
         text = _without_latex(text)
+    if "  " in text and any(map(text.__contains__, "=(")):
+        text = re.sub("  +", " ", text)
     for sign, pattern, replacement in _SPELLINGS:
         if sign in text:
             text = re.sub(pattern, replacement, text)
@@ -64,7 +66,8 @@ def _digits(found: re.Match[str]) -> str:
 def _without_comments(text: str) -> tuple[str, list[Text]]:
     if not any(mark in text for mark in ("#", "%", "/", "(*", "--")):
         return text, []
-    kept, comments, done, line = [], [], 0, 1
+    kept: list[str] = []
+    comments, done, line = [], 0, 1
     for found in _COMMENT.finditer(text):
         if found.lastgroup is None:  # a string
             continue
@@ -93,7 +96,7 @@ def _without_latex(text: str) -> str:
     text = re.sub(rf"\\(?:{_STYLE}|(?:text)?color\{{\w+\}})\s*\{{([^{{}}]*)\}}", r"\1", text)
     text = re.sub(r"\^\s*\{?\s*(?:\\top|\\intercal|\\?[Tt])\b(?:\s*\})?", "^T", text)
     text = re.sub(r"(?<!\\)\\(?:[hv]line|hdashline|(?:top|mid|bottom)rule|cline\{[\d-]*\}|q?quad|[,;! ])", " ", text)
-    text = re.sub(r"(?<!\\)\\(?:(?:left|right|[bB]igg?[lr]?)\b[.|]?|[\[\]()]|bf\b|\w*matrix\b)|\$", " ", text)
+    text = re.sub(r"(?<!\\)\\(?:(?:left|right|[bB]igg?[lr]?)\b[.|]?|[\[\](){}]|in\b|bf\b|\w*matrix\b)|\$", " ", text)
     text, count = re.subn(_BEGIN + r"(.*?)(\\end\s*\{[\w*]*\}|\Z)", body, text, flags=re.S)
     text = re.sub(r"\\(?:begin|end|label|tag)\s*\{[^{}\n]*\}|&(?=\s*=)|(?<==)\s?&", " ", text)
     text = re.sub(r"_\{([^{}\n]*)\}", lambda found: "_" + re.sub(r"\W", "", found[1]), text)

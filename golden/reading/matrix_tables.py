@@ -78,7 +78,7 @@ def _without_labels(rows: list[Row], header: Text | None) -> list[Row]:
         if total := next((row for row in rows if re.fullmatch("(?i)totals?|sums?|weights?", row.label)), None):
             raise refusal(total.line, f"{quoted(total.label)} may not be a row of the matrix; rename or remove it")
         return _in_order(rows)
-    if len(named) == 1 == sum(map(bool, labels)) and (role_of(named[0]) or (rows[0].label and rows[0].mark)):
+    if len(named) == 1 == sum(map(bool, labels)) and (role_of(named[0]) or any(row.mark for row in rows)):
         return rows
     heads = [row.label.strip("[]() \"'") or row.first for row in rows]
     announced = _announces_index(header, rows)
@@ -111,7 +111,7 @@ def _without_first(row: Row) -> Row:
 
 def _in_order(rows: list[Row]) -> list[Row]:
     """Rows that are assigned by subscript, such as G[2], go where it says."""
-    found = [re.search(r"\w[\[(](:?,? ?)(\d{1,9})(?:, ?:?)?[\])]$", row.label) for row in rows]
+    found = [re.search(r"\w[\[(](:?,? ?)(\d{1,9})(?:, ?:?)?[\])]$", "".join(row.label.split())) for row in rows]
     if not all(found) or rows[0].mark != "=":
         return rows
     numbers = [-1 if each[1] else int(each[2]) for each in found if each]

@@ -122,7 +122,8 @@ def _chosen(found: list[Candidate], wanted: str) -> Candidate:
         stands_apart = chosen.is_closed and best[1] and (other.is_closed or other.above or other.line < chosen.line)
         runs_on = len(other.rows) > 1 and not (other.role or other.is_closed) and other.rows[-1].line + 1 == chosen.line
         if rank == best or not any(best) or not (is_known or stands_apart) or (runs_on and not chosen.is_closed):
-            raise _several(*sorted((chosen, other), key=lambda each: each.line), wanted)
+            first, second = sorted((chosen, other), key=lambda each: each.line)
+            raise _several(first, second, wanted)
     return chosen
 
 

@@ -55,7 +55,7 @@ def test_a_simulator_loads_the_image_and_the_decoder_gives_the_firmware(cli, tmp
         == 0
     )
     (tmp_path / "bench.v").write_text(
-        generated(design(name, "decoder")).verilog
+        generated(design(name, "decoder")).text
         + """module bench; reg [38:0] image [0:3]; integer at; wire [31:0] data; wire [6:0] syndrome;
         secded_32_inverted_decoder dut(.codeword(image[at]), .data(data), .syndrome(syndrome));
         initial begin $readmemh("f.hex", image);

@@ -117,6 +117,8 @@ def test_each_style_is_read(read, style):
         (TABLE_G.replace("\n", "\n\n", 1), "G"),
         (TABLE_G.replace("\n", "\n# 1 1 1 1 1 1 1\n", 1), "G"),
         (f"7 4\n{TABLE_H}", "H"),
+        (f"G = {MATLAB_G} = [I | P]", "G"),
+        (f"H[ 2 ] = {H[2]}\nH[ 0 ] = {H[0]}\nH[ 1 ] = {H[1]}", "H"),
     ],
 )
 def test_the_matrix_is_found_among_other_things(read, text, name):
