@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...golden import LinearCode, gf2
 from ..logic.network import Cube, Network
 from ..logic.recognition import among, field
-from .parts import Decoding, flags_of, repair, syndrome_of
+from .parts import Decoding, checked, flags_of, repair
 
 _TAG_BITS = 4
 _MOST_LABEL_BITS = 12
@@ -59,7 +59,8 @@ def suits(code: LinearCode) -> bool:
 
 
 def by_neighbours(network: Network, code: LinearCode, positions: Sequence[int]) -> Decoding:
-    syndrome, errors = syndrome_of(network, code), _errors(code)
+    with network.making("syndrome"):
+        syndrome, errors = checked(network, code, gf2.to_ints(code.H), late_rows=_TAG_BITS), _errors(code)
     *labels, tags = ([syndrome[row] for row in rows] for rows in _fields(code))
 
     def one_of(word: list[int], values: Sequence[int]) -> tuple[int, int]:

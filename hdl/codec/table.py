@@ -1,5 +1,6 @@
 """Decode any code by comparing its syndrome with that of each correctable error."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import reduce
 from itertools import combinations
@@ -8,14 +9,16 @@ from operator import xor
 from ...golden import LinearCode, gf2
 from ..logic.flags import plan_flags
 from ..logic.linear import multiply
-from ..logic.network import UNLIMITED, Network, equals
-from ..logic.recognition import among, build_matches, plan_matches, tests_of
+from ..logic.network import CELLS, UNLIMITED, Network, equals
+from ..logic.recognition import among, build_matches, by_halves, field, plan_matches, tests_of
 from .parts import Decoding, repair, syndrome_of
 
 
 def by_table(network: Network, code: LinearCode, positions: Sequence[int]) -> Decoding:
     columns, width = gf2.to_ints(code.H.T), len(code.H)
-    if code.promise.corrects == 1 and network.lut != UNLIMITED:
+    if code.promise.corrects == 1 and network.lut == CELLS:
+        return _single_errors_in_cells(network, code, columns, positions)
+    if code.promise.corrects == 1 and network.has_luts:
         return _single_errors(network, code, columns, positions)
     patterns = {
         reduce(xor, (columns[position] for position in pattern)): pattern
@@ -58,6 +61,35 @@ def _single_errors(network: Network, code: LinearCode, columns: list[int], posit
         else:
             corrected, uncorrectable = _deep_flags(network, syndrome, columns, network.depth(bits))
     return Decoding(bits, syndrome, corrected, uncorrectable)
+
+
+def _single_errors_in_cells(
+    network: Network, code: LinearCode, columns: list[int], positions: Sequence[int]
+) -> Decoding:
+    """Cells cost by their inputs, so everything is built from pairs, and the flags reuse the matches' smallest parts."""
+    syndrome = syndrome_of(network, code)
+    with network.making("match"):
+        bits = [repair(network, at, [((by_halves(network, syndrome, [columns[at]]), 1),)]) for at in positions]
+    with network.making("flags"):
+        ways = [by_halves(network, syndrome, columns)]
+        if len(syndrome) > network.width and all(column.bit_count() % 2 for column in columns):
+            ways.append(_among_odd(network, syndrome, columns))
+        corrected = min(ways, key=lambda way: len(network.needed([*bits, way])))
+        clean = by_halves(network, syndrome, [0])
+        return Decoding(bits, syndrome, corrected, network.gate(cubes=[((corrected, 0), (clean, 0))]))
+
+
+def _among_odd(network: Network, syndrome: list[int], columns: list[int]) -> int:
+    """Whether the syndrome is one of these odd columns. Once it is known to be odd, one half often settles that."""
+    middle, signals, rest = len(syndrome) // 2, [], set(columns)
+    for bits in (range(middle), range(middle, len(syndrome))):
+        counts = Counter(field(column, bits) for column in columns)
+        if settling := {half for half, count in counts.items() if 2 * count == 1 << len(syndrome) - len(bits)}:
+            signals.append(by_halves(network, syndrome[bits.start : bits.stop], settling))
+            rest = {column for column in rest if field(column, bits) not in settling}
+    odd = network.xor(syndrome)
+    others = [((by_halves(network, syndrome, rest), 1),)] if rest else []
+    return network.any_of([*(((odd, 1), (signal, 1)) for signal in signals), *others])
 
 
 def _deep_flags(network: Network, syndrome: list[int], columns: list[int], in_time: int) -> tuple[int, int]:

@@ -40,7 +40,21 @@ def by_windows(network: Network, code: LinearCode, positions: Sequence[int]) -> 
             for at in flips.keys() & span:
                 flips[at].append((*match, (forms[window.errors[at]], 1)))
     bits = [repair(network, at, cubes) for at, cubes in flips.items()]
+    if code.promise.symbol > 1 and network.has_luts and len(matches) > 2 * network.width:
+        return Decoding(bits, syndrome, *_symbol_flags(network, matches))
     return Decoding(bits, syndrome, *flags_of(network, syndrome, matches))
+
+
+def _symbol_flags(network: Network, matches: Sequence[Cube]) -> tuple[int, int]:
+    """Every symbol matches a clean word, and at most one any other, so the flags need no test for zero."""
+    with network.making("flags"):
+        leaves = [network.any_of([cube]) for cube in matches if len(cube) == 1]
+        longer = [cube for cube in matches if len(cube) > 1]
+        step = max(1, min(len(matches) // 2, network.width // max(map(len, matches))))
+        leaves += [network.any_of(longer[start : start + step]) for start in range(0, len(longer), step)]
+        parts = network.joined(leaves, network.width, network.any_set)
+        one = network.table(parts, range(1, (1 << len(parts)) - 1))
+        return one, network.table(parts, [0])
 
 
 def _solved(rows: Sequence[int], span: range) -> _Window:

@@ -7,9 +7,11 @@ of chance is `random.Random(seed).random()`, whose sequence Python keeps from ve
 import math
 import random
 
+from .network import CELLS
 from .sharing import Sums, members
 
-_HOT, _COLD = 0.11, 0.06  # in LUTs
+_LUT_HEAT = 0.11, 0.06  # the first and the last temperature, in gates
+_CELL_HEAT = 0.25, 0.17  # hotter, because there every term costs a whole gate
 _WHOLE = 0.75  # how much of the cost counts whole LUTs; the rest counts terms, and gives the search a slope
 
 
@@ -107,11 +109,12 @@ def anneal(sums: Sums, moves: int, seed: int = 0) -> tuple[int, tuple[tuple[int,
     """Try `moves` moves; return the fewest gates met on the way, with `sums.definitions()` at that point."""
     annealer = _Annealer(sums, seed)
     best = sums.gates(), sums.definitions()
+    hot, cold = _CELL_HEAT if sums.lut == CELLS else _LUT_HEAT
     batch = max(64, len(sums.terms))
     # Quantiles of the exponential distribution: the rise in cost that a move is allowed, at temperature 1.
     rises = [-math.log((index + 0.5) / 251) for index in range(251)]
     for done in range(0, moves, batch):
-        temperature = _HOT + (_COLD - _HOT) * done / moves
+        temperature = hot + (cold - hot) * done / moves
         for _ in range(batch):
             draw = int(annealer.chance() * 502)
             move = annealer.reshape if draw & 1 and sums.shared else annealer.share

@@ -9,7 +9,7 @@ from ...golden import InputError
 from ...golden.gf2 import Bits
 from .annealing import anneal
 from .greedy import merge_twins, share_greedily
-from .network import UNLIMITED, Network
+from .network import CELLS, UNLIMITED, Network
 from .sharing import Sums, least_depth, members
 
 MAX_ONES = 200_000
@@ -60,4 +60,4 @@ def _optimise(
         merge_twins(sums)
     share_greedily(sums)
     moves = min(3 * ones * ones, _MOST_MOVES * _LARGE // max(ones // 4, _LARGE))
-    return anneal(sums, moves)[1]
+    return anneal(sums, moves * (3 if lut == CELLS else 1))[1]

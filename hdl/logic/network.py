@@ -1,7 +1,7 @@
 """A combinational network whose gates each fit one LUT. Plain data: nothing here needs Amaranth."""
 
 import heapq
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -72,12 +72,16 @@ class Network:
 
         Of terms on one level, those that are listed first go deepest.
         """
+        return self.gate(self.joined(terms, self.lut, self.gate), invert=invert)
+
+    def joined(self, terms: Iterable[int], fan_in: int, join: Callable[[list[int]], int]) -> list[int]:
+        """The inputs of the last gate of such a tree, whose other gates `join` makes."""
         waiting = sorted((self.level[term], place, term) for place, term in enumerate(terms))
-        while len(waiting) > self.lut:
-            size = (len(waiting) - 2) % (self.lut - 1) + 2
-            made = self.gate([heapq.heappop(waiting)[2] for _ in range(size)])
+        while len(waiting) > fan_in:
+            size = (len(waiting) - 2) % (fan_in - 1) + 2
+            made = join([heapq.heappop(waiting)[2] for _ in range(size)])
             heapq.heappush(waiting, (self.level[made], UNLIMITED, made))
-        return self.gate([term for *_, term in waiting], invert=invert)
+        return [term for *_, term in waiting]
 
     def inverse(self, signal: int) -> int:
         """NOT, folded into the gate that makes the signal, if one does."""

@@ -118,17 +118,34 @@ def among(network: Network, word: Sequence[int], values: Collection[int], *, pai
     for start in reversed(range(0, len(word), network.width)):
         group, longer = word[start : start + network.width], []
         for cube, rests in cubes:
-            following = defaultdict(set)
-            for value in sorted(rests):
-                following[value >> start].add(value & (1 << start) - 1)
-            alike = defaultdict(list)
-            for pattern, after in following.items():
-                alike[frozenset(after)].append(pattern)
-            for shared, patterns in alike.items():
+            for shared, patterns in _classes(rests, start).items():
                 always = len(patterns) == 1 << len(group) and bool(cube or start)
                 longer.append((cube if always else (*cube, (network.table(group, patterns), 1)), shared))
         cubes = longer
     return [(*network.narrow(cube[:-1], 1), cube[-1]) if paired else cube for cube, _ in cubes]
+
+
+def by_halves(network: Network, word: Sequence[int], values: Collection[int]) -> int:
+    """Whether the word is one of `values`, from like questions about its halves, down to pairs of bits."""
+    if len(word) <= 2:
+        return network.table(word, values)
+    half = len(word) // 2
+    cubes = [
+        ((by_halves(network, word[half:], highs), 1), (by_halves(network, word[:half], lows), 1))
+        for lows, highs in _classes(values, half).items()
+    ]
+    return network.any_of(cubes)
+
+
+def _classes(values: Collection[int], low_bits: int) -> dict[frozenset[int], list[int]]:
+    """Each set of low parts, with the high parts that just those follow."""
+    following = defaultdict(set)
+    for value in sorted(values):
+        following[value >> low_bits].add(value & (1 << low_bits) - 1)
+    alike = defaultdict(list)
+    for high, lows in following.items():
+        alike[frozenset(lows)].append(high)
+    return alike
 
 
 def all_even(network: Network, group: list[frozenset[int]]) -> int:
