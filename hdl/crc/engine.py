@@ -10,7 +10,7 @@ from ..logic.lowering import lower
 from ..logic.pipeline import place_registers
 from ..logic.sharing import members
 from ..options import Stages, Target, check_stages, fan_in
-from ..wires import named
+from ..wires import delayed, named
 from .layout import ByteOrder, Layout
 from .logic import direct_logic, pipelined_logic
 
@@ -33,6 +33,7 @@ class CrcEngine(wiring.Component):
         target: Target = "lut4",
     ) -> None:
         self._layout = Layout(code, data_width, keep, byte_order)
+        data_width = self._layout.data_width
         check_stages(stages)
         if stages:
             self._pipelined = logic = pipelined_logic(self._layout, fan_in(target))
@@ -83,13 +84,12 @@ class CrcEngine(wiring.Component):
         registers = [*place_registers(*logic.front, before - 1), front_depth]
         arrived = lower(m, logic.front[0], word, logic.front[1], registers, prefix="front_")
         # Reset travels down the pipeline as a `start` with no word, so the loop needs no reset of its own.
-        # One rank that resets to ones is enough for that, and on iCE40 each such rank costs inverters.
-        load, clear, restart = self.start | taken, ~taken, self.start
-        for rank in range(1, before + 1):
-            held = [Signal(name=f"{name}{rank}", init=rank == 1) for name in ("load", "clear")]
-            held.append(Signal(name=f"restart{rank}"))
-            m.d.sync += [register.eq(value) for register, value in zip(held, (load, clear, restart), strict=True)]
-            load, clear, restart = held
+        # Zeros in the first rank mean that, as a register that starts at one costs inverters on iCE40.
+        took, continuing = Signal(name="took"), Signal(name="continuing")
+        m.d.sync += [took.eq(taken), continuing.eq(taken | ~self.start)]
+        load = delayed(m, Mux(continuing, took, 1), before - 1, name="load", init=0)
+        clear = delayed(m, ~continuing, before - 1, name="clear", init=0)
+        restart = delayed(m, self.start, before, name="restart", init=0)
 
         state = Signal(len(arrived), name="state", reset_less=True)  # with the last word's padding above it
         carried = Cat(Cat(state[bit] for bit in members(row)).xor() if row else Cat(0) for row in logic.feedback)

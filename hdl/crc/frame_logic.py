@@ -22,7 +22,7 @@ def framing_logic(lanes: int, lut: int) -> Logic:
     network = Network(lanes + 2, lut)
     *keep, last, user = network.inputs
     with network.making("filled"):
-        later, reach, radix = [*((lane, 1) for lane in keep), (last, 0)], 1, min(lut, 8)
+        later, reach, radix = [*((lane, 1) for lane in keep), (last, 0)], 1, min(network.width, 8)
         while reach <= lanes:
             later = [(network.any_of((each,) for each in later[at::reach][:radix]), 1) for at in range(lanes + 1)]
             reach *= radix
@@ -112,7 +112,7 @@ def _halves(network: Network, rows: Sequence[int], signals: Sequence[int], inver
 
 def _add_if(network: Network, condition: int, halves: Sequence[int], *terms: int) -> int:
     """The XOR of `terms` and, if the condition holds, of `halves` too."""
-    if network.lut < len(halves) + len(terms) + 1:
+    if network.width < len(halves) + len(terms) + 1:
         return network.xor([*terms, network.select(condition, network.xor(halves), None)])
     odd = [(1,)] if len(halves) == 1 else [(1, 0), (0, 1)]
     return network.gate(terms, [((condition, 1), *zip(halves, values, strict=True)) for values in odd])

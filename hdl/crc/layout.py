@@ -5,17 +5,12 @@ from typing import Literal, TypeVar
 
 from ...golden import Crc, InputError, polynomial
 from ...golden.errors import check_range, quoted
-from ..options import check_code
+from ..options import check_code, check_switches
 
 ByteOrder = Literal["little", "big"]
 T = TypeVar("T")
 
 MAX_DATA_WIDTH = 1024
-
-
-def check_switch(name: str, value: object) -> None:
-    if value not in (False, True):
-        raise InputError(f"{name} is {quoted(value)}; it must be True or False")
 
 
 @dataclass(frozen=True)
@@ -28,7 +23,8 @@ class Layout:
     def __post_init__(self) -> None:
         check_code(self.crc, Crc, "a CRC block")
         check_range("the data width", self.data_width, 1, MAX_DATA_WIDTH)
-        check_switch("keep", self.keep)
+        object.__setattr__(self, "data_width", int(self.data_width))  # it may be numpy's
+        check_switches(keep=self.keep)
         if self.byte_order not in ("little", "big"):
             raise InputError(f"the byte order is {quoted(self.byte_order)}; it must be little or big")
         if self.data_width % 8 and (self.keep or self.byte_order == "big"):

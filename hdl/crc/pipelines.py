@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..options import Stages, Target, fan_in
 from ..wires import delayed, named, per_bit
-from .buffers import delay_line
+from .buffers import delay_line, gated
 from .dividers import Divider, EngineDivider, PaddedDivider, staged
 from .frame_logic import framing_logic
 from .layout import Layout
@@ -23,7 +23,7 @@ def beat(lanes: int) -> wiring.Signature:
 
 
 class _Shape(NamedTuple):
-    """A beat without its bytes."""
+    """A beat without its bytes. `last` is low between beats."""
 
     valid: Value
     keep: Value
@@ -39,7 +39,7 @@ class Pipeline(wiring.Component):
     latency: int
 
     def __init__(self, layout: Layout, divider: Divider, stages: Stages, target: Target, *, wider_by: int) -> None:
-        self._layout, self._divider, self._lut = layout, divider, fan_in(target)
+        self._layout, self._divider, self.lut = layout, divider, fan_in(target)
         self._lanes, self._crc_bytes = len(layout.lanes), layout.crc.width // 8
         self._stages, self._fastest = divider.before + divider.after, stages == "max"
         self._ram = target.startswith("lut")
@@ -51,16 +51,16 @@ class Pipeline(wiring.Component):
         masked = named(m, "masked", self.i.data & per_bit(self.i.keep, len(self.i.data)))
         early, late = max(0, divider.before - 1), min(1, divider.before)
         inputs = Cat(self.i.keep, self.i.last, self.i.user)
-        *filled, counts, flaw = staged(m, "framing", framing_logic(self._lanes, self._lut), inputs, early, tail=1)
+        *filled, counts, flaw = staged(m, "framing", framing_logic(self._lanes, self.lut), inputs, early, tail=1)
         offered = delayed(m, self.i.valid, early, name="offered", init=0)
         take = delayed(m, named(m, "counted", offered & counts), late, name="take", init=0)
         flawed = delayed(m, named(m, "flaw", offered & flaw), late, name="flawed", init=0)
-        last = delayed(m, self.i.last, divider.before, name="last")
+        last = delayed(m, self.i.last, early, name="last")
+        ends = delayed(m, named(m, "ending", offered & last), late, name="ends", init=0)
 
         in_frame, was_spoiled = Signal(name="in_frame"), Signal(name="was_spoiled")
-        with m.If(take):
-            m.d.sync += in_frame.eq(~last)
-        m.d.sync += was_spoiled.eq(divider.spoiled & ~(take & last))
+        m.d.sync += in_frame.eq((in_frame | take) & ~ends)
+        m.d.sync += was_spoiled.eq(divider.spoiled & ~ends)
         m.d.comb += [
             divider.data.eq(masked),
             divider.keep.eq(self.i.keep),
@@ -72,7 +72,7 @@ class Pipeline(wiring.Component):
         shape = _Shape(
             delayed(m, take, divider.after, name="divided_valid", init=0),
             delay_line(m, divider.filled, divider.after, name="divided_keep", ram=self._ram, margins=self._fastest),
-            delayed(m, last, divider.after, name="divided_last"),
+            delayed(m, ends, divider.after, name="divided_last", init=0),
         )
         payload = delay_line(m, masked, 1 + self._stages, name="payload", ram=self._ram, margins=self._fastest)
         return shape, delayed(m, divider.spoiled, divider.after, name="divided_spoiled"), payload
@@ -95,14 +95,15 @@ class Appending(Pipeline):
         m = Module()
         lanes, size, out = self._lanes, self._crc_bytes, self.o
         shape, spoiled, payload = self._divide(m)
-        ending = named(m, "ending", shape.valid & shape.last)
         in_payload, in_trailer = Signal(lanes, name="in_payload"), Signal(lanes + size, name="in_trailer")
         m.d.sync += [
             in_payload.eq(shape.keep & shape.valid.replicate(lanes)),
-            in_trailer.eq(Cat(Const(-1, size), shape.keep) & ~Cat(shape.keep, Const(0, size)) & Mux(ending, -1, 0)),
+            in_trailer.eq(
+                Cat(Const(-1, size), shape.keep) & ~Cat(shape.keep, Const(0, size)) & shape.last.replicate(lanes + size)
+            ),
             out.valid.eq(shape.valid),
-            out.last.eq(ending),
-            out.user.eq(ending & spoiled),
+            out.last.eq(shape.last),
+            out.user.eq(shape.last & spoiled),
         ]
         # The result is turned so that, repeated across the lanes, it lies right wherever the CRC begins.
         turned = [self._divider.result.word_select((lanes - 1 - lane) % size, 8) for lane in range(lanes + size)]
@@ -130,10 +131,9 @@ class Checking(Pipeline):
         m = Module()
         incoming, _, data = self._divide(m)
         is_open = Signal(self.window, name="is_open")  # newest first
-        with m.If(incoming.valid):
-            m.d.sync += is_open.eq(Mux(incoming.last, 0, Cat(1, is_open)))
-        ending = named(m, "ending", incoming.valid & incoming.last)
-        closing = named(m, "closing", Mux(ending, Cat(1, is_open), 0))
+        pushed = Cat(1, is_open[:-1]) & ~incoming.last.replicate(self.window)
+        m.d.sync += is_open.eq(gated(incoming.valid, pushed, is_open))
+        closing = named(m, "closing", Cat(1, is_open) & incoming.last.replicate(self.window + 1))
         leaving, runt = self._trim(m, incoming, is_open, closing)
 
         # The bytes and the verdict come a cycle after the shapes, so registers steer them.
@@ -172,6 +172,6 @@ class Checking(Pipeline):
                 Signal(name=f"held{slot}_last", reset_less=True),
             )
             for register, trimmed, same in zip(held, (kept[0], kept, ~is_payload[start + lanes]), shape, strict=True):
-                m.d.sync += register.eq(Mux(closing[slot], trimmed, same))
+                m.d.sync += register.eq(gated(closing[slot], trimmed, same))
             shape = held
         return shape, runt

@@ -10,10 +10,10 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import Crc, InputError
 from ..enables import WithEnables
-from ..options import Stages, Target, check_stages
+from ..options import Stages, Target, check_stages, check_switches
 from ..wires import named
 from .buffers import LandingQueue
-from .layout import ByteOrder, Layout, check_switch
+from .layout import ByteOrder, Layout
 from .pipelines import Appending, Checking, Pipeline
 
 
@@ -37,7 +37,8 @@ class _FrameBlock(wiring.Component):
     ) -> None:
         self._layout = Layout(code, data_width, True, byte_order)
         check_stages(stages)
-        check_switch("user", user)
+        data_width, stages = self._layout.data_width, stages if stages == "max" else int(stages)
+        check_switches(user=user)
         if code.width % 8:
             raise InputError(f"{code.name} has {code.width} bits; append and check need a CRC of whole bytes")
         self._lanes, self._crc_bytes, self._user, self._queued = data_width // 8, code.width // 8, user, stages == "max"
@@ -79,7 +80,8 @@ class _FrameBlock(wiring.Component):
         m.d.comb += [sink.tvalid.eq(valid), ports.eq(Cat(data, keep, last, user))]
 
     def _send_through_queue(self, m: Module, valid: Value, *fields: Value, unbooked: int) -> LandingQueue:
-        m.submodules.queue = queue = LandingQueue(len(Cat(fields)), flight=self._flight, unbooked=unbooked)
+        queue = LandingQueue(len(Cat(fields)), flight=self._flight, unbooked=unbooked, lut=self._pipeline.lut)
+        m.submodules.queue = queue
         m.d.comb += [queue.landing.eq(valid), queue.beat.eq(Cat(fields)), queue.source.ready.eq(self.m_axis.tready)]
         beat, width = queue.source.payload, 8 * self._lanes
         self._send(m, queue.source.valid, beat[:width], beat[width:-2], beat[-2], beat[-1])
@@ -127,7 +129,7 @@ class CrcAppend(_FrameBlock):
         added = [beat.keep[lane:].any() if lane >= 0 else Const(1) for lane in range(lanes - size, lanes, lanes)]
         queue = self._send_through_queue(m, *outgoing, unbooked=len(added))
         blocked, pauses = Signal(name="blocked"), Signal(len(added), name="pauses")
-        owed = named(m, "owed", Mux(beat.valid & beat.last, Cat(added), 0) | pauses[1:])
+        owed = named(m, "owed", Cat(added) & (beat.valid & beat.last).replicate(len(added)) | pauses[1:])
         m.d.sync += [pauses.eq(owed), blocked.eq(owed[0] | ~queue.room)]
         m.d.comb += queue.granted.eq(~blocked | pauses[0])
         self._receive(m, ~blocked)

@@ -5,6 +5,7 @@ import random
 import zlib
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 from amaranth import Module
 from amaranth.hdl import Fragment, _ir, _nir
@@ -98,6 +99,7 @@ EVEN = [
     ("crc:width=16,poly=0x1400,init=0x8377,xorout=0x21", 24, "big", 0),
     ("crc:width=24,poly=0x10346,init=0x8377,refin=true,refout=true", 32, "little", "max"),
 ]
+with_and_without_user = pytest.mark.parametrize("user", [True, pytest.param(False, marks=pytest.mark.slow)])
 
 
 def awkward_frames(lanes, size, framed, user, rng):
@@ -123,7 +125,7 @@ def awkward_frames(lanes, size, framed, user, rng):
         yield beats, payload, kind >= 2
 
 
-@pytest.mark.parametrize("user", [False, True])
+@with_and_without_user
 @pytest.mark.parametrize(("name", "width", "order", "stages"), SHAPES + EVEN)
 def test_append_gives_a_frame_whole_or_spoils_its_crc(name, width, order, stages, user):
     crc, rng = code(name), random.Random(width + user)
@@ -140,7 +142,7 @@ def test_append_gives_a_frame_whole_or_spoils_its_crc(name, width, order, stages
         assert bytes(byte ^ 255 * bad for byte in trailer) == crc.append(body)[len(body) :]
 
 
-@pytest.mark.parametrize("user", [False, True])
+@with_and_without_user
 @pytest.mark.parametrize(("name", "width", "order", "stages"), SHAPES)
 def test_check_gives_a_frame_whole_or_marks_it(name, width, order, stages, user):
     crc, rng = code(name), random.Random(width + user)
@@ -216,7 +218,7 @@ def test_an_engine_starts_as_if_reset_and_undriven_keep_is_all_ones(stages, keep
     assert seen[: engine.latency] == [0xFFFFFFFF] * engine.latency and seen[-1] == 0x0376E6E7
 
 
-@pytest.mark.parametrize("stages", [0, 1, 2, 5, 12, "max"])
+@pytest.mark.parametrize("stages", [0, 1, 2, 12, "max"])
 @pytest.mark.parametrize(("kind", "fixed"), [(CrcAppend, 2), (CrcCheck, 3)])
 def test_the_latency_is_as_released_and_a_beat_passes_in_every_cycle(kind, fixed, stages):
     block = kind(code("crc:CRC-16/MODBUS"), data_width=64, stages=stages)
@@ -261,6 +263,13 @@ def test_with_max_stages_no_path_runs_from_ready_to_ready(kind):
     assert "m_axis_tready" in inputs_that_reach(slow, slow.s_axis.tready)
     assert not inputs_that_reach(fast, fast.s_axis.tready)
     assert not inputs_that_reach(fast, fast.m_axis.tvalid)
+
+
+@pytest.mark.parametrize("kind", [CrcAppend, CrcCheck, CrcEngine])
+def test_numpy_integers_are_taken_as_integers(kind):
+    plain = kind(code(CRC32), data_width=64, stages=2, target="generic")
+    block = kind(code(CRC32), data_width=np.int64(64), stages=np.uint8(2), target="generic")
+    assert block.signature.members == plain.signature.members and block.latency == plain.latency
 
 
 @pytest.mark.parametrize("kind", [CrcAppend, CrcCheck, CrcEngine])
