@@ -1,5 +1,7 @@
 """The stream blocks in the table of benches."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import ClassVar, cast
 
 import numpy as np
@@ -9,12 +11,20 @@ from ...hdl import Design
 from ...hdl.text.ports import Port
 from ..block import FRAME_BYTES, Bench, Settings, Subject
 from ..jobs import Job
+from ..outside.job import Trace
 from .frames import Frames
 from .plan import stream_job
+
+_USUAL_LATENCY = 8
 
 
 class _StreamBench(Bench):
     TAKES = frozenset({"frame_bytes"})
+    USUAL_NAMES: ClassVar[Mapping[str, str]] = {
+        f"{side}_axis_t{name}": rf"({words})(axis)?t?{name}[io]?"
+        for side, words in (("s", "s|in|input"), ("m", "m|out|output"))
+        for name in ("data", "keep", "valid", "ready", "last", "user")
+    }
     APPENDING: ClassVar[bool]
 
     def job(self, subject: Subject, settings: Settings) -> Job:
@@ -34,7 +44,20 @@ class _StreamBench(Bench):
     def ports_to_map(self, design: Design, latency: int) -> tuple[list[Port], list[str]]:
         """AXI4-Stream lets a design go without tkeep, tuser and tready."""
         needed = [f"{side}_axis_{name}" for side in "sm" for name in ("tdata", "tvalid", "tlast")]
-        return design.ports, ["clk", *needed, *["s_axis_tuser"] * design.settings["user"]]
+        # The ports depend on neither the stages nor the target, and this is the quickest to build.
+        plain = replace(design, options={**design.options, "stages": 0, "target": "generic"})
+        return plain.ports, ["clk", *needed, *["s_axis_tuser"] * design.settings["user"]]
+
+    def sized(self, design: Design, widths: Mapping[str, int]) -> Design:
+        found = {"data_width": widths["s_axis_tdata"]} if "s_axis_tdata" in widths else {}
+        return replace(design, options={**found, **design.options})
+
+    def observe(self, subject: Subject, trace: Trace) -> tuple[Subject, list[str]]:
+        """The bench measures the latency, and needs only a rough one to plan by."""
+        return replace(subject, latency=subject.latency if subject.latency_is_given else _USUAL_LATENCY), []
+
+    def is_expected(self, subject: Subject, result: str) -> bool:
+        return False
 
 
 class AppendBench(_StreamBench):

@@ -45,8 +45,8 @@ module plain_append (
 
   always @(posedge clk) begin
     stalled <= full && !m_axis_tready ? stalled + 16'd1 : 16'd0;
+    if (m_axis_tready) full <= 0;
     if (room) begin
-      full <= 0;
       last <= owed == 1;
       if (owed != 0) begin
         {full, data, crc, owed, count} <= {1'b1, ~crc[7:0], 8'hff, crc[31:8], owed - 3'd1, 16'd0};
