@@ -25,6 +25,7 @@ class Case(NamedTuple):
     maker: str
     source: Callable[[], peers.Source]
     use: Use = _BARE
+    large: bool = False  # past the iCE40, and minutes to place: measured on ECP5 alone, with one seed
 
 
 def _ours(name: str, block: str, **options: Any) -> Callable[[], peers.Source]:
@@ -84,10 +85,10 @@ def strong() -> Iterator[Case]:
 
 
 def streams() -> Iterator[Case]:
-    for width, stages in ((64, 0), (64, "max"), (512, "max")):
+    for width, stages in ((8, 0), (64, 0), (64, 4), (64, "max"), (512, "max")):
         for block in ("append", "check"):
             title = f"`{block}`, {width} bits, `--stages {stages}`"
-            yield Case(title, OURS, _ours(_CRC32, block, data_width=width, stages=stages))
+            yield Case(title, OURS, _ours(_CRC32, block, data_width=width, stages=stages), large=width > 64)
 
 
 def memories() -> Iterator[Case]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from cases import Case
 
 from eccforge.flow.cells import measure_cells
 from eccforge.flow.liberty import read_library
 from eccforge.flow.report import Measurement, measure, synthesise
-from eccforge.toolchain import ToolFailed, ToolMissing
+from eccforge.toolchain import ToolMissing
 from eccforge.toolchain.files import scratch
 from eccforge.toolchain.fpga import Tools
 
@@ -21,24 +21,20 @@ class Measure(NamedTuple):
 
 def _placed(case: Case, families: list[str]) -> list[Measurement | None]:
     text, ports, top = case.source()
-    found: list[Measurement | None] = []
-    for family in families:
-        try:
-            found.append(measure(text, top, ports, family, Tools(), skip=case.use.skip, tie=case.use.tie))
-        except ToolFailed as error:
-            if "Unable to place" not in error.log and "Unable to find" not in error.log:
-                raise
-            found.append(None)
-    return found
+    how: dict[str, Any] = {"seeds": 1 if case.large else 5, "skip": case.use.skip, "tie": case.use.tie}
+    return [
+        None if case.large and family == "ice40" else measure(text, top, ports, family, Tools(), **how)
+        for family in families
+    ]
 
 
 def _size_and_speed(found: Measurement | None) -> str:
-    return f"{found.luts} / {found.mhz:.1f}" if found else "does not fit"
+    return f"{found.luts} / {found.mhz:.1f}" if found else "-"
 
 
 def _both(case: Case, *keys: str) -> list[str]:
     found = _placed(case, ["ice40", "ecp5"])
-    counts = ([str(getattr(each, key, "-")) for each in found] for key in keys)
+    counts = ([str(getattr(each, key)) for each in found if each] for key in keys)
     return [*map(_size_and_speed, found), *(", ".join(dict.fromkeys(pair)) for pair in counts)]
 
 
