@@ -1,5 +1,6 @@
 """What a verification or a proof found."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 
@@ -47,6 +48,6 @@ class Verdict:
         return self.passed
 
 
-def shown(values: dict[str, int | str | None]) -> dict[str, str]:
+def shown(values: Mapping[str, int | str | None]) -> dict[str, str]:
     """Values as they are reported, without those that do not matter."""
     return {name: f"0x{v:X}" if isinstance(v, int) else v for name, v in values.items() if v is not None}

@@ -71,8 +71,8 @@ class _Search:
     def __init__(self, pipeline: Pipeline) -> None:
         self.pipeline, self.machine, self.graph = pipeline, pipeline.machine, Graph()
         self._logic = Ternary(self.graph)
-        self._words: dict[int, list[int]] = defaultdict(lambda: self.graph.leaves(self._width))
-        self._width = len(self.machine.inputs[pipeline.source])
+        width = len(self.machine.inputs[pipeline.source])
+        self._words: dict[int, list[int]] = defaultdict(lambda: self.graph.leaves(width))
         self._seen: set[tuple[int | None, ...]] = set()
         self._checks: list[Check] = []
         self._waits: dict[str, dict[_State, set[_State]]] = defaultdict(lambda: defaultdict(set))
@@ -130,7 +130,7 @@ class _Search:
             self._check_word(outputs, cycles, entries[0])
         kept = range(given, state.words + taken)
         after = _State(self._renumbered(registers, kept), len(kept), bool(valid and kept and not given))
-        if not valid and state.words + (cycle.in_valid and not self.pipeline.latency) * self.pipeline.own:
+        if not valid and (state.words or (cycle.in_valid and not self.pipeline.latency)):
             self._waits["out_valid can stay low for ever while a word waits"][state].add(after)
         if cycle.in_valid and cycle.out_ready and not ready:
             self._waits["in_ready can stay low for ever while nothing stalls the output"][state].add(after)

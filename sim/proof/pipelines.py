@@ -56,13 +56,13 @@ class Pipeline:
         """The word that enters in one cycle."""
         yield from self.claims(self.view(levels, cycle, cycle + self.latency, state, assumed))
         graph, has = Graph(), self.machine.has
-        valid, word = graph.leaves(1), graph.leaves(len(self.machine.inputs[self.source]))
+        valid, word = graph.leaves(1) if has("in_valid") else [1], graph.leaves(len(self.machine.inputs[self.source]))
         at = self._sampler(graph, {**levels, ("in_valid", cycle): valid, (self.source, cycle): word}, state, assumed)
         if has("in_ready"):
             what = "in_ready is high while nothing stalls the output"
             require_literals(graph, what, {}, {"in_ready": [1]}, {"in_ready": at("in_ready", cycle)})
-        if has("in_valid", "out_valid"):
-            what = f"out_valid is in_valid, {self.latency} cycles later"
+        if has("out_valid"):
+            what = f"out_valid follows {'in_valid' if has('in_valid') else 'each word'}, at a latency of {self.latency}"
             actual = {"out_valid": at("out_valid", cycle + self.latency)}
             require_literals(graph, what, {"in_valid": valid, self.source: word}, {"out_valid": valid}, actual)
             yield Check(what, 1)
