@@ -67,7 +67,7 @@ class _Runs:
     def __init__(self, machine: Machine, divider: Divider, latency: int, own: bool) -> None:
         self.machine, self.divider, self.latency = machine, divider, latency
         self._engine, starts = Engine(machine, divider), [each for each in divider.actions if divider.restarts(each)]
-        self._opening = [RESET] if machine.has("rst") else starts[-1:]
+        self._opening = list(divider.reset) if machine.has("rst") else starts[-1:]
         self._own = own
         self._idle = Action(None) if machine.has("valid") else divider.whole
         self._free_words = max(_LEAST_FREE_WORDS, min(64, _FREE_BITS // divider.form.width))
@@ -75,7 +75,8 @@ class _Runs:
     def chase(self, schedule: Sequence[Action]) -> None:
         """Try a schedule that the induction doubts: alone, and after another message."""
         before = [*self._opening, *[self.divider.whole] * (self.latency + 2)]
-        schedule = [step for action in schedule for step in (self._opening if action.rst else [action])]
+        if not self.machine.has("rst"):
+            schedule = [*self._opening, *(action for action in schedule if not action.rst)]
         for actions in (schedule, before + schedule):
             with suppress(Undecided):
                 self._follow([*actions, self._idle, self.divider.whole])
@@ -107,12 +108,13 @@ class _Runs:
         words += [logic.variables(width) for _ in range(len(schedule) + self.latency - len(words))]
         message = divider.empty if self._own else divider.empty._replace(last=LOST)
         state, owed = dict(self.machine.power_up), {self.latency - 1: divider.expected(logic, message, RESET)}
-        history: list[Words] = []
+        history, held = list[Words](), 0
         for cycle, (action, data) in enumerate(zip([*schedule, *[self._idle] * self.latency], words, strict=True)):
             keep = logic.variables(width // 8) if data[0] > 1 else [1] * (width // 8)
             history.append(divider.inputs(action, data, keep))
             outputs, state = self._engine.step(logic, action, dict(history[-1]), state)
-            message = divider.after(message, action, data)
+            message, held = divider.after(message, action, data), (held + 1) * action.rst
+            message = message._replace(last=LOST) if 0 < held < len(divider.reset) else message
             cleared = divider.restarts(action) and not divider.takes(action) and not self._own
             if action.rst or cleared:  # what is still in the pipeline is lost
                 owed = {} if divider.convention.asynchronous else {cycle: owed.get(cycle, {})}

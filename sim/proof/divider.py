@@ -29,8 +29,11 @@ class Message(NamedTuple):
 
 
 class Divider:
-    def __init__(self, form: WordFormat, convention: Convention, ports: Machine) -> None:
+    """A `reset` is as many cycles with `rst` high as it takes to begin a message."""
+
+    def __init__(self, form: WordFormat, convention: Convention, ports: Machine, reset_cycles: int) -> None:
         self.form, self.crc, self.convention, self.has = form, form.crc, convention, ports.has
+        self.reset = (RESET,) * reset_cycles
         self.empty = Message(bits_of(self.crc.init, self.crc.width), form.width * convention.shows_empty)
         self.whole, self._order = Action(form.width), form.order
         self._taps = [power for power in range(self.crc.width) if self.crc.poly >> power & 1]

@@ -1,4 +1,4 @@
-"""The proofs of the blocks that have one. A block's bench names its proof."""
+"""The proofs of the blocks that have one. The table of blocks names them."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -51,11 +51,12 @@ def decoder(machine: Machine, subject: Subject) -> Argument:
 
 
 def engine(machine: Machine, subject: Subject) -> Argument:
-    divider, own = Divider(word_format(subject.design), subject.convention, machine), not subject.outside
+    own = not subject.outside
+    divider = Divider(word_format(subject.design), subject.convention, machine, 1 if own else max(1, subject.latency))
     if keeps_no_state(subject.ports):
         return Argument(prove_function(machine, divider, subject.latency), [])
     notes = ["Proved by induction, for messages of any length with any gaps."]
+    notes += [f"A reset is taken to last {len(divider.reset)} cycles."] * (
+        len(divider.reset) > 1 and machine.has("rst")
+    )
     return Argument(prove_engine(machine, divider, subject.latency, own), notes)
-
-
-PROOFS: dict[str, Proof] = {"encoder": encoder, "decoder": decoder, "crc": engine}

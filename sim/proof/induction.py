@@ -90,12 +90,12 @@ class Induction:
     def _begin(self, careful: bool) -> None:
         machine, divider = self.original, self.divider
         if machine.has("rst"):
-            self._enter({}, (RESET,))
+            self._enter({}, divider.reset)
         if self.own:
             self._enter(machine.power_up, ())
         if self.own or not careful or not machine.has("rst"):
             free = Algebra().variables(len(self._registers))
-            self._reach([*free, *divider.empty.register, 0], LOST, (RESET, divider.whole, divider.whole))
+            self._reach([*free, *divider.empty.register, 0], LOST, (*divider.reset, divider.whole, divider.whole))
 
     def _enter(self, state: Known, schedule: tuple[Action, ...]) -> None:
         """Begin a message with the cycles of `schedule`: a reset, or none at all."""

@@ -83,12 +83,23 @@ class _Flat:
         for label, cell in module.cells.items():
             pins = {pin: word(bits) for pin, bits in cell.pins.items()}
             if cell.kind in OPERATORS:
+                self._keep_apart(pins)
                 self.drive(pins["Y"], Operator(self.graph, cell, pins, lambda: self._digit("x")).result())
             elif cell.kind in self.modules or cell.kind.startswith(("\\", "$array")):
                 self._submodule(cell, pins, (*path, label[1:]))
             else:
                 self._storage(cell, pins)
         return wires
+
+    def _keep_apart(self, pins: Mapping[str, Word]) -> None:
+        """A wire that a cell reads twice must not cancel before it is known to have a driver."""
+        read: set[int] = set()
+        for bits in (pins.get("A", []), pins.get("B", [])):
+            for place, bit in enumerate(bits):
+                if bit in read and bit > 1:
+                    bits[place] = self.graph.leaves(1)[0]
+                    self.drivers[bits[place]] = bit
+                read.add(bit)
 
     def _digit(self, digit: str) -> int:
         return int(digit) if digit in "01" else self.graph.unknown(_X)

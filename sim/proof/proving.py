@@ -1,8 +1,6 @@
 """Prove a design's text, or somebody's module, against the code."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from ...flow.generated import generated
 from ...golden import InputError
@@ -11,19 +9,14 @@ from ...hdl import Design
 from ...hdl.text.languages import language_named
 from ...toolchain.files import scratch
 from ..block import Subject
+from ..blocks import PROOFS
 from ..outside.adapting import adapt
 from ..outside.rtl import Rtl
 from ..outside.simulation import Wrapped
-from ..outside.sources import read_source
 from ..results import Check, Mismatch, Verdict
 from .claims import Refuted, Undecided
-from .entries import PROOFS
 from .machine import Machine
 from .reading import from_vhdl, read_verilog
-
-
-def read_sources(files: Sequence[Path]) -> str:
-    return "\n".join(map(read_source, files))
 
 
 def prove(

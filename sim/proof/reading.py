@@ -16,7 +16,7 @@ from .rtlil import read_modules
 
 _PROCESSES = "proc -norom -noopt"
 _SLANG = (
-    "read_slang -j 1 --single-unit -I . --compat vcs --ignore-assertions --ignore-timing --timescale 1ns/1ps"
+    "read_slang -j 1 --no-proc --single-unit -I . --compat vcs --ignore-assertions --ignore-timing --timescale 1ns/1ps"
     " --max-constexpr-steps 100000000 --unroll-limit 1000000"
 )
 
@@ -46,8 +46,9 @@ def read_verilog(files: Sequence[Path], top: str, folder: Path) -> tuple[Machine
     """The machine and its ports' widths. The files are below `folder`, and have plain names."""
     names = " ".join(file.relative_to(folder).as_posix() for file in files)
     complaints, advice = [], ""
-    # Yosys's own reader takes some SystemVerilog for something else, so there it comes last.
-    for reader in _FULL + _CORE if any(file.suffix == ".sv" for file in files) else _CORE + _FULL:
+    # Yosys's own reader takes some SystemVerilog for something else, and minutes for a generator's constant functions.
+    is_plain = not any(file.suffix == ".sv" or re.search(rb"\bparameter\b", file.read_bytes()) for file in files)
+    for reader in _CORE + _FULL if is_plain else _FULL + _CORE:
         try:
             return flattened(read_modules(reader(names, top, folder)), top)
         except (ChildProcessError, ToolFailed, NotElaborated) as error:

@@ -113,7 +113,7 @@ FAULTS = {
     "stuck flag": (DECODER, "uncorrectable", "1'b0"),
     "a flag that is wrong only past the promise": (DECODER, "corrected", "^syndrome"),
     "an x": (DECODER, "corrected", "right ? 1'b1 : 1'bx"),
-    "an x that would cancel": (DECODER, "corrected", "right ^ u ^ u", "wire u = 1'bx;"),
+    "an x that would cancel": (DECODER, "corrected", "right ^ (u ^ u)", "wire u = 1'bx;"),
     "an undriven wire that would cancel": (DECODER, "corrected", "right | (u & ~u)", "wire u;"),
     "a z": (DECODER, "data", "uncorrectable ? 16'bz : right"),
     "a latch": (DECODER, "data", "l", "reg [15:0] l; always @* if (!uncorrectable) l = right;"),
