@@ -51,3 +51,10 @@ class Verdict:
 def shown(values: Mapping[str, int | str | None]) -> dict[str, str]:
     """Values as they are reported, without those that do not matter."""
     return {name: f"0x{v:X}" if isinstance(v, int) else v for name, v in values.items() if v is not None}
+
+
+def syndrome_hint(mismatch: Mismatch) -> list[str]:
+    """A note for somebody's decoder that is wrong in nothing but its syndrome."""
+    differing = [name for name, value in mismatch.expected.items() if value != mismatch.actual.get(name)]
+    hint = "If the design numbers its syndrome in another way, leave it out with --port syndrome="
+    return [hint] * (differing == ["syndrome"])

@@ -166,6 +166,7 @@ OPERATORS: dict[str, Callable[[Operator], Word]] = {
     "$shiftx": lambda op: op.part(op.pins["A"], op.undefined),
     "$mux": lambda op: op.choose(op.pins["S"][0], op.pins["B"], op.pins["A"]),
     "$bwmux": lambda op: list(map(op.graph.select, op.pins["S"], op.pins["B"], op.pins["A"])),
+    "$tribuf": lambda op: op.choose(op.pins["EN"][0], op.pins["A"], [op.undefined() for _ in op.pins["A"]]),
     "$pmux": Operator.one_of,
     "$bmux": Operator.indexed,
     "$demux": Operator.spread,

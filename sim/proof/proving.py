@@ -13,7 +13,7 @@ from ..blocks import PROOFS
 from ..outside.adapting import adapt
 from ..outside.rtl import Rtl
 from ..outside.simulation import Wrapped
-from ..results import Check, Mismatch, Verdict
+from ..results import Check, Mismatch, Verdict, syndrome_hint
 from .claims import Refuted, Undecided
 from .machine import Machine
 from .reading import from_vhdl, read_verilog
@@ -95,7 +95,8 @@ def _prove_rtl(design: Design, rtl: Rtl) -> Verdict:
     with scratch() as folder:
         adapted = adapt(design, rtl, folder, lambda wrapped: read(wrapped).trace)
         verdict = judged(read(adapted), adapted.subject, rtl.top)
-        diagnosis = [] if verdict.passed or verdict.bounded else adapted.diagnosis()
+        mismatch = None if verdict.bounded else verdict.mismatch
+        diagnosis = syndrome_hint(mismatch) or adapted.diagnosis() if mismatch else []
     return replace(verdict, notes=verdict.notes + adapted.notes + diagnosis)
 
 

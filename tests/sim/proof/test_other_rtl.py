@@ -83,6 +83,13 @@ def test_a_stated_latency_is_held_to(tmp_path):
         assert not verdict.passed and not verdict.bounded, verdict
 
 
+def test_a_syndrome_in_another_order_gets_a_hint(tmp_path):
+    text = source("case_table.v")
+    verdict = proved(DECODER, tmp_path, "top.v", text, ports={"syndrome": "{syndrome[0],syndrome[2:1]}"})
+    assert not verdict.passed and "--port syndrome=" in verdict.notes[-1]
+    assert proved(DECODER, tmp_path, "top.v", text, ports={"syndrome": ""}).passed
+
+
 def test_other_vhdl_is_refused(tmp_path):
     needs("ghdl", "ghdl")
     (file := tmp_path / "top.vhd").write_text(ENCODER.vhdl, "utf-8")
