@@ -77,7 +77,7 @@ class _Runs:
         before = [*self._opening, *[self.divider.whole] * (self.latency + 2)]
         if not self.machine.has("rst"):
             schedule = [*self._opening, *(action for action in schedule if not action.rst)]
-        for actions in (schedule, before + schedule):
+        for actions in (schedule, [*before, *schedule]):
             with suppress(Undecided):
                 self._follow([*actions, self._idle, self.divider.whole])
 

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 from ..results import Check, Mismatch, shown
 from .cases import View
@@ -82,10 +83,13 @@ class Pipeline:
 
     def flowing(self) -> Iterator[Check]:
         """With `out_ready` high. A window that is right from any state is right at any time."""
+        checks = []
         try:
-            checks = [*self._window({}, 0, self.settled, True), *self._reset({}, 0, {}, True)]
+            for check in chain(self._window({}, 0, self.settled, True), self._reset({}, 0, {}, True)):
+                checks.append(check)
         except Refuted as doubt:
             if not doubt.assumed:
+                yield from checks
                 raise
             yield self._from_reset()
             self._endure(doubt.mismatch)
