@@ -45,7 +45,7 @@ def chipkill_checks(k: int, width: int, *, extended: bool = False) -> Bits:
     for listed in _SPARSE_BYTES if width == 8 and not extended else ():
         if symbols <= len(listed.split()):
             blocks = gf2.from_ints(bytes.fromhex(listed), 8).reshape(-1, 8, 8)[:symbols]
-            return np.hstack([np.tile(np.eye(8, dtype=np.uint8), (symbols, 1)), np.vstack(blocks.swapaxes(1, 2))])
+            return np.hstack([np.tile(np.eye(8, dtype=np.uint8), (symbols, 1)), blocks.swapaxes(1, 2).reshape(k, 8)])
     spaces = (_cap(over, checks) for checks in count(3)) if extended else (_space(over, checks) for checks in count(2))
     points = next(points for points in spaces if len(points) >= symbols + points.shape[1])
     chosen = _lightest(over, _against_units(over, points))[:symbols]
@@ -56,11 +56,11 @@ def chipkill_checks(k: int, width: int, *, extended: bool = False) -> Bits:
 
 
 def _times(over: Field, a: Points, b: Points) -> Points:
-    return over.exp[over.log[a] + over.log[b]]
+    return np.asarray(over.exp[over.log[a] + over.log[b]])
 
 
 def _divided(over: Field, a: Points, b: Points) -> Points:
-    return over.exp[over.log[a] + -over.log[b] % over.order]
+    return np.asarray(over.exp[over.log[a] + -over.log[b] % over.order])
 
 
 def _space(over: Field, checks: int) -> Points:
@@ -104,7 +104,7 @@ def _against_units(over: Field, points: Points) -> Points:
         amounts = _divided(over, points[:, axis], unit[axis : axis + 1])
         points = points ^ _times(over, amounts[:, None], unit)
         points[:, axis] = amounts
-    return points[np.count_nonzero(points, axis=1) > 1]
+    return points.compress(np.count_nonzero(points, axis=1) > 1, axis=0)
 
 
 def _lightest(over: Field, points: Points) -> Points:
@@ -113,4 +113,5 @@ def _lightest(over: Field, points: Points) -> Points:
     ones = np.bitwise_count(_times(over, elements[:, None], over.exp[: over.m])).sum(axis=1, dtype=np.int64)
     scaled = _divided(over, points[:, None, :], points[:, :, None])
     costs = np.where(points != 0, ones[scaled].sum(axis=2), np.iinfo(np.int64).max)
-    return scaled[np.arange(len(points)), costs.argmin(axis=1)][np.argsort(costs.min(axis=1), kind="stable")]
+    order = np.argsort(costs.min(axis=1), kind="stable")
+    return np.asarray(scaled[order, costs.argmin(axis=1)[order]])

@@ -23,7 +23,9 @@ def by_majority(network: Network, code: LinearCode, positions: Sequence[int]) ->
             network.any_of(among(network, count, values, paired=True))
             for values in (range(most + 1), range(code.n - most, code.n))
         )
-    flips: list[list[Cube]] = [[((many, 1),)], *([((few, 1), (s, 1)), ((many, 1), (s, 0))] for s in syndrome)]
+    flips: list[list[Cube]] = [[((many, 1),)]]
+    for differs in syndrome:
+        flips.append([((few, 1), (differs, 1)), ((many, 1), (differs, 0))])
     bits = [repair(network, at, flips[at]) for at in positions]
     if 2 * most + 1 < code.n:
         return Decoding(bits, syndrome, *flags_of(network, syndrome, [((few, 1),), ((many, 1),)]))

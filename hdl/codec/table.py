@@ -66,7 +66,7 @@ def _single_errors(network: Network, code: LinearCode, columns: list[int], posit
 def _single_errors_in_cells(
     network: Network, code: LinearCode, columns: list[int], positions: Sequence[int]
 ) -> Decoding:
-    """Cells cost by their inputs, so everything is built from pairs, and the flags reuse the matches' smallest parts."""
+    """Cells cost by their inputs, so everything is built from pairs, and the flags reuse parts of the matches."""
     syndrome = syndrome_of(network, code)
     with network.making("match"):
         bits = [repair(network, at, [((by_halves(network, syndrome, [columns[at]]), 1),)]) for at in positions]

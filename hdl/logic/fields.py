@@ -93,11 +93,14 @@ def readings(field: Field, elements: Iterable[int]) -> NDArray[np.intp]:
     logs = np.arange(field.order)
     traces = reduce(xor, (field.exp[(logs << shift) % field.order] for shift in range(field.m)))
     by_log = np.concatenate([traces, traces, np.zeros(2 * field.order + 1)]).astype(np.intp)
-    return sum(by_log[field.log + field.log[element]] << bit for bit, element in enumerate(elements)) + 0 * field.log
+    read = np.zeros(field.order + 1, np.intp)
+    for bit, element in enumerate(elements):
+        read |= by_log[field.log + field.log[element]] << bit
+    return read
 
 
 def dual_basis(field: Field, readers: Sequence[int], space: Sequence[int] = ()) -> list[int]:
     """For each reader, the element in which it alone reads a one; from the span of `space`, if that is given."""
     space = space or [1 << bit for bit in range(field.m)]
     inverse = gf2.inverse(gf2.from_ints(readings(field, space)[list(readers)].tolist(), len(space)))
-    return [reduce(xor, (space[row] for row in np.flatnonzero(column))) for column in inverse.T]
+    return [reduce(xor, (space[row] for row in np.flatnonzero(column).tolist())) for column in inverse.T]

@@ -22,7 +22,8 @@ class Forms:
         return self.made[form]
 
     def _parts(self, form: int) -> list[int]:
-        width, parts = self._network.width, []
+        width = self._network.width
+        parts: list[int] = []
         if form.bit_count() <= width and len(self._shallow) < _MOST_SEARCHED:
             self._shallow.append(form)
         while form.bit_count() > 1 and len(parts) + form.bit_count() > width:

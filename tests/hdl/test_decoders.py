@@ -1,6 +1,9 @@
 # amaranth: UnusedElaboratable=no
 """Each way to decode, as gates, against the model, which decodes by table or by other algebra."""
 
+from contextlib import suppress
+from itertools import product
+
 import numpy as np
 import pytest
 from networks import evaluate
@@ -16,7 +19,7 @@ SMALL = [
     *("bch:7", "bch:16", "bch:21,extended", "bch:32", "bch:22,extended,invert=0x7001", "cyclic:100110111011,12"),
     *("chipkill:32,x4", "chipkill:6,x2,extended", "chipkill:15,x5,odd", "chipkill:64,x8", "golay-24-12,symbol=5"),
     *("daec:1", "daec:16", "daec:17", "daec:32", "daec:64", "golay-24-12,burst=3", "cyclic:1111001,9,burst=3"),
-    *("repetition:3", "repetition:12", "repetition:13", "repetition:11,correct=3"),
+    *("repetition:3", "secded:26", "repetition:12", "repetition:13", "repetition:11,correct=3"),
 ]
 LARGE = [
     *("bch:64", "bch:128", "bch:113,extended", "bch:256", "bch:512,extended", "daec:128", "daec:512"),
@@ -26,10 +29,10 @@ LARGE = [
 
 def damaged_words(subject):
     """Every syndrome, if they are few; else promised errors, near misses and noise. The data is random."""
-    rng, checks = np.random.default_rng(1), len(subject.H)
+    rng, checks = np.random.default_rng(1), subject.n - subject.k
     if checks <= 16:
         errors = np.zeros((1 << checks, subject.n), np.uint8)
-        errors[:, gf2.complement(subject.data_positions, subject.n)] = gf2.all_words(subject.n - subject.k)
+        errors[:, gf2.complement(subject.data_positions, subject.n)] = gf2.all_words(checks)
     else:
         promised = [errors.sample(500, rng) for errors in subject.promise.corrected + subject.promise.flagged]
         noise = [rng.random((3000, subject.n)) < share for share in (0.5, 3 / subject.n)]
@@ -65,6 +68,20 @@ def test_every_target_decodes_alike(name, target):
 def test_wide_codes_are_decoded_by_algebra(name, target):
     check_decoder(code(name), "lut4", repaired=False)
     check_decoder(code(name), target, repaired=True)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_any_matrix_is_decoded_by_the_symbols_and_bursts_that_it_allows(seed):
+    rng = np.random.default_rng(seed)
+    checks = rng.integers(0, 2, (14, 16 + seed % 4))
+    checks = np.vstack([checks, checks[:1] ^ checks[1:2]])  # a row that depends on others
+    plain, allowed = LinearCode.from_parity_check(checks), []
+    for option, size in product((plain.by_symbol, plain.by_burst), (2, 3, 4)):
+        with suppress(InputError):
+            allowed.append(option(size))
+    assert allowed
+    for subject in allowed:
+        check_decoder(subject, TARGETS[seed % 4], repaired=True)
 
 
 def test_inverted_data_bits_are_undone_in_a_code_that_is_not_systematic():

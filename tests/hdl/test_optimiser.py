@@ -7,7 +7,7 @@ from networks import evaluate
 from eccforge.golden import code, gf2
 from eccforge.hdl.codec.logic import decoder_logic, encoder_logic
 from eccforge.hdl.logic.linear import multiply
-from eccforge.hdl.logic.network import Network
+from eccforge.hdl.logic.network import CELLS, Network
 from eccforge.hdl.logic.pipeline import place_registers
 
 
@@ -39,6 +39,24 @@ def test_a_small_decoder_is_right_for_every_received_word(name, lut):
 def test_a_users_matrix_is_shared_as_well_as_ours():
     network, outputs = encoder_logic(code("opentitan-72-64"), 4)
     assert len(network.needed(outputs)) <= 51 and network.depth(outputs) == 3
+
+
+def test_standard_cells_share_two_input_gates_at_the_least_depth():
+    subject = code("secded:64")
+    network, outputs = encoder_logic(subject, CELLS)
+    words = np.eye(65, 64, dtype=np.uint8)
+    assert np.array_equal(evaluate(network, outputs, words), subject.encode(words))
+    assert {len(network.gates[signal].inputs) for signal in network.needed(outputs)} == {2}
+    assert len(network.needed(outputs)) <= 135 and network.depth(outputs) == 5
+
+
+@pytest.mark.parametrize(
+    ("name", "most", "levels"),
+    [("bch:32", 325, 11), ("bch:64", 672, 11), ("bch:128", 792, 21), ("daec:64", 212, 8), ("chipkill:128,x8", 315, 8)],
+)
+def test_the_stronger_decoders_do_not_grow(name, most, levels):
+    network, outputs = decoder_logic(code(name), 4)
+    assert len(set(network.needed(outputs)) - network.optional) <= most and network.depth(outputs) <= levels
 
 
 def test_registers_balance_the_levels():

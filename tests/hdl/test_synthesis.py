@@ -21,6 +21,8 @@ MOST_LUTS = [
     (design("secded:64", "decoder"), {}, 136),
     (design("secded:64", "decoder", stages=1), {}, 137),
     (design("secded:64", "decoder", stages="max"), {}, 137),
+    (design("chipkill:64,x8", "decoder"), {}, 161),
+    (design("bch:32", "decoder"), {"skip": ["syndrome"]}, 325),
     (design(CRC32, "crc"), TIED, 47),
     (design(CRC32, "crc"), {"skip": ["match"]}, 80),
     (design(CRC32, "crc", data_width=32), TIED, 127),

@@ -37,7 +37,7 @@ def by_roots(network: Network, code: LinearCode, positions: Sequence[int]) -> De
             alone: Cube = ((corrected, 0), (uncorrectable, 0), (sums.odd, 1))
             # Two errors leave the parity even, and one leaves it odd, unless a bit with no locator is flipped too.
             beside_one: Cube = ((corrected, 1), (roots.single, 1), (sums.odd, 0))
-            wrong = [((corrected, 1), (roots.single, 0), (sums.odd, 1))]
+            wrong: list[Cube] = [((corrected, 1), (roots.single, 0), (sums.odd, 1))]
             last = [alone, beside_one]
             if code.n == length:
                 wrong, last = wrong + last, []

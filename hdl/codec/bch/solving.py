@@ -84,7 +84,7 @@ def _flips(
         cubes = (equals(word, value) for word in words)
         return network.any_of((*network.narrow(cube[:2], 1), *network.narrow(cube[2:], 1)) for cube in cubes)
 
-    flips = {}
+    flips: dict[int, list[Cube]] = {}
     for at in positions:
         high, low = divmod(names[at], 1 << half)
         gated = network.any_of(allowed([network.narrow(equals(word, high), 1) for word in highs]))
