@@ -24,7 +24,8 @@ _OPTION = re.compile(
 )
 _SUFFIX = re.compile(
     r"\s*(?:(?P<turn>\.?'|\.T\b|\^T\b|T\b|\.(?:transpose|t)\(\))|\.reshape\((?P<shape>[^()]*|\([^()]*\)[^()]*)\)"
-    r"|\.(?:astype|u?int\d*|long|float|double|bool|view|tolist|copy|to_numpy|change_ring)\((?:[^()]|\(2\))*\)|% ?2\b|& ?1\b|_\w+|\\?[pb]?mod ?(?:2|\{2\})"
+    r"|\.(?:astype|u?int\d*|long|float|double|bool|view"
+    r"|tolist|copy|to_numpy|change_ring)\((?:[^()]|\(2\))*\)|% ?2\b|& ?1\b|_\w+|\\?[pb]?mod ?(?:2|\{2\})"
     r"|- ?(?:'0'|48\b)|== ?'?1\b'?|\* ?(?:Z\(2\)(?:\^0)?|One\(GF\(2\)\)|Mod\(1, ?2\)))"
 )
 

@@ -205,3 +205,13 @@ def test_divisors_are_those_that_trial_division_finds():
     for value in [(1 << 63) + 1, (1 << 24) + 1, *(rng.getrandbits(60) | 1 for _ in range(20))]:
         expected = [each for each in range(1 << 9 | 1, 1 << 10, 2) if not polynomial.remainder(value, each)]
         assert sorted(factors.divisors(value, 9)) == expected
+
+
+def test_the_command_gives_a_name_that_other_commands_take(cli, tmp_path):
+    (tmp_path / "frames.txt").write_text("\r\n".join(lines(CUSTOM, (9, 9, 9, 9, 10, 10), "little")), "utf-16")
+    found = cli("identify", "--samples", "frames.txt", "--json").json
+    (match,) = found["matches"]
+    assert found["settled"] and (match["byte_order"], match["in_catalogue"]) == ("little", False)
+    assert cli("crc", match["name"], "--text", "123456789").out == f"{checksum(CUSTOM, b'123456789'):04X}\n"
+    assert cli("identify", "--samples", "frames.txt", "--width", 32).status == 1
+    assert cli("identify", "--samples", "missing.txt").status == 2
