@@ -49,6 +49,15 @@ class Number(click.ParamType[Any]):
             )
 
 
+class Bytes(Number):
+    """A whole number, which may end in K, M or G for a power of 1024."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if scaled := re.fullmatch(r"([0-9]{1,12}) ?([kmg])(i?b)?", str(value).strip().lower()):
+            return int(scaled[1]) << 10 * (1 + "kmg".index(scaled[2]))
+        return super().convert(value, param, ctx)
+
+
 NUMBER = Number()
 FILE = click.Path(dir_okay=False, path_type=Path)
 FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -124,7 +133,7 @@ hardware_options = together(
     click.option("--init-base", type=NUMBER, help="RAM: the image's address of word 0. Default: its lowest."),
     click.option("--fold-address", is_flag=True, default=None, help="Memory: the checks cover the address too."),
     click.option("--two-clocks", is_flag=True, default=None, help="dpram and fifo: a clock and reset for each side."),
-    click.option("--size", type=NUMBER, help="Bridge: bytes in the raw memory."),
+    click.option("--size", type=Bytes(), help="Bridge: bytes in the raw memory, such as 32MiB."),
     click.option("--id-width", type=NUMBER, help="Bridge: bits in an AXI ID."),
 )
 noise_options = together(

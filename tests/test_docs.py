@@ -85,8 +85,8 @@ def test_commands_that_need_a_board_or_much_time_are_well_formed(page):
         if line.startswith("eccforge ") and not re.match("eccforge board (flash|test|sim) ", line)
     ],
 )
-def test_commands_that_need_only_much_time_succeed(line, tmp_path):
-    assert run(*ECCFORGE, *shlex.split(line, comments=True)[1:], cwd=tmp_path)
+def test_commands_that_need_only_much_time_succeed(line, folder):
+    assert run(*ECCFORGE, *shlex.split(line, comments=True)[1:], cwd=folder)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
