@@ -27,6 +27,7 @@ def parse_frames(text: str) -> list[Frame]:
     frames: list[Frame] = []
     for line, typed in enumerate(io.StringIO(text), 1):
         plain = re.split("#|//", typed, maxsplit=1)[0].lower().replace("_", "").strip()
+        plain = re.sub(r"\b0x(?=[0-9a-f]\b)", "0x0", plain)
         groups = [group for group in re.split(_SEPARATORS, plain) if group]
         digits = "".join(groups)
         strays = len(re.findall("[^0-9a-f]", digits))

@@ -158,6 +158,7 @@ def test_a_damaged_frame_is_named_however_late_it_comes():
         "Frames (hex)\n\n01-03-84",
         '"\\x01\\x03\\x84"',
         "0x010384",
+        "[0x1, 0x3, 0x84]",
     ],
 )
 def test_frames_are_read_as_people_write_them(text):
