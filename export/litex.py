@@ -1,0 +1,137 @@
+"""Put a bridge between a LiteX SoC and its DRAM. LiteX is imported only by the call."""
+
+import importlib.util
+from collections.abc import Mapping
+from typing import Any
+
+from ..golden import InputError, LinearCode
+from ..golden.blocks.inband import BUS_WIDTHS, bus_width
+from ..golden.errors import check_range, note, quoted
+from ..hdl import Design
+
+_NAME = "ecc"  # of the registers' region and the interrupt; the Verilog module is ecc_bridge
+_REGISTER_BYTES = 0x1000
+_FILL_CYCLES_PER_BEAT = 4  # a generous bound, for each beat of the controller
+_BYPASSES = {
+    "l2_cache_size": "LiteX's L2 cache drops bus errors, and would write an uncorrectable word back as a good one",
+    "with_bist": "LiteDRAM's BIST writes past the bridge",
+}
+_DERIVED = {"size": "give size= to the call itself", "id_width": "LiteX's bus has no IDs"}
+
+
+def add_ecc_sdram(
+    soc: Any,
+    code: LinearCode | str = "secded:32",
+    *,
+    phy: Any,
+    module: Any,
+    origin: int | None = None,
+    size: int | None = None,
+    options: Mapping[str, Any] | None = None,
+    **sdram: Any,
+) -> Design:
+    """In place of `soc.add_sdram`: LiteDRAM as `sdram`, and a bridge whose usable bytes are `main_ram`.
+
+    The bridge's registers are the region `ecc`, and its interrupt is `ecc`. The build gets `ecc_bridge.v` and
+    `generated/ecc_bridge_registers.h`. `size` limits the raw bytes, checks included. `options` are the bridge's, and
+    the other keywords are `add_sdram`'s.
+    """
+    if missing := [package for package in ("migen", "litex", "litedram") if not importlib.util.find_spec(package)]:
+        raise InputError(f"add_ecc_sdram needs LiteX and LiteDRAM: pip install {' '.join(missing)}")
+    from litex.soc.integration.soc import SoCRegion
+
+    from .litex_gateware import BridgedDram
+
+    _check_soc(soc, sdram)
+    design = _design(soc, code, phy, module, size, options)
+    usable = design.component.usable_bytes
+    main_ram = SoCRegion(origin=soc.mem_map.get("main_ram", origin), size=usable, mode="rwx")
+    if main_ram.origin is not None and main_ram.origin % main_ram.size_pow2:
+        raise InputError(f"main_ram's origin, {main_ram.origin:#x}, is not a multiple of {main_ram.size_pow2:#x}")
+
+    soc.add_sdram("sdram", phy=phy, module=module, with_soc_interconnect=False, **sdram)
+    whole = design.settings["size"] == _capacity(phy, module)
+    bridged = BridgedDram(soc, design, address_bits=(usable - 1).bit_length(), whole=whole)
+    soc.add_module(_NAME, bridged)
+    soc.bus.add_slave("main_ram", bridged.memory, main_ram)
+    registers = SoCRegion(origin=_register_origin(soc), size=_REGISTER_BYTES, cached=False)
+    soc.bus.add_slave(_NAME, bridged.registers, registers)
+    if not design.settings["log"]:
+        note("without the log, only a bus error marks an uncorrectable word, and many of LiteX's CPUs ignore those")
+    elif soc.irq.enabled:
+        soc.irq.add(_NAME, use_loc_if_exists=True)
+    else:
+        note("the SoC has no interrupts, so software must read IRQ_PENDING to learn of an uncorrectable word")
+    if design.settings["fill"] and soc.bus.timeout is not None:
+        # An access waits for the fill. If it timed out, LiteX would drop a write and make up a read's data.
+        soc.bus.timeout += _FILL_CYCLES_PER_BEAT * design.settings["size"] * 8 // _port_width(phy)
+    return design
+
+
+def _check_soc(soc: Any, sdram: Mapping[str, Any]) -> None:
+    if not all(hasattr(soc, part) for part in ("add_sdram", "bus", "cpu")):
+        raise InputError(f"the first argument is a LiteX SoC after SoCCore.__init__, not {quoted(soc)}")
+    if soc.finalized:
+        raise InputError("the SoC is finalized already; add the bridge before it is built")
+    if hasattr(soc, "sdram") or "main_ram" in soc.bus.regions:
+        raise InputError("the SoC has a main RAM already; leave out add_sdram and integrated_main_ram_size")
+    if hasattr(soc, _NAME) or _NAME in soc.bus.regions:
+        raise InputError(f"the SoC has something called {_NAME} already, and the bridge needs that name")
+    if getattr(soc.cpu, "memory_buses", None) or hasattr(soc.cpu, "add_memory_buses"):
+        raise InputError(f"{soc.cpu.name} has its own bus to the DRAM, which would go past the bridge")
+    for keyword, reason in _BYPASSES.items():
+        if sdram.get(keyword):
+            raise InputError(f"leave out {keyword}: {reason}")
+    for keyword in sorted({"name", "with_soc_interconnect"} & set(sdram)):
+        raise InputError(f"leave out {keyword}: add_ecc_sdram sets it")
+
+
+def _port_width(phy: Any) -> int:
+    return int(phy.settings.dfi_databits * phy.settings.nphases)
+
+
+def _capacity(phy: Any, module: Any) -> int:
+    shape, settings = module.geom_settings, phy.settings
+    return int((settings.nranks * settings.databits << (shape.bankbits + shape.rowbits + shape.colbits)) // 8)
+
+
+def _design(
+    soc: Any, code: LinearCode | str, phy: Any, module: Any, size: int | None, options: Mapping[str, Any] | None
+) -> Design:
+    if not hasattr(phy, "dfi") or not hasattr(module, "geom_settings"):
+        raise InputError("phy is a LiteDRAM PHY, and module a chip such as MT48LC16M16(sys_clk_freq, '1:1')")
+    for _, pads in soc.platform.constraint_manager.matched:
+        if hasattr(pads, "dq") and hasattr(pads, "cas_n") and not hasattr(pads, "dm"):
+            raise InputError("the board's DRAM has no dm pins, and the bridge needs them to write single bytes")
+    asked = Design(code, "bridge", _NAME, {} if options is None else options)
+    for option in sorted(_DERIVED.keys() & asked.options.keys()):
+        raise InputError(f"leave {option} out of the options: {_DERIVED[option]}")
+    assert isinstance(asked.code, LinearCode)
+
+    # LiteDRAM's converter to a wider port takes write data early, and its AXI port would then answer too soon.
+    port, widest = _port_width(phy), BUS_WIDTHS[-1]
+    if port not in (8, 16, *BUS_WIDTHS):
+        raise InputError(f"the DRAM controller's port has {port} bits; a bridge needs a power of two up to {widest}")
+    if soc.bus.data_width > widest:
+        raise InputError(f"the SoC's bus has {soc.bus.data_width} bits; a bridge has at most {widest}")
+    narrowest = max(port, soc.bus.data_width, bus_width(asked.code))
+    width = asked.options.get("data_width", narrowest)
+    if width < narrowest:
+        raise InputError(f"data_width is {width}; this code, bus and DRAM controller need at least {narrowest}")
+
+    if asked.code.k > soc.bus.data_width:
+        note(
+            f"{asked.code.name} is wider than the SoC's {soc.bus.data_width}-bit bus, so every write reads first,"
+            " and none can heal an uncorrectable word"
+        )
+
+    capacity = _capacity(phy, module)
+    raw = capacity if size is None else min(capacity, check_range("the size in bytes", size, 1, 1 << 64))
+    return Design(asked.code, "bridge", _NAME, {**asked.options, "data_width": width, "size": raw, "id_width": 1})
+
+
+def _register_origin(soc: Any) -> int | None:
+    """None lets LiteX choose. Without a CPU it would choose the place of the CSRs, which it adds last."""
+    after_csrs = soc.mem_map["csr"] + (4 << soc.csr.address_width)
+    origin: int | None = soc.mem_map.get(_NAME, after_csrs if soc.cpu_type is None else None)
+    return origin

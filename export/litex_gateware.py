@@ -1,0 +1,127 @@
+"""The Migen wiring round a bridge: LiteX's Wishbone on one side, and LiteDRAM's crossbar on the other."""
+
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+from litedram.common import LiteDRAMNativePort
+from litedram.frontend.adapter import LiteDRAMNativePortConverter
+from litedram.frontend.axi import LiteDRAMAXI2Native
+from litex.gen.genlib.misc import WaitTimer
+from litex.soc.interconnect import axi, wishbone
+from migen import Array, Cat, ClockSignal, If, Instance, Module, Replicate, ResetInserter, ResetSignal, Signal
+
+from ..golden import InputError
+from ..golden.errors import note
+from ..hdl import Design
+from .register_header import register_header
+
+_DRAIN_CYCLES = 1024  # for the controller to finish the commands of a bridge that was reset
+_CHANNELS = ("aw", "ar", "w", "b", "r")
+
+
+def _log2(number: int) -> int:
+    return number.bit_length() - 1
+
+
+def _signal(bus: Any, name: str) -> Any:
+    """LiteX's `bus.aw.valid` for AXI's `awvalid`."""
+    channel = next(channel for channel in _CHANNELS if name.startswith(channel))
+    return getattr(getattr(bus, channel), name.removeprefix(channel))
+
+
+class BridgedDram(Module):
+    """`memory` and `registers` are Wishbone subordinates. Both wait until software has initialised the DRAM.
+
+    `whole` says that the bridge covers all of the DRAM.
+    """
+
+    def __init__(self, soc: Any, design: Design, *, address_bits: int, whole: bool) -> None:
+        self._soc, self._design, self._whole = soc, design, whole
+        self.memory = wishbone.Interface(data_width=soc.bus.data_width, address_width=32, addressing="word")
+        self.registers = wishbone.Interface(data_width=32, address_width=32, addressing="word")
+        self.ev = SimpleNamespace(irq=Signal(name="ecc_irq"))  # where LiteX looks for a module's interrupt
+
+        held = self._held()
+        # Everything that remembers a transaction is reset with the bridge.
+        adapters = ResetInserter()(Module())
+        self.submodules.adapters = adapters
+        self.comb += adapters.reset.eq(held)
+        buses = {
+            "s_axi": self._narrow_beats(self._axi_lite(self.memory, adapters), address_bits),
+            "s_axil": self._axi_lite(self.registers, adapters),
+            "m_axi": self._dram_port(adapters),
+        }
+        plain = {"clk": ClockSignal(), "rst": ResetSignal() | held, "irq": self.ev.irq}
+        connections = {}
+        for port in design.ports:
+            bus, _, name = port.name.rpartition("_")
+            signal = _signal(buses[bus], name)[: port.width] if bus else plain[name]
+            connections[("i_" if port.is_input else "o_") + port.name] = signal
+        self.specials += Instance(design.top, **connections)
+
+    def _held(self) -> Any:
+        """High until software has taken the DRAM's pins and handed them back, as it does to initialise the DRAM."""
+        hardware_control = self._soc.sdram.dfii._control.fields.sel
+        taken, held = Signal(name="ecc_taken"), Signal(name="ecc_held", reset=1)
+        self.submodules.drained = drained = WaitTimer(_DRAIN_CYCLES)
+        self.comb += drained.wait.eq(taken & hardware_control)
+        self.sync += [If(~hardware_control, taken.eq(1)), held.eq(~drained.done)]
+        return held
+
+    @staticmethod
+    def _axi_lite(bus: Any, adapters: Any) -> Any:
+        lite = axi.AXILiteInterface(data_width=bus.data_width, address_width=32)
+        adapters.submodules += axi.Wishbone2AXILite(bus, lite)
+        return lite
+
+    def _narrow_beats(self, lite: Any, address_bits: int) -> Any:
+        """Each access is one beat of the SoC's width, so that an uncorrectable neighbour does not fail it.
+
+        The lanes follow the address, which Wishbone holds until the answer.
+        """
+        narrow, width = lite.data_width, self._design.settings["data_width"]
+        full = axi.AXIInterface(data_width=width, address_width=32)
+        size, lanes = _log2(narrow // 8), range(width // narrow)
+        lane = self.memory.adr[: _log2(len(lanes))] if len(lanes) > 1 else 0
+        for ours, theirs in ((lite.aw, full.aw), (lite.ar, full.ar)):
+            self.comb += [
+                ours.connect(theirs, keep={"valid", "ready"}),
+                theirs.addr.eq(ours.addr[:address_bits]),
+                theirs.size.eq(size),
+                theirs.burst.eq(axi.BURST_INCR),
+            ]
+        self.comb += [
+            lite.w.connect(full.w, keep={"valid", "ready"}),
+            full.w.last.eq(1),
+            full.w.data.eq(Replicate(lite.w.data, len(lanes))),
+            full.w.strb.eq(Cat(lite.w.strb & Replicate(lane == index, narrow // 8) for index in lanes)),
+            full.b.connect(lite.b, keep={"valid", "ready", "resp"}),
+            full.r.connect(lite.r, keep={"valid", "ready", "resp"}),
+            lite.r.data.eq(Array(full.r.data[narrow * index : narrow * (index + 1)] for index in lanes)[lane]),
+        ]
+        return full
+
+    def _dram_port(self, adapters: Any) -> Any:
+        """LiteDRAM answers a write when the controller takes its last data, so a later read sees it."""
+        width = self._design.settings["data_width"]
+        native = self._soc.sdram.crossbar.get_port()
+        wide = LiteDRAMNativePort("both", native.address_width - _log2(width // native.data_width), width)
+        full = axi.AXIInterface(data_width=width, address_width=(self._design.settings["size"] - 1).bit_length())
+        adapters.submodules += [LiteDRAMAXI2Native(full, wide), LiteDRAMNativePortConverter(wide, native)]
+        return full
+
+    def do_finalize(self) -> None:
+        """Without a Builder, LiteX finalizes in the build's folder."""
+        if len(self._soc.sdram.crossbar.masters) > 1:
+            problem = "another port of LiteDRAM's crossbar goes past the bridge"
+            if self._whole:
+                raise InputError(f"{problem}; make its user a master of the SoC's bus, or leave it room with size=")
+            note(f"{problem}, and must not write to the DRAM's first {self._design.settings['size']:#x} bytes")
+        builder, design = getattr(self._soc, "builder", None), self._design
+        verilog = Path(builder.gateware_dir if builder else ".", design.file_name())
+        header = Path(builder.generated_dir if builder else ".", f"{design.top}_registers.h")
+        for path, text in ((verilog, design.verilog), (header, register_header(design))):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, encoding="utf-8", newline="\n")
+        self._soc.platform.add_source(str(verilog))

@@ -1,0 +1,135 @@
+# amaranth: UnusedElaboratable=no
+"""What the one call adds to a LiteX SoC, and what it refuses."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from litedram.modules import MT41K64M16, MT48LC16M16
+from litedram.phy import GENSDRPHY
+from litedram.phy.model import SDRAMPHYModel
+from litex.build.io import CRG
+from litex.soc.integration.builder import Builder
+from litex.soc.integration.soc_core import SoCCore
+from litex_boards.platforms import colorlight_5a_75b, radiona_ulx3s
+
+from eccforge.export import register_header
+from eccforge.export.litex import add_ecc_sdram
+from eccforge.golden import InputError
+from eccforge.golden.errors import InputNote
+
+HZ = 50_000_000
+USABLE = 26_843_520  # of 32 MiB, from the bridge's table of layouts
+
+
+def ulx3s(board=radiona_ulx3s, **core):
+    platform = board.Platform()
+    soc = SoCCore(platform, HZ, **{"integrated_rom_size": 0x1000, "with_uart": False} | core)
+    soc.crg = CRG(platform.request("clk25"))
+    soc.sdrphy = GENSDRPHY(platform.request("sdram"), HZ)
+    return soc, {"phy": soc.sdrphy, "module": MT48LC16M16(HZ, "1:1")}
+
+
+def ddr3(bits):
+    module = MT41K64M16(HZ, "1:4")
+    return {"phy": SDRAMPHYModel(module, data_width=bits, clk_freq=HZ), "module": module}
+
+
+def test_the_soc_gets_the_usable_ram_the_registers_and_the_interrupt():
+    soc, dram = ulx3s()
+    add_ecc_sdram(soc, **dram, l2_cache_size=0)
+    main_ram, registers = soc.bus.regions["main_ram"], soc.bus.regions["ecc"]
+    assert (main_ram.origin, main_ram.size) == (0x4000_0000, USABLE)
+    assert soc.bus.check_region_is_io(registers)
+    assert "ecc" in soc.irq.locs
+    assert soc.bus.timeout > 2 * 2**24  # the fill is 2^24 beats of the SDRAM
+
+
+@pytest.mark.parametrize("standard", ["wishbone", "axi"])
+def test_the_build_gets_the_verilog_and_the_header(tmp_path, standard):
+    soc, dram = ulx3s(cpu_type=None, integrated_rom_size=0, with_uart=True, uart_name="uartbone", bus_standard=standard)
+    with pytest.warns(InputNote, match="no interrupts"):
+        design = add_ecc_sdram(soc, **dram, origin=0x4000_0000, options={"inject": False})
+    Builder(soc, output_dir=str(tmp_path)).build(run=False)
+    verilog, header = tmp_path / "gateware/ecc_bridge.v", tmp_path / "software/include/generated/ecc_bridge_registers.h"
+    assert "--no-inject" in design.command
+    assert verilog.read_text(encoding="utf-8") == design.verilog
+    assert header.read_text(encoding="utf-8") == register_header(design)
+    assert str(verilog) in (tmp_path / "gateware/radiona_ulx3s.ys").read_text(encoding="utf-8")
+    assert json.loads((tmp_path / "csr.json").read_text(encoding="utf-8"))["memories"]["main_ram"]["size"] == USABLE
+
+
+def test_a_build_without_a_builder_gets_the_verilog(tmp_path):
+    soc, dram = ulx3s()
+    add_ecc_sdram(soc, **dram)
+    soc.build(build_dir=str(tmp_path), run=False)
+    assert {"ecc_bridge.v", "ecc_bridge_registers.h"} <= {path.name for path in tmp_path.iterdir()}
+
+
+def test_the_bridge_is_as_wide_as_the_controller_and_no_larger_than_the_chip():
+    soc, _ = ulx3s()
+    settings = add_ecc_sdram(soc, **ddr3(16), size=0x4000_0000).settings
+    assert (settings["data_width"], settings["size"]) == (128, 128 << 20)
+
+
+@pytest.mark.parametrize(
+    ("core", "call", "message"),
+    [
+        ({}, {"l2_cache_size": 8192}, "L2 cache"),
+        ({}, {"with_bist": True}, "BIST"),
+        ({}, {"name": "dram"}, "leave out name"),
+        ({}, {"code": "crc:CRC-32"}, "no block 'bridge'"),
+        ({}, {"code": "secded:24"}, "24 data bits"),
+        ({}, {"size": 16}, "size in bytes"),
+        ({}, {"size": "1M"}, "whole number"),
+        ({}, {"module": MT48LC16M16}, "a chip such as"),
+        ({}, {"options": {"size": 4096}}, "to the call itself"),
+        ({}, {"options": {"scrubb": False}}, "Did you mean scrub"),
+        ({"bus_data_width": 64}, {"options": {"data_width": 32}}, "at least 64"),
+        ({"bus_data_width": 512}, {}, "at most 256"),
+        ({"integrated_main_ram_size": 0x1000}, {}, "main RAM already"),
+        ({"board": colorlight_5a_75b}, {}, "no dm pins"),
+    ],
+)
+def test_what_cannot_work_is_refused_and_leaves_the_soc_alone(core, call, message):
+    soc, dram = ulx3s(**core)
+    with pytest.raises(InputError, match=message):
+        add_ecc_sdram(soc, **dram | call)
+    assert not hasattr(soc, "sdram")
+
+
+def test_a_controller_that_is_too_wide_is_refused():
+    with pytest.raises(InputError, match="512 bits"):
+        add_ecc_sdram(ulx3s()[0], **ddr3(64))
+
+
+def test_a_cpu_with_its_own_way_to_the_dram_is_refused():
+    soc, dram = ulx3s()
+    soc.cpu.memory_buses.append(object())
+    with pytest.raises(InputError, match="its own bus"):
+        add_ecc_sdram(soc, **dram)
+
+
+def test_a_port_past_the_bridge_needs_room_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for size, outcome in ((None, pytest.raises(InputError, match="size=")), (1 << 20, pytest.warns(match="0x100000"))):
+        soc, dram = ulx3s()
+        add_ecc_sdram(soc, **dram, size=size)
+        soc.sdram.crossbar.get_port()
+        with outcome:
+            soc.finalize()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"), [({"code": "secded:64"}, "none can heal"), ({"options": {"log": False}}, "only a bus error")]
+)
+def test_weaker_protection_is_noted(call, message):
+    soc, dram = ulx3s()
+    with pytest.warns(InputNote, match=message):
+        add_ecc_sdram(soc, **dram, **call)
+
+
+def test_importing_the_call_does_not_import_litex():
+    program = "import sys, eccforge.export.litex; sys.exit(bool({'litex', 'migen', 'litedram'} & set(sys.modules)))"
+    subprocess.run([sys.executable, "-P", "-c", program], check=True)
