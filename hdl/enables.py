@@ -8,7 +8,7 @@ from amaranth import Signal
 from amaranth.lib import wiring
 
 
-class WithEnables(wiring.Signature):  # type: ignore[misc]
+class WithEnables(wiring.Signature):
     """A signature whose member `enables` starts as all ones, and that still connects to anybody's plain one.
 
     An `init` on the member would not do: `wiring.connect` refuses two members whose `init` differ.

@@ -66,7 +66,9 @@ class PaddedDivider(Divider):
             return
 
         def longest(before: int) -> tuple[int, int]:
-            return max(-(-(front + 1) // before), -(-(back + self._tail) // (stages - before + 1))), before
+            return max(-(-(front + 1) // before), -(-(back + self._tail) // (stages - before + 1))), abs(
+                front + 1 - before
+            )
 
         self.before = 0 if closed else min(range(1, stages + 1), key=longest)
         self.after = stages - self.before
