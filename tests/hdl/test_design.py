@@ -97,6 +97,7 @@ def test_the_command_names_an_image_without_its_folder(tmp_path):
     assert shlex.split(subject.command)[-2:] == ["--init", "boot rom.hex"]
 
 
+@pytest.mark.slow
 def test_the_cache_tells_images_apart_by_their_content(tmp_path):
     def first_word(image):
         text = generated(design("secded:8", "ram", depth=4, init=image)).text

@@ -19,6 +19,7 @@ from support import design
 CODE = code("secded:64")
 
 
+@pytest.mark.slow
 def test_an_ordinary_build_has_the_luts_of_our_verilog(tmp_path):
     """The platform's own script, with the decoder between registers that need no LUT."""
     platform, m = ICEBreakerPlatform(), Module()
