@@ -11,7 +11,7 @@ from ..hdl import Design
 
 _NAME = "ecc"  # of the registers' region and the interrupt; the Verilog module is ecc_bridge
 _REGISTER_BYTES = 0x1000
-_FILL_CYCLES_PER_BEAT = 4  # a generous bound, for each beat of the controller
+_QUEUE_CYCLES = 12  # a generous allowance for LiteDRAM's queues and refreshes, at each beat
 _BYPASSES = {
     "l2_cache_size": "LiteX's L2 cache drops bus errors, and would write an uncorrectable word back as a good one",
     "with_bist": "LiteDRAM's BIST writes past the bridge",
@@ -40,7 +40,7 @@ def add_ecc_sdram(
         raise InputError(f"add_ecc_sdram needs LiteX and LiteDRAM: pip install {' '.join(missing)}")
     from litex.soc.integration.soc import SoCRegion
 
-    from .litex_gateware import BridgedDram
+    from .litex_gateware import DRAIN_CYCLES, BridgedDram
 
     _check_soc(soc, sdram)
     design = _design(soc, code, phy, module, size, options)
@@ -62,9 +62,9 @@ def add_ecc_sdram(
         soc.irq.add(_NAME, use_loc_if_exists=True)
     else:
         note("the SoC has no interrupts, so software must read IRQ_PENDING to learn of an uncorrectable word")
-    if design.settings["fill"] and soc.bus.timeout is not None:
+    if soc.bus.timeout is not None:
         # An access waits for the fill. If it timed out, LiteX would drop a write and make up a read's data.
-        soc.bus.timeout += _FILL_CYCLES_PER_BEAT * design.settings["size"] * 8 // _port_width(phy)
+        soc.bus.timeout += DRAIN_CYCLES + (_longest_fill(design, phy, module) if design.settings["fill"] else 0)
     return design
 
 
@@ -93,6 +93,13 @@ def _port_width(phy: Any) -> int:
 def _capacity(phy: Any, module: Any) -> int:
     shape, settings = module.geom_settings, phy.settings
     return int((settings.nranks * settings.databits << (shape.bankbits + shape.rowbits + shape.colbits)) // 8)
+
+
+def _longest_fill(design: Design, phy: Any, module: Any) -> int:
+    """In cycles, if every beat had to open a row: data and checks take turns, and can share a bank."""
+    timing, width = module.timing_settings, design.settings["data_width"]
+    row_change = timing.tWR + timing.tRP + timing.tRCD + (timing.tRAS or 0)
+    return int(design.settings["size"] * 8 // width * (row_change + _QUEUE_CYCLES + 2 * width // _port_width(phy)))
 
 
 def _design(

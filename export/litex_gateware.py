@@ -16,7 +16,7 @@ from ..golden.errors import note
 from ..hdl import Design
 from .register_header import register_header
 
-_DRAIN_CYCLES = 1024  # for the controller to finish the commands of a bridge that was reset
+DRAIN_CYCLES = 1024  # for the controller to finish the commands of a bridge that was reset
 _CHANNELS = ("aw", "ar", "w", "b", "r")
 
 
@@ -64,7 +64,7 @@ class BridgedDram(Module):
         """High until software has taken the DRAM's pins and handed them back, as it does to initialise the DRAM."""
         hardware_control = self._soc.sdram.dfii._control.fields.sel
         taken, held = Signal(name="ecc_taken"), Signal(name="ecc_held", reset=1)
-        self.submodules.drained = drained = WaitTimer(_DRAIN_CYCLES)
+        self.submodules.drained = drained = WaitTimer(DRAIN_CYCLES)
         self.comb += drained.wait.eq(taken & hardware_control)
         self.sync += [If(~hardware_control, taken.eq(1)), held.eq(~drained.done)]
         return held

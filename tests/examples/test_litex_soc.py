@@ -25,15 +25,13 @@ def counts(line):
 
 
 def checked_story(simulate, model):
-    lines = list(simulate.story(model))
-    fill, _, first, rained, _, _, each_bit, struck, interrupt, after, healed = lines
+    fill, _, first, rained, _, _, each_bit, struck, interrupt, after, healed = simulate.story(model)
     assert fill == "fill: 13056 bytes, 0 words not zero"
     wrong, corrected = zip(*map(counts, (first, rained, each_bit, after, healed)), strict=True)
     assert not any(wrong)
     assert 100 < corrected[0] <= corrected[1]
     assert corrected[2:] == (corrected[1] + 39,) * 3
     assert interrupt == f"interrupt: uncorrectable word at {MAIN_RAM + int(struck.split()[-1], 16):#x}"
-    return lines
 
 
 def test_firmware_reads_right_data_from_an_upset_sdram_and_takes_the_interrupt(example, tmp_path):
