@@ -1,12 +1,12 @@
 """The bench of a bridge: the RAM's cases, its own, and then random traffic."""
 
 from collections import deque
-from collections.abc import Callable, Coroutine
 from typing import Any
 
 import cocotb
 from cocotbext.axi import AxiBurstType
 
+from ..memory.cases import Steps
 from ..session import Failure, Session
 from .cases import BridgeCases
 from .manager import Burst
@@ -113,13 +113,9 @@ class _Bench(BridgeCases):
 
     async def run_all(self) -> None:
         await self.start()
-        steps: dict[str, Callable[[], Coroutine[Any, Any, None]]] = {
-            "words that were never written": self.unwritten_words,
+        steps: Steps = {
+            **self.word_cases,
             "kinds and sizes of burst": self.shapes,
-            "every single-bit upset in a word": self.single_upsets,
-            "uncorrectable words, kept and healed": self.uncorrectable_words,
-            "injected errors": self.injection,
-            "addresses out of range": self.bad_addresses,
             "bursts at the checks, and illegal ones": self.refusals,
             "errors from the memory": self.memory_errors,
             "errors in every word of a burst": self.crowded_errors,
@@ -127,9 +123,7 @@ class _Bench(BridgeCases):
             "reads that race writes": self.races,
             "lone accesses against a stream": self.fairness,
             "rates and latency": self.rates,
-            "writes at each moment of a repair": self.write_during_repair,
-            "writes at each moment of a scrub": self.write_during_scrub,
-            "upsets scrubbed under constant traffic": self.scrub_pass,
+            **self.upkeep_cases,
             "random transactions with upsets and stalls": self.traffic,
             "resets under traffic": self.resets,
         }

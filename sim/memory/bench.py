@@ -1,12 +1,11 @@
 """The bench of a RAM or a controller: directed cases first, then random traffic."""
 
-from collections.abc import Callable, Coroutine
 from typing import Any
 
 import cocotb
 
 from ..session import Failure, Session
-from .cases import WHOLE_PASSES_UP_TO, Cases
+from .cases import WHOLE_PASSES_UP_TO, Cases, Steps
 from .ports import NativePort, Request
 
 
@@ -70,18 +69,12 @@ class _Bench(Cases):
 
     async def run_all(self) -> None:
         await self.start()
-        steps: dict[str, Callable[[], Coroutine[Any, Any, None]]] = {
+        steps: Steps = {
             "words of the firmware image": self.image,
-            "words that were never written": self.unwritten_words,
-            "every single-bit upset in a word": self.single_upsets,
-            "uncorrectable words, kept and healed": self.uncorrectable_words,
+            **self.word_cases,
             "words in a wrong row": self.wrong_rows,
-            "injected errors": self.injection,
-            "addresses out of range": self.bad_addresses,
             "requests at one a cycle": self.full_rate,
-            "writes at each moment of a repair": self.write_during_repair,
-            "writes at each moment of a scrub": self.write_during_scrub,
-            "upsets scrubbed under constant traffic": self.scrub_pass,
+            **self.upkeep_cases,
             "random transactions with upsets and stalls": self.traffic,
             "resets under traffic": self.resets,
         }

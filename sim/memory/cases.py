@@ -1,6 +1,8 @@
 """The directed cases of an ECC memory, a word at a time."""
 
+from collections.abc import Callable, Coroutine
 from itertools import combinations_with_replacement
+from typing import Any
 
 from ...golden import Status
 from ..session import Failure, known
@@ -8,6 +10,7 @@ from .cells import SlowMemory
 from .ports import AxiLitePort, NativePort, Request
 from .rig import Rig
 
+Steps = dict[str, Callable[[], Coroutine[Any, Any, None]]]
 WHOLE_PASSES_UP_TO = 4096  # words; a deeper memory takes too long to fill again and again, or to scrub
 
 
@@ -197,3 +200,22 @@ class Cases(Rig):
         if "log" in self.job.parts:
             await self.expect("CORRECTED_COUNT", self.model.counts[Status.CORRECTED])
         self.done(max(1, struck))
+
+    @property
+    def word_cases(self) -> Steps:
+        """Those that every ECC memory begins with, by title."""
+        return {
+            "words that were never written": self.unwritten_words,
+            "every single-bit upset in a word": self.single_upsets,
+            "uncorrectable words, kept and healed": self.uncorrectable_words,
+            "injected errors": self.injection,
+            "addresses out of range": self.bad_addresses,
+        }
+
+    @property
+    def upkeep_cases(self) -> Steps:
+        return {
+            "writes at each moment of a repair": self.write_during_repair,
+            "writes at each moment of a scrub": self.write_during_scrub,
+            "upsets scrubbed under constant traffic": self.scrub_pass,
+        }
