@@ -1,19 +1,25 @@
 """What has been released stays. data/released.json may gain entries, and must never lose or change one."""
 
+import hashlib
 import importlib
 import inspect
 import json
+import tempfile
+from pathlib import Path
 
 import pytest
+from docs_tables import design_of
 
 from eccforge.boards import protocol
-from eccforge.cli.entry import eccforge
+from eccforge.cli.entry import eccforge, run
 from eccforge.golden import code, crc_catalogue
 from eccforge.golden.blocks.presets import preset_sources
+from eccforge.hdl.blocks import BLOCKS
 from eccforge.hdl.memory.register_map import all_registers
-from support import DATA, design
+from support import DATA, ROOT, design
 
 RELEASED = json.loads((DATA / "released.json").read_text())
+ADDED = RELEASED.get("added", {})  # what later releases added to the entries above, and pins of new kinds
 ROOMS = ("golden", "golden.textbook", "hdl", "sim", "boards", "export", "toolchain", "cli")
 
 
@@ -94,3 +100,46 @@ def test_a_command_keeps_its_options(name):
 @pytest.mark.parametrize("command", RELEASED["json"])
 def test_a_command_keeps_its_json_keys(cli, command):
     assert set(RELEASED["json"][command].split()) <= keys_of(cli(*command.split(), "--json").json)
+
+
+def ports_of(arguments):
+    subject = design_of(arguments)
+    ports = (f"{'<' if port.is_input else '>'}{port.name}:{port.width}" for port in subject.ports)
+    return f"latency {subject.latency}: {' '.join(ports)}"
+
+
+def image_digest(arguments):
+    """Of the words of a memory image, without its comments."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, image = Path(folder, "in.bin"), Path(folder, "out.hex")
+        source.write_bytes(b"\0" + hashlib.shake_128(b"image").digest(1023))
+        assert not run(["export", *arguments.split(), "--format", "memory", "--input", str(source), "-o", str(image)])
+        words = [word for line in image.read_text().splitlines() for word in line.split("//")[0].split()]
+    return hashlib.sha256(" ".join(words).encode()).hexdigest()[:16]
+
+
+def test_added_arguments_stay():
+    for path, released in ADDED["python"].items():
+        assert set(released.split(", ")) <= set(arguments_of(public_name(path))), path
+
+
+@pytest.mark.parametrize("name", ADDED.get("options", ()))
+def test_added_options_stay(name):
+    command = eccforge.commands[name]
+    assert set(ADDED["options"][name].split()) <= {flag for each in command.params for flag in each.opts}
+
+
+@pytest.mark.parametrize("command", ADDED.get("json", ()))
+def test_added_json_keys_stay(cli, command):
+    arguments = [ROOT / word if word.startswith("examples/") else word for word in command.split()]
+    assert set(ADDED["json"][command].split()) <= keys_of(cli(*arguments, "--json").json)
+
+
+@pytest.mark.filterwarnings("ignore:.*created but never used")
+def test_every_block_keeps_its_ports_and_latency():
+    assert {arguments: ports_of(arguments) for arguments in ADDED["ports"]} == ADDED["ports"]
+    assert {arguments.split()[2] for arguments in ADDED["ports"]} == set(BLOCKS)
+
+
+def test_the_bridges_layout_and_folded_addresses_never_change():
+    assert {arguments: image_digest(arguments) for arguments in ADDED["images"]} == ADDED["images"]
