@@ -94,4 +94,5 @@ class Decoder(_Pipeline):
         }
         if repaired:
             ports["repaired"] = Out(code.n)
-        super().__init__(decoder_logic(code, fan_in(target), repaired=repaired), ports, stages, handshake)
+        logic = decoder_logic(code, fan_in(target), repaired=repaired, registered=stages == "max")
+        super().__init__(logic, ports, stages, handshake)

@@ -36,9 +36,11 @@ def check_decodable(code: LinearCode) -> None:
     _methods(code)
 
 
-def decoder_logic(code: LinearCode, lut: int, *, repaired: bool = False) -> tuple[Network, list[int]]:
+def decoder_logic(
+    code: LinearCode, lut: int, *, repaired: bool = False, registered: bool = False
+) -> tuple[Network, list[int]]:
     """A network from the codeword to the data, the syndrome, the two flags and, if asked, the repaired word."""
-    built = (_decoder(method, Network(code.n, lut), code, repaired) for method in _methods(code))
+    built = (_decoder(method, Network(code.n, lut, registered=registered), code, repaired) for method in _methods(code))
     return min(built, key=lambda logic: len(logic[0].needed(logic[1])))
 
 

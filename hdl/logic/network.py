@@ -29,8 +29,9 @@ class Gate(NamedTuple):
 class Network:
     """Signals are numbers: the inputs first, then the gates. Asking twice for a gate makes it once."""
 
-    def __init__(self, inputs: int, lut: int) -> None:
+    def __init__(self, inputs: int, lut: int, *, registered: bool = False) -> None:
         self.lut = lut
+        self.registered = registered  # after every level, so that the net with the most loads sets the clock
         self.has_luts = CELLS < lut < UNLIMITED
         self.width = lut if self.has_luts else 4  # how many inputs a table is given
         self._fan_in = max(lut, self.width)  # and the most that a gate may have

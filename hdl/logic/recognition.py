@@ -148,9 +148,10 @@ def _classes(values: Collection[int], low_bits: int) -> dict[frozenset[int], lis
     return alike
 
 
-def all_even(network: Network, group: list[frozenset[int]]) -> int:
-    """One LUT: whether each of these sets has an even number of its signals set."""
+def all_even(network: Network, group: list[frozenset[int]], inverted: Collection[int] = ()) -> int:
+    """One LUT: whether each of these sets has an even number of its signals set, or clear if `inverted`."""
     signals = sorted(frozenset[int]().union(*group))
     masks = [sum(1 << signals.index(signal) for signal in terms) for terms in group]
     passing = (value for value in range(1 << len(signals)) if not any((value & mask).bit_count() % 2 for mask in masks))
-    return network.table(signals, passing)
+    flips = sum(1 << index for index, signal in enumerate(signals) if signal in inverted)
+    return network.table(signals, (value ^ flips for value in passing))

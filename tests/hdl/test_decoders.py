@@ -40,14 +40,14 @@ def damaged_words(subject):
     return subject.encode(rng.integers(0, 2, (len(errors), subject.k))) ^ errors
 
 
-def check_decoder(subject, target, repaired):
+def check_decoder(subject, target, repaired, registered=False):
     words = damaged_words(subject)
     decoded = subject.decode(words)
     flagged = decoded.status == Status.UNCORRECTABLE
     expected = [decoded.data, decoded.syndrome, decoded.status == Status.CORRECTED, flagged]
     if repaired:
         expected.append(np.where(flagged[:, None], words, subject.encode(decoded.data)))
-    network, outputs = decoder_logic(subject, fan_in(target), repaired=repaired)
+    network, outputs = decoder_logic(subject, fan_in(target), repaired=repaired, registered=registered)
     assert np.array_equal(evaluate(network, outputs, words), np.column_stack(expected))
 
 
@@ -82,6 +82,10 @@ def test_any_matrix_is_decoded_by_the_symbols_and_bursts_that_it_allows(seed):
     assert allowed
     for subject in allowed:
         check_decoder(subject, TARGETS[seed % 4], repaired=True)
+
+
+def test_the_copies_made_for_a_full_pipeline_change_nothing():
+    check_decoder(code("bch:52"), "lut4", repaired=True, registered=True)
 
 
 def test_inverted_data_bits_are_undone_in_a_code_that_is_not_systematic():

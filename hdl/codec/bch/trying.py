@@ -15,6 +15,8 @@ from ...logic.recognition import all_even
 from ...logic.sharing import members
 from .sums import PowerSums, Roots
 
+_MOST_LOADS = 64
+
 Block = tuple[int, list[int]]  # a bitset of bits of S1, and the products of those that one LUT adds up
 
 
@@ -47,9 +49,17 @@ def by_trying(sums: PowerSums) -> Roots:
         accepted, corrected, uncorrectable = _counted(network, [*matches, single], clean)
 
     def flips(positions: Sequence[int], allowed: list[Cube]) -> dict[int, list[Cube]]:
-        return {at: [((matches[at], 1), *cube) for cube in allowed] for at in positions}
+        with network.making("flags"):
+            inverted = [tuple((network.inverse(signal), 1 - value) for signal, value in cube) for cube in allowed]
+        copies = {at: inverted if _second_copy(network, at, len(matches)) else allowed for at in positions}
+        return {at: [((matches[at], 1), *cube) for cube in copy] for at, copy in copies.items()}
 
     return Roots(corrected, uncorrectable, single, accepted, flips)
+
+
+def _second_copy(network: Network, position: int, length: int) -> bool:
+    """A register that would drive every position is made twice. One is inverted, or synthesis merges them."""
+    return network.registered and length > _MOST_LOADS and 2 * position >= length
 
 
 def _cube_blocks(over: Field, basis: Sequence[int], width: int) -> dict[int, list[Block]]:
@@ -104,14 +114,15 @@ def _matches(s1: Element, right: Sequence[int], lefts: list[tuple[int, ...]], al
     made = {form: s1.forms[form] for form in sorted(pool, key=lambda form: (form.bit_count(), form))}
 
     matches = []
-    for left, way in zip(lefts, ways, strict=True):
+    with network.making("locator"):
+        inverses = [network.inverse(signal) for signal in right]
+    for position, (left, way) in enumerate(zip(lefts, ways, strict=True)):
+        copy = inverses if _second_copy(network, position, len(lefts)) else right
         tests = [(network.xor([right[bit], *(made[f] for f in _sum_from(pool, left[bit]))]), 0) for bit in range(alone)]
         for bits, forms in way:
             basis = next(basis for basis in _bases(forms) if pool.issuperset(basis))
-            sides = (
-                [right[bit], *(made[f] for f in _span(basis)[form])] for bit, form in zip(bits, forms, strict=True)
-            )
-            tests.append((all_even(network, [frozenset(side) for side in sides]), 1))
+            sides = ([copy[bit], *(made[f] for f in _span(basis)[form])] for bit, form in zip(bits, forms, strict=True))
+            tests.append((all_even(network, [frozenset(side) for side in sides], inverses), 1))
         matches.append(network.any_of([tuple(tests)]))
     return matches
 
