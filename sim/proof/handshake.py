@@ -22,10 +22,15 @@ def prove_pipeline(pipeline: Pipeline) -> Iterator[Check]:
         yield from pipeline.flowing()
         yield Check("a stall holds the whole pipeline, for any number of cycles", 1)
     else:
-        if pipeline.own and pipeline.latency:
-            with suppress(Undecided):  # a fault that needs no stall is found sooner this way
-                list(pipeline.flowing())
-        yield from _Search(pipeline).checks()
+        doubts = []
+        try:  # a fault that needs no stall is found sooner this way
+            list(pipeline.flowing() if pipeline.own and pipeline.latency else ())
+        except Undecided as doubt:
+            doubts.append(doubt)
+        try:
+            yield from _Search(pipeline).checks()
+        except Undecided as doubt:
+            raise (*doubts, doubt)[0] from None
 
 
 def _stands_still(pipeline: Pipeline) -> bool:

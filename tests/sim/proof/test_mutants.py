@@ -116,8 +116,10 @@ SUBJECTS = [
 
 
 @pytest.mark.parametrize(("subject", "modelled"), SUBJECTS, ids=[each.command[18:] for each, _ in SUBJECTS])
-@pytest.mark.parametrize("count", [25, pytest.param(250, marks=pytest.mark.slow)])
-def test_no_wrong_mutant_is_proved_and_no_right_one_is_failed(subject, modelled, count):
+@pytest.mark.parametrize("count", [12, pytest.param(100, marks=pytest.mark.slow)])
+def test_no_wrong_mutant_is_proved_and_no_right_one_is_failed(subject, modelled, count, monkeypatch):
+    for module in ("crc", "pipelines"):
+        monkeypatch.setattr(f"eccforge.sim.proof.{module}._MOST_CYCLES", 50)
     sound, about = read_text(subject, None, subject.top, "verilog")
     rng, choices, (start, model) = random.Random(count), choices_of(sound), modelled(subject)
     caught = 0

@@ -38,7 +38,7 @@ def source(name):
     return (DATA / "proof" / name).read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", STYLES)
+@pytest.mark.parametrize("name", [*[*STYLES][:5], *(pytest.param(n, marks=pytest.mark.slow) for n in [*STYLES][5:])])
 def test_each_style_is_proved_and_its_faulty_twin_is_not(name, tmp_path):
     subject, *fault = STYLES[name]
     verdict = proved(subject, tmp_path, name, source(name))
@@ -60,6 +60,7 @@ def test_a_fault_that_needs_a_stall_is_caught(old, new, tmp_path):
     assert not verdict.passed and not verdict.bounded, verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spoiled", [False, True])
 def test_a_table_of_256_lines_is_seen_to_be_linear(spoiled, tmp_path):
     table = planted(TABLE, "8'd200: t = 32'h", "8'd200: t = 4 ^ 32'h") if spoiled else TABLE

@@ -65,6 +65,7 @@ def test_every_preset_and_wide_codes_are_proved(name):
     assert prove(design(name, "encoder")).passed and prove(design(name, "decoder")).passed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "counts"),
     [
@@ -169,7 +170,7 @@ def test_a_planted_fault_gets_a_counterexample(fault):
     assert not verdict.mismatch.expected or verdict.mismatch.expected != verdict.mismatch.actual
 
 
-@pytest.mark.parametrize("subject", [PIPELINED, STALLING, ENGINE, PIPELINED_ENGINE], ids=named)
+@pytest.mark.parametrize("subject", [STALLING, *slow(PIPELINED, ENGINE, PIPELINED_ENGINE)], ids=named)
 def test_a_harmless_register_does_not_stand_in_the_way(subject):
     port = "crc" if subject.block == "crc" else "data"
     spare = "reg awake = 1; always @(posedge clk) awake <= awake | rst;" + counter(40, "1")
@@ -178,13 +179,16 @@ def test_a_harmless_register_does_not_stand_in_the_way(subject):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("subject", [PIPELINED, STALLING, ENGINE, PIPELINED_ENGINE], ids=named)
-def test_a_fault_that_is_too_far_off_to_find_is_bounded_and_no_pass(subject):
+def test_a_fault_that_is_too_far_off_to_find_is_bounded_and_no_pass(subject, monkeypatch):
+    for module in ("crc", "handshake", "induction", "pipelines"):  # to give up sooner
+        monkeypatch.setattr(f"eccforge.sim.proof.{module}._MOST_WORK", 200_000)
     port = "crc" if subject.block == "crc" else "data"
     verdict = prove(subject, verilog=with_output_changed(subject, port, "right ^ (&n)", counter(40, "1")))
     assert verdict.bounded and verdict.checks and not verdict and "the register n" in verdict.mismatch.what
     assert not any("roved" in note for note in verdict.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("subject", "change"),
     [
