@@ -108,6 +108,15 @@ class Sums:
         return sum((terms.bit_count() + self.lut - 3) // (self.lut - 1) for terms in self.terms if terms)
 
     def definitions(self) -> tuple[tuple[int, int], ...]:
-        """(signal, terms) for each shared sum, with terms defined before their users, and then each row."""
-        order = [*sorted(self.shared, key=lambda signal: (self.level[signal], signal)), *self.rows]
-        return tuple((signal, self.terms[signal]) for signal in order)
+        """(signal, terms) for each shared sum and then each row, but with terms always before their users."""
+        defined: dict[int, int] = {}
+
+        def define(signal: int) -> None:
+            for term in members(self.terms[signal] >> self.rows.start << self.rows.start):
+                if term not in defined:
+                    define(term)
+            defined[signal] = self.terms[signal]
+
+        for signal in (*sorted(self.shared, key=lambda signal: (self.level[signal], signal)), *self.rows):
+            define(signal)
+        return tuple(defined.items())

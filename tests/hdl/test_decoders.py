@@ -88,6 +88,10 @@ def test_the_copies_made_for_a_full_pipeline_change_nothing():
     check_decoder(code("bch:52"), "lut4", repaired=True, registered=True)
 
 
+def test_a_sum_for_a_late_row_may_use_an_earlier_row():
+    check_decoder(code("daec:17,odd"), "asic", repaired=False)
+
+
 def test_inverted_data_bits_are_undone_in_a_code_that_is_not_systematic():
     plain = LinearCode.from_generator([[1, 1, 0, 1, 0, 0, 0], [0, 1, 1, 0, 1, 0, 0], [0, 0, 1, 1, 0, 1, 0], [1] * 7])
     subject = plain.with_inverted_bits([1, 0, 1, 1, 0, 0, 1])
