@@ -70,7 +70,7 @@ def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> 
 
     with scratch() as results:
         cached("bitstreams", digest(generator_identity(), tools.identity(), *programs, *files.values()), results, make)
-        report = json.loads((results / "report.json").read_text())
+        report = json.loads((results / "report.json").read_text("utf-8"))
         content = (results / "bitstream").read_bytes()
     used = {label: report["utilization"][cell] for cell, label in _RESOURCES.items() if cell in report["utilization"]}
     resources = {label: (count["used"], count["available"]) for label, count in used.items()}
@@ -90,13 +90,13 @@ def _place(board: Board, code: LinearCode, tools: Tools, command: list[str], fol
     try:
         run(tools.command(command[0], [*command[1:], "--timing-allow-fail", "--report", "report.json"], folder))
     except ToolFailed as error:
-        log = (folder / "top.tim").read_text() if (folder / "top.tim").exists() else error.log
+        log = (folder / "top.tim").read_text("utf-8") if (folder / "top.tim").exists() else error.log
         for cell, used, available in re.findall(r"(\w+): +(\d+)/ *(\d+) ", log):
             if int(used) > int(available):
                 need = f"{used} {_RESOURCES.get(cell, cell)} of {available}"
                 raise ToolFailed(f"{code.name} does not fit {board.name}: it needs {need}; {remedy}", log) from None
         raise
-    clock = _slowest(json.loads((folder / "report.json").read_text()))
+    clock = _slowest(json.loads((folder / "report.json").read_text("utf-8")))
     if clock["achieved"] < clock["constraint"]:
         speeds = f"{clock['achieved']:.1f} MHz of the {clock['constraint']:g} MHz that {board.name} needs"
         raise ToolFailed(f"timing is missed: {code.name} reaches {speeds}; {remedy}, or use a slower clock")
