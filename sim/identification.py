@@ -1,5 +1,6 @@
 """What code is this encoder?"""
 
+import re
 import shlex
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -19,7 +20,7 @@ from ..hdl.text.ports import Port
 from ..toolchain import ToolMissing
 from ..toolchain.files import scratch
 from .codec import habits, recognition
-from .codec.entries import CONTROL_PORTS
+from .codec.entries import CONTROL_PORTS, guess_handshake
 from .outside.adapting import read_rtl, simulated
 from .outside.module import Glue, Module
 from .outside.rtl import Rtl
@@ -125,6 +126,7 @@ def _wiring(rtl: Rtl, module: Module) -> tuple[Wiring, Glue]:
     def with_inputs(mapped: Rtl, k: int) -> Wiring:
         wiring = Wiring(mapped, module, [Port("data", True, k), Port("codeword", False, 2), *CONTROL_PORTS])
         wiring.guess_by_name({"data": r"(i|in)?(data|dat|d|msg|message)(i|in)?"})
+        guess_handshake(wiring)
         left = wiring.unclaimed(True)
         wiring.guess("data", [port for port in left if port.width > 1] or left)
         return wiring
@@ -150,7 +152,7 @@ def _are_checks(response: recognition.Response) -> bool:
     """Whether an output that is wider than the data is the checks alone all the same."""
     copied = {column for column in gf2.to_ints(response.G.T) if column.bit_count() == 1}
     k = len(response.G)
-    return 2 * len(copied) < k and (gf2.rank(response.G) < k or bool(recognition.name_of(*_with_data(response))))
+    return 2 * len(copied) < k and (gf2.rank(response.G) < k or bool(recognition.names_of(*_with_data(response))))
 
 
 def _for_all_words(code: LinearCode, rtl: Rtl, tried: int) -> tuple[bool, str]:
@@ -159,7 +161,8 @@ def _for_all_words(code: LinearCode, rtl: Rtl, tried: int) -> tuple[bool, str]:
     try:
         verdict = prove(Design(code, "encoder"), rtl=rtl)
     except (InputError, ToolMissing) as error:
-        return True, f"{sampled}; there is no proof, for {str(error).splitlines()[0]}"
+        cause = re.split(r"[,.;] |\n", str(error))[0]
+        return True, f"{sampled}; there is no proof, for {cause}"
     if verdict.passed:
         return True, f"proved for all 2^{code.k} data words"
     if not verdict.mismatch or not verdict.mismatch.expected:
@@ -167,6 +170,10 @@ def _for_all_words(code: LinearCode, rtl: Rtl, tried: int) -> tuple[bool, str]:
     sides = (verdict.mismatch.inputs, verdict.mismatch.actual, verdict.mismatch.expected)
     given, actual, expected = (" ".join(f"{name}={value}" for name, value in side.items()) for side in sides)
     return False, f"it is not linear: {given} gives {actual}, where its bits one at a time add up to {expected}"
+
+
+def _likeness(name: str, top: str) -> int:
+    return sum(word in top.lower() for word in re.findall(r"[a-z]{3,}|[0-9]+", name))
 
 
 def identify(rtl: Rtl) -> Identity:
@@ -182,11 +189,10 @@ def identify(rtl: Rtl) -> Identity:
         trace = tracer(Wrapped.write(sources, module, wiring.delayed(glue, latency)))
         response = recognition.encoder_response(k, n, latency, ports, trace)
     found = Identity(rtl.top, n, k, latency, "", notes=wiring.notes([]), read=sources.originals)
-    if response.flaw:
+    if response.flaw or not response.G.any():
         advice = "identify takes an encoder; verify says which code or CRC a decoder or a CRC engine is."
-        return replace(found, finding=f"it is not linear: {response.flaw}", notes=[*found.notes, advice])
-    if not response.G.any():
-        return replace(found, finding="its output does not follow the data")
+        finding = f"it is not linear: {response.flaw}" if response.flaw else "its output does not follow the data"
+        return replace(found, finding=finding, notes=[*found.notes, advice])
     generator, offset, mapped = response.G, response.offset, dict(wiring.texts)
     if n <= k or ("codeword" not in rtl.ports and _are_checks(response)):
         generator, offset = _with_data(response)
@@ -198,7 +204,10 @@ def identify(rtl: Rtl) -> Identity:
             found, finding=f"its distance is 0, for data bit {row} gives the same word as some lower bits do"
         )
     check_size(k, found.n - k)
-    name = recognition.name_of(generator, offset)
+    names = recognition.names_of(generator, offset)
+    name = max(names, key=lambda each: _likeness(each, rtl.top), default=None)
+    if others := [each for each in names if each != name]:
+        found = replace(found, notes=[*found.notes, f"Other names of the same code: {'; '.join(others)}."])
     code = block_code(name) if name else replace(LinearCode.from_generator(generator), offset=offset)
     is_linear, finding = True, "on every data word"
     if response.tried < 1 << k:

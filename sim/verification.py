@@ -18,7 +18,7 @@ from .blocks import BENCHES
 from .outside.adapting import adapt, simulated
 from .outside.rtl import Rtl
 from .outside.simulation import Simulation
-from .results import Mismatch, Verdict
+from .results import Verdict, syndrome_hint
 from .runner import Progress, check_simulator, icarus_effort, run_bench
 
 # Up to so many cycles of a small design, Icarus is done before Verilator has compiled.
@@ -91,18 +91,14 @@ def _of_outside_rtl(
     job = BENCHES[design.block].job(adapted.subject, settings)
     checks, mismatch = simulation.run(adapted, job, waves=waves, progress=progress)
     tool, notes = simulation.simulator, job.notes + adapted.notes
-    if mismatch and _differing(mismatch) == ["syndrome"]:
-        notes.append("If the design numbers its syndrome in another way, leave it out with --port syndrome=")
+    if mismatch and (hint := syndrome_hint(mismatch)):
+        notes += hint
     elif mismatch:
         with contextlib.suppress(
             ToolFailed, InputError
         ):  # the verdict stands, even if the design stops a second simulation
             notes += adapted.diagnosis()
     return Verdict(design.block, rtl.top, tool, checks, mismatch, notes)
-
-
-def _differing(mismatch: Mismatch) -> list[str]:
-    return [name for name, value in mismatch.expected.items() if value != mismatch.actual.get(name)]
 
 
 def _check_types(design: object, **given: object) -> None:

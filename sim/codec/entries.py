@@ -26,6 +26,15 @@ def _code(design: Design) -> LinearCode:
     return cast(LinearCode, design.code)
 
 
+def guess_handshake(wiring: Wiring) -> None:
+    """An output called `valid` may mean that a word has no error, so these count only beside an input of theirs."""
+    taken = len(wiring.chosen)
+    wiring.guess_by_name({"in_valid": r"(i|in)?(data|d|din)?(valid|vld)(i|in)?"})
+    if len(wiring.chosen) > taken:
+        names = {"out_valid": "(valid|vld)", "in_ready": "(ready|rdy)", "out_ready": "(ready|rdy)"}
+        wiring.guess_by_name({ours: f"(i|in|o|out)?(data|d|dout)?{word}(i|in|o|out)?" for ours, word in names.items()})
+
+
 class _CodecBench(Bench):
     TAKES = frozenset({"budget", "channel", "words"})
     ALIGNS_INPUTS = True
@@ -88,14 +97,7 @@ class _CodecBench(Bench):
         return ports + CONTROL_PORTS, [self.SOURCE] + ["clk"] * bool(latency)
 
     def guess_ports(self, design: Design, wiring: Wiring) -> None:
-        """An output called `valid` may mean that a word has no error, so these count only beside an input of theirs."""
-        taken = len(wiring.chosen)
-        wiring.guess_by_name({"in_valid": r"(i|in)?(data|d|din)?(valid|vld)(i|in)?"})
-        if len(wiring.chosen) > taken:
-            names = {"out_valid": "(valid|vld)", "in_ready": "(ready|rdy)", "out_ready": "(ready|rdy)"}
-            wiring.guess_by_name(
-                {ours: f"(i|in|o|out)?(data|d|dout)?{word}(i|in|o|out)?" for ours, word in names.items()}
-            )
+        guess_handshake(wiring)
 
     def observe(self, subject: Subject, trace: Trace) -> tuple[Subject, list[str]]:
         if subject.latency_is_given or "clk" not in subject.ports:

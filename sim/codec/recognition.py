@@ -59,9 +59,8 @@ def _simplest(case: tuple[int, int | None, int]) -> tuple[bool, int]:
 
 
 def _names(n: int, k: int) -> Iterator[str]:
-    """Every name that could have this size, the plainest first. A name that is too long to try is left out."""
+    """Every name that could have this size, the plainest first."""
     checks = n - k
-    yield from preset_sources()
     yield from [f"parity:{k}"] * (checks == 1) + [f"repetition:{n}"] * (k == 1)
     if checks <= k.bit_length() + 2:
         yield from (f"hamming:{k}{a}{b}" for a in ("", ",positional") for b in ("", ",extended"))
@@ -73,6 +72,7 @@ def _names(n: int, k: int) -> Iterator[str]:
         widths = (width for width in range(2, 9) if not k % width and not n % width and 2 <= checks // width <= 5)
         yield from (f"chipkill:{k},x{width}{b}" for width in widths for b in ("", ",extended"))
         yield from [f"daec:{k}"] * (checks > k.bit_length())
+    yield from preset_sources()
 
 
 def named_codes(n: int, k: int) -> Iterator[LinearCode]:
@@ -87,18 +87,22 @@ def inversion(offset: Bits) -> str:
     return f",invert={gf2.to_int(offset):#x}" if offset.any() else ""
 
 
-def name_of(generator: Bits, offset: Bits) -> str | None:
-    """The name of the code that stores just these words."""
+def names_of(generator: Bits, offset: Bits) -> list[str]:
+    """The names of the codes that store just these words, the plainest first."""
     k, n = generator.shape
-    candidates = list(named_codes(n, k))
+    same = [code for code in named_codes(n, k) if np.array_equal(code.G, generator)]
     with contextlib.suppress(InputError):  # the last row of a cyclic code's G is its polynomial
-        candidates.append(block_code(f"cyclic:{gf2.to_text(generator[-1, k - 1 :])},{k}"))
-    same = [code for code in candidates if np.array_equal(code.G, generator)]
-    if not (best := min(same, key=lambda code: ((code.offset != offset).any(), code.offset.any()), default=None)):
-        return None
-    mask = best.offset ^ offset
-    is_odd = np.flatnonzero(mask).tolist() == gf2.complement(best.data_positions, n)
-    return best.name + (",odd" if is_odd else inversion(mask))
+        cyclic = block_code(f"cyclic:{gf2.to_text(generator[-1, k - 1 :])},{k}")
+        same = same or [cyclic] * np.array_equal(cyclic.G, generator)
+    if exact := [code.name for code in same if np.array_equal(code.offset, offset)]:
+        return exact
+    plain = [code for code in same if not code.offset.any()] or same
+    masks = [(code, code.offset ^ offset) for code in plain]
+    return [
+        code.name
+        + (",odd" if np.flatnonzero(mask).tolist() == gf2.complement(code.data_positions, n) else inversion(mask))
+        for code, mask in masks
+    ]
 
 
 def relative_of(generator: Bits) -> str | None:
@@ -124,8 +128,8 @@ def other_encoder(code: LinearCode, latency: int, ports: Collection[str], trace:
     response = encoder_response(code.k, code.n, latency, ports, trace)
     if response.flaw or (np.array_equal(response.G, code.G) and np.array_equal(response.offset, code.offset)):
         return []
-    if name := name_of(response.G, response.offset):
-        return [f"It is an encoder of another code: {name}."]
+    if names := names_of(response.G, response.offset):
+        return [f"It is an encoder of another code: {', which is also '.join(names)}."]
     if relative := relative_of(response.G):
         return [f"It is an encoder of {relative} with its bits in another order; `eccforge identify` gives its matrix."]
     rows = np.flatnonzero((response.G != code.G).any(axis=1)).tolist()
@@ -151,4 +155,5 @@ def other_decoder(code: LinearCode, latency: int, ports: Collection[str], trace:
     fits = np.asarray(np.reshape(right, (len(candidates), -1)).all(axis=1))
     if fits[0] or not fits.any() or not {"data", "corrected"} & set(ports):
         return []
-    return [f"On clean words and single errors it is a decoder of another code: {candidates[fits.argmax()].name}."]
+    names = [each.name for each, is_right in zip(candidates, fits, strict=True) if is_right]
+    return [f"On clean words and single errors it is a decoder of another code: {', or '.join(names)}."]

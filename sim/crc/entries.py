@@ -92,8 +92,11 @@ class EngineBench(Bench):
                 if found is None
                 else f"Latency found: {latency}."
             ]
-        convention = habits.find_convention(form, ports, latency, trace)
-        notes += [habits.describe(convention, form.crc, ports)] if convention else []
+        convention, fits = habits.find_convention(form, ports, latency, trace)
+        if convention:
+            notes.append(
+                f"{'Convention' if fits else 'Nearest convention'}: {habits.describe(convention, form.crc, ports)}."
+            )
         return replace(
             subject, latency=latency, convention=convention or Convention(holds=not keeps_no_state(ports))
         ), notes
@@ -107,6 +110,6 @@ class EngineBench(Bench):
         ):
             latency = found
             notes.append(f"Its latency is {latency}, not {subject.latency}: try --latency {latency}.")
-        if habits.find_convention(form, ports, latency, trace):  # so it is this CRC, with a fault
+        if habits.find_convention(form, ports, latency, trace)[0]:  # so it is this CRC, with a fault
             return notes
         return notes + other_crc(form, ports, latency, trace)

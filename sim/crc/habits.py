@@ -130,11 +130,13 @@ def _of_a_function(
         yield view, *_agreement(form.crc, view, wanted, record[index * len(steps) :][: len(steps)])
 
 
-def find_convention(form: WordFormat, ports: Collection[str], latency: int, trace: Trace) -> Convention | None:
-    """The strictest convention that fits, or else the nearest; None if the engine is wrong in most cycles anyhow."""
+def find_convention(
+    form: WordFormat, ports: Collection[str], latency: int, trace: Trace
+) -> tuple[Convention | None, bool]:
+    """The strictest convention that fits, and True; or else the nearest, which is None if most cycles are wrong."""
     scores = (_of_a_function if keeps_no_state(ports) else _of_an_engine)(form, ports, latency, trace)
-    convention, wrong, right = min(scores, key=lambda score: score[1])
-    return convention if right > wrong else None
+    convention, wrong, right = min(scores, key=lambda score: (score[1] > 0, score[1] and score[1] - score[2]))
+    return convention if right > wrong else None, not wrong
 
 
 def describe(convention: Convention, crc: Crc, ports: Collection[str]) -> str:
@@ -157,4 +159,4 @@ def describe(convention: Convention, crc: Crc, ports: Collection[str]) -> str:
         )
         known = next((f" (as it stands, {each.name})" for each in crc_catalogue() if each == shown), "")
         traits.append(f"crc is the raw state, which still needs {' and '.join(lacking)}{known}")
-    return f"Convention: {'; '.join(traits)}."
+    return "; ".join(traits)

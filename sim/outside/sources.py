@@ -12,8 +12,6 @@ from ...toolchain.ghdl import SUFFIXES
 from .file_lists import MAX_FILES, Listed, as_path, read_source
 from .rtl import Rtl, paths
 
-__all__ = ["Sources", "read_source", "stage"]
-
 _NAMED_FILE = re.compile(r'(`include\s*|\$readmem[hb]\s*\(\s*|`define[ \t]+\w+[ \t]+(?="[^"\n]*\.s?vh?"))"([^"\n]+)"')
 
 
