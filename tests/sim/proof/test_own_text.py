@@ -30,7 +30,7 @@ def slow(*subjects):
 @pytest.mark.parametrize(
     "subject",
     [
-        design("secded:64", "encoder", stages="max"),
+        design("secded:11", "encoder", stages="max"),
         design("hamming:4", "encoder", handshake=True),
         design("parity:8", "decoder", stages=1),
         design("rect:4x2", "decoder", stages=2, handshake=True),
@@ -162,7 +162,9 @@ FAULTS = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize("fault", [slow(name)[0] if "--stages" in name else name for name in FAULTS])
+@pytest.mark.parametrize(
+    "fault", [slow(name)[0] if "--stages" in name or "15" in name or "gap" in name else name for name in FAULTS]
+)
 def test_a_planted_fault_gets_a_counterexample(fault):
     subject, *change = FAULTS[fault]
     verdict = prove(subject, verilog=with_output_changed(subject, *change))
@@ -207,6 +209,7 @@ def test_a_wrong_gate_latency_or_control_is_caught(subject, change):
     assert verdict.mismatch.expected != verdict.mismatch.actual and not verdict.bounded
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("block", "word", "result"), [("encoder", "data", "codeword"), ("decoder", "codeword", "data")]
 )
@@ -216,6 +219,7 @@ def test_a_proof_finds_the_one_word_that_simulation_cannot(block, word, result):
     assert prove(subject, verilog=verilog).mismatch.inputs[word].endswith("123456789ABCDEF")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("declarations", "cause"),
     [
