@@ -14,6 +14,7 @@ from .sharing import Sums, least_depth, members
 
 MAX_ONES = 200_000
 _MOST_MOVES = 400_000
+_SMALL = 240  # ones in a matrix, below which there is time for the longer search that two-input gates repay
 _LARGE = 1200  # ones in a matrix, past which a move costs more and the greedy answer is nearer the best
 
 
@@ -60,4 +61,6 @@ def _optimise(
         merge_twins(sums)
     share_greedily(sums)
     moves = min(3 * ones * ones, _MOST_MOVES * _LARGE // max(ones // 4, _LARGE))
-    return anneal(sums, moves * (3 if lut == CELLS else 1))[1]
+    if lut == CELLS and ones < _SMALL:
+        moves *= 3
+    return anneal(sums, moves)[1]
