@@ -116,7 +116,7 @@ SUBJECTS = [
 
 
 @pytest.mark.parametrize(("subject", "modelled"), SUBJECTS, ids=[each.command[18:] for each, _ in SUBJECTS])
-@pytest.mark.parametrize("count", [8, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [12, pytest.param(100, marks=pytest.mark.slow)])
 def test_no_wrong_mutant_is_proved_and_no_right_one_is_failed(subject, modelled, count, monkeypatch):
     for module in ("crc", "pipelines"):
         monkeypatch.setattr(f"eccforge.sim.proof.{module}._MOST_CYCLES", 50)
