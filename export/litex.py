@@ -4,6 +4,7 @@ import importlib.util
 from collections.abc import Mapping
 from typing import Any
 
+from .. import golden
 from ..golden import InputError, LinearCode
 from ..golden.blocks.inband import BUS_WIDTHS, bus_width
 from ..golden.errors import check_range, note, quoted
@@ -110,7 +111,7 @@ def _design(
     for _, pads in soc.platform.constraint_manager.matched:
         if hasattr(pads, "dq") and hasattr(pads, "cas_n") and not hasattr(pads, "dm"):
             raise InputError("the board's DRAM has no dm pins, and the bridge needs them to write single bytes")
-    asked = Design(code, "bridge", _NAME, {} if options is None else options)
+    asked = Design(golden.code(code) if isinstance(code, str) else code, "bridge", _NAME, options or {})
     for option in sorted(_DERIVED.keys() & asked.options.keys()):
         raise InputError(f"leave {option} out of the options: {_DERIVED[option]}")
     assert isinstance(asked.code, LinearCode)
