@@ -87,9 +87,9 @@ class _Bank(wiring.Component):
         landed, remains = Signal(name="landed"), Signal(name="remains")
         waiting = named(m, "waiting", landed | remains)  # a beat is in the RAM
         advance = named(m, "advance", ~source.valid | source.ready)
-        stays = self._stays(m, Cat(source.valid, source.ready, read_at, newest_at))
+        will_remain = self._remains(m, Cat(landed, remains, source.valid, source.ready, read_at, newest_at))
         m.d.comb += [reader.en.eq(advance), source.payload.eq(reader.data)]
-        m.d.sync += [source.valid.eq(waiting | ~advance), remains.eq(waiting & stays)]
+        m.d.sync += [source.valid.eq(waiting | ~advance), remains.eq(will_remain)]
         m.d.sync += [
             # The second term is never true. It keeps synthesis from giving all the banks one such register.
             landed.eq(self.landing | (remains & ~source.valid)),
@@ -98,14 +98,17 @@ class _Bank(wiring.Component):
         ]
         return m
 
-    def _stays(self, m: Module, inputs: Value) -> Value:
-        """Whether the output stalls or a second beat waits. Synthesis would compare the pointers in a slow chain."""
+    def _remains(self, m: Module, inputs: Value) -> Value:
+        """Whether a beat waits, and the output stalls or it is not the newest. Synthesis would make a slow chain."""
         network = Network(len(inputs), self._lut)
-        valid, ready, *pointers = network.inputs
+        landed, remains, valid, ready, *pointers = network.inputs
         pairs = zip(pointers[: self._bits], pointers[self._bits :], strict=True)
-        differing = [((one, value), (other, 1 - value)) for one, other in pairs for value in (0, 1)]
-        with network.making("stays"):
-            return lower(m, network, inputs, [network.any_of([((valid, 1), (ready, 0)), *differing])])[0]
+        causes = [((one, value), (other, 1 - value)) for one, other in pairs for value in (0, 1)]
+        causes.append(((valid, 1), (ready, 0)))
+        with network.making("remains"):
+            waiting = network.any_of([((landed, 1),), ((remains, 1),)])
+            parts = [network.any_of(causes[start : start + 4]) for start in range(0, len(causes), 4)]
+            return lower(m, network, inputs, [network.any_of(((waiting, 1), (part, 1)) for part in parts)])[0]
 
 
 class _Skid(wiring.Component):

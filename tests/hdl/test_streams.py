@@ -228,12 +228,12 @@ def test_the_latency_is_as_released_and_a_beat_passes_in_every_cycle(kind, fixed
     assert stages == "max" or block.latency == fixed + stages
 
 
-@pytest.mark.parametrize("width", [8, 32, 96])
+@pytest.mark.parametrize(("width", "target"), [(8, "asic"), (32, "lut4"), (96, "generic")])
 @pytest.mark.parametrize("kind", [CrcAppend, CrcCheck])
-def test_the_queue_neither_overflows_nor_leaves_a_gap_in_a_frame(kind, width):
+def test_the_queue_neither_overflows_nor_leaves_a_gap_in_a_frame(kind, width, target):
     """A transmitter that has begun a frame cannot wait for the rest of it."""
     crc, rng, lanes = code(CRC32), random.Random(width), width // 8
-    block = kind(crc, data_width=width, stages="max", target="generic")
+    block = kind(crc, data_width=width, stages="max", target=target)
     payloads = [rng.randbytes(rng.randrange(1, 4 * lanes)) for _ in range(100)] + [rng.randbytes(300 * lanes)]
     sides = [payloads, [crc.append(payload) for payload in payloads]][:: 1 if kind is CrcAppend else -1]
     beats = [beat for frame in sides[0] for beat in packed(frame, lanes)]
