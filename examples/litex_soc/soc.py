@@ -12,7 +12,7 @@ from litex.soc.integration.builder import Builder, soc_directory
 from litex.soc.integration.common import get_mem_data
 from litex.soc.integration.soc_core import SoCCore
 
-from eccforge.export.litex import add_ecc_sdram
+from eccforge.export import add_ecc_sdram
 
 HERE = Path(__file__).resolve().parent
 CLOCK_HZ = 50_000_000

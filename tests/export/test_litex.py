@@ -14,8 +14,7 @@ from litex.soc.integration.builder import Builder
 from litex.soc.integration.soc_core import SoCCore
 from litex_boards.platforms import colorlight_5a_75b, radiona_ulx3s
 
-from eccforge.export import register_header
-from eccforge.export.litex import add_ecc_sdram
+from eccforge.export import add_ecc_sdram, register_header
 from eccforge.golden import InputError
 from eccforge.golden.errors import InputNote
 
