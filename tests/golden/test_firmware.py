@@ -166,7 +166,7 @@ def test_binaries_stay_binary():
         assert read_firmware(content, 8).content == content
 
 
-@pytest.mark.parametrize("content", [[1, 2, 3], (1, 2, 3), np.uint8([1, 2, 3]), memoryview(b"\1\2\3")], ids=repr)
+@pytest.mark.parametrize("content", [[1, 2, 3], (1, 2, 3), np.uint8([1, 2, 3]), memoryview(b"\1\2\3")], ids=range(4))
 def test_an_image_takes_bytes_however_they_are_held(content):
     assert memory_image(code("secded:8"), content) == memory_image(code("secded:8"), b"\1\2\3")
 
