@@ -38,6 +38,11 @@ def _both(case: Case, *keys: str) -> list[str]:
     return [*map(_size_and_speed, found), *(", ".join(dict.fromkeys(pair)) for pair in counts)]
 
 
+def _on_ice40(case: Case) -> list[str]:
+    (found,) = _placed(case, ["ice40"])
+    return [_size_and_speed(found), str(found.flops if found else "-")]
+
+
 def _xilinx(case: Case) -> list[str]:
     text, ports, top = case.source()
     with scratch() as folder:
@@ -59,5 +64,6 @@ def in_cells(liberty: Path) -> Measure:
 _FAMILIES = ["iCE40 LUTs / MHz", "ECP5 LUTs / MHz", "flip-flops"]
 LOGIC = Measure(_FAMILIES, lambda case: _both(case, "flops"))
 WITH_RAM = Measure([*_FAMILIES, "block RAMs", "LUT RAMs"], lambda case: _both(case, "flops", "block_rams", "lut_rams"))
-ICE40 = Measure(_FAMILIES[:1], lambda case: [_size_and_speed(*_placed(case, ["ice40"]))])
+ICE40 = Measure([_FAMILIES[0], "flip-flops"], _on_ice40)
+BRIEF = Measure(_FAMILIES[:1], lambda case: _on_ice40(case)[:1])
 LUT6 = Measure(["LUT6s"], _xilinx)

@@ -50,10 +50,11 @@ def measure_software() -> None:
 
 def main() -> None:
     parts = {
-        **dict.fromkeys(("codecs", "crcs", "strong"), measures.LOGIC),
+        **dict.fromkeys(("codecs", "crcs"), measures.LOGIC),
         **dict.fromkeys(("streams", "memories"), measures.WITH_RAM),
         "lut6": measures.LUT6,
-        "untuned": measures.ICE40,
+        "strong": measures.ICE40,
+        "untuned": measures.BRIEF,
     }
     hardware = [*parts, "cells"]
     parser = argparse.ArgumentParser(description=__doc__)
