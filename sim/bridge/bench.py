@@ -125,6 +125,7 @@ class _Bench(BridgeCases):
             "rates and latency": self.rates,
             **self.upkeep_cases,
             "random transactions with upsets and stalls": self.traffic,
+            **self.register_cases,
             "resets under traffic": self.resets,
         }
         for self.title, step in steps.items():

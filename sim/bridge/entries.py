@@ -27,6 +27,7 @@ class BridgeBench(MemoryBench):
             bus="axi",
             parts={"byte_writes", *(part for part in ("fill", "scrub", "log", "inject") if options[part])},
             counter_width=options["counter_width"],
+            scrub_interval=int(options["scrub_interval"]),
             fold_address=False,
             init=[],
             latency=subject.latency,

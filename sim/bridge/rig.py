@@ -8,8 +8,8 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer
 from cocotbext.axi import AxiBurstType
 
-from ..memory.cases import Cases
 from ..memory.ports import PATIENCE, Request
+from ..memory.register_cases import RegisterCases
 from ..session import PERIOD_NS, Failure, Session, known
 from .job import END_BEATS, BridgeJob
 from .manager import Burst, Manager
@@ -17,7 +17,7 @@ from .raw_memory import RawMemory
 from .scoreboard import Scoreboard
 
 
-class BridgeRig(Cases):
+class BridgeRig(RegisterCases):
     """The RAM's cases run on it as they are."""
 
     job: BridgeJob
@@ -56,7 +56,7 @@ class BridgeRig(Cases):
         await RisingEdge(dut.clk)
         self.model.reset(fill=fill)
         self.board.forget()
-        await self.scrub(0)
+        await self.stop_first_scrub()
         if fill and job.beats > 64:
             await self.expect("STATUS", 1)
         if fill and len(job.windows) > 1 and job.skips_fill:
@@ -84,6 +84,10 @@ class BridgeRig(Cases):
     @property
     def can_scrub(self) -> bool:
         return "scrub" in self.job.parts and len(self.job.windows) == 1
+
+    @property
+    def pass_steps(self) -> int:
+        return self.job.depth // self.beat_words
 
     def next_to_scrub(self) -> int:
         return known(self.dut.keeper_sweep) * self.beat_words

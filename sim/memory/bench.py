@@ -5,11 +5,12 @@ from typing import Any
 import cocotb
 
 from ..session import Failure, Session
-from .cases import WHOLE_PASSES_UP_TO, Cases, Steps
+from .cases import WHOLE_PASSES_UP_TO, Steps
 from .ports import NativePort, Request
+from .register_cases import RegisterCases
 
 
-class _Bench(Cases):
+class _Bench(RegisterCases):
     def random_request(self, hot: list[int]) -> Request:
         address, kind = self.rng.choice(hot), self.rng.random()
         if kind < 0.02 and self.job.depth < self.port.addresses:
@@ -76,6 +77,7 @@ class _Bench(Cases):
             "requests at one a cycle": self.full_rate,
             **self.upkeep_cases,
             "random transactions with upsets and stalls": self.traffic,
+            **self.register_cases,
             "resets under traffic": self.resets,
         }
         for self.title, step in steps.items():

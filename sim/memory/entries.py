@@ -47,6 +47,7 @@ class MemoryBench(Bench):
             bus=options["bus"],
             parts={part for part in ("fill", "scrub", "byte_writes", "log", "inject") if options[part]},
             counter_width=options["counter_width"],
+            scrub_interval=int(options["scrub_interval"]),
             fold_address=bool(options["fold_address"]),
             init=_image(code, options),
             latency=subject.latency,

@@ -15,6 +15,7 @@ class MemoryJob(Job):
     bus: str
     parts: set[str]  # those of fill, scrub, byte_writes, log and inject that are built
     counter_width: int
+    scrub_interval: int
     fold_address: bool
     init: list[int]  # the data of the words that a firmware image covers
     latency: int

@@ -86,7 +86,7 @@ class Rig:
         dut.rst.value = 0
         await RisingEdge(dut.clk)
         self.model.reset(fill=fill)
-        await self.scrub(0)
+        await self.stop_first_scrub()
         for address in filter(self.outlives_reset, self.unsure):  # its repair may have been cut short
             if self.data_of(self.cells[address], address) == self.data_of(self.model.stored(address), address):
                 self.model.words[address] = self.cells[address]
@@ -165,6 +165,11 @@ class Rig:
             await self.put("SCRUB_INTERVAL", interval)
             self.scrubbing = bool(interval)
 
+    async def stop_first_scrub(self) -> None:
+        if "scrub" in self.job.parts:
+            await self.expect("SCRUB_INTERVAL", self.job.scrub_interval)
+        await self.scrub(0)
+
     async def clear_log(self) -> None:
         self.model.clear_log()
         if "log" in self.job.parts:
@@ -186,5 +191,8 @@ class Rig:
         pending, enabled = sum(status for status, count in self.model.counts.items() if count), self.rng.randrange(4)
         await self.put("IRQ_ENABLE", enabled)
         await self.expect("IRQ_PENDING", pending)
+        self.expect_irq(pending, enabled)
+
+    def expect_irq(self, pending: int, enabled: int) -> None:
         if (irq := known(self.dut.irq)) != bool(pending & enabled):
             raise Failure(self.title, {"IRQ_PENDING": pending, "IRQ_ENABLE": enabled}, {"irq": 1 - irq}, {"irq": irq})
