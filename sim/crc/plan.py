@@ -160,6 +160,9 @@ class Plan(Stimulus):
         if "crc" not in self.ports:  # so that a late fault shows only if it spoils `match`
             for place in (0, len(frame) // 2, len(frame) - 1):
                 self.message(frame ^ (np.arange(len(frame)) == place), "the same with one error")
+        for length in [*range(self.form.step, 2 * self.form.width + 1, self.form.step)] * 4:
+            self.message(self.random(length), "short messages after the long one", gaps=0.2)
+            self.message(self.frame(length), "short messages after the long one")
 
     def single_steps(self) -> None:
         """For a function that keeps no state, which is linear if it is right."""

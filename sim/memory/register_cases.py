@@ -97,10 +97,10 @@ class RegisterCases(Cases):
             self.done()
         place = self.next_to_scrub()
         for bit in range(7, 32):
-            await self.scrub(1 << bit)
+            await self.scrub(interval := (1 << bit) + 8)  # so a timer that loses this bit soon runs out
             await self.wait(24)
             if self.next_to_scrub() != place:
-                raise Failure(f"{self.title}: a step came early", {"SCRUB_INTERVAL": 1 << bit})
+                raise Failure(f"{self.title}: a step came early", {"SCRUB_INTERVAL": interval})
             self.done()
         await self.scrub(0)
 
