@@ -10,8 +10,8 @@ from mutation.subjects import SUBJECTS
 from mutation.trial import CAUGHT, EQUIVALENT, Trial
 
 ROOT = Path(__file__).parent.parent
-COUNT, SEED = 20, 0
-COUNTS = {"ram": 40}  # whose first 20 led to new checks, so it has 20 that those were not written for
+COUNT, SEED = 40, 0
+COUNTS = {"controller": 31, "bridge": 20}  # whose benches are the slowest
 
 
 def _cells(fates: Counter[str]) -> list[str]:
