@@ -54,7 +54,7 @@ def test_a_wrong_output_is_noticed():
 @pages_with("python", "pycon")
 def test_python_examples_run(page, folder):
     for block in blocks(page, "python"):
-        exec(block, {"__name__": "__main__"})
+        exec(block, {"__name__": "example"})
     gc.collect()  # an example's unused components warn as they go
     session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, str(page), 0)
     assert not doctest.DocTestRunner(verbose=False).run(session).failed

@@ -37,6 +37,12 @@ class MemoryOptions(TypedDict, total=False):
     fold_address: bool
 
 
+class RamOptions(MemoryOptions, total=False):
+    init: Image | None
+    init_format: str | None
+    init_base: int | None
+
+
 class _EccMemory(wiring.Component):
     def __init__(
         self,
@@ -120,14 +126,7 @@ class _EccMemory(wiring.Component):
         return m
 
 
-class EccRam(_EccMemory):
-    """Block RAM that corrects, repairs, scrubs and logs its errors.
-
-    A read is answered after `latency` cycles, 4 + stages on the native port, where reads and whole-word writes
-    run at one a cycle. `register_addresses` gives each register's address on the chosen port, in words.
-    `init` is a firmware image to start with, as a path or as the file's bytes; the fill leaves its words alone.
-    """
-
+class _MemoryWithImage(_EccMemory):
     def __init__(
         self,
         code: LinearCode,
@@ -144,6 +143,18 @@ class EccRam(_EccMemory):
     def _kept_words(self, code: LinearCode, depth: int) -> int:
         self._data = image_words(code, depth, *self._source)
         return len(self._data)
+
+
+class EccRam(_MemoryWithImage):
+    """Block RAM that corrects, repairs, scrubs and logs its errors.
+
+    A read is answered after `latency` cycles, 4 + stages on the native port, where reads and whole-word writes
+    run at one a cycle. `register_addresses` gives each register's address on the chosen port, in words.
+    `init` is a firmware image to start with, as a path or as the file's bytes; the fill leaves its words alone.
+    """
+
+    def __init__(self, code: LinearCode, **options: Unpack[RamOptions]) -> None:
+        super().__init__(code, **options)
 
     def elaborate(self, platform: object) -> Module:
         return self._assemble(BlockRam(self._features, self._fold, self._image))

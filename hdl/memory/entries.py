@@ -7,7 +7,7 @@ from typing import Any
 from ...golden import LinearCode
 from ..block import Block
 from ..codec.logic import check_decodable
-from .blocks import EccController, EccRam, MemoryOptions
+from .blocks import EccController, EccRam, MemoryOptions, RamOptions
 
 _OPTIONS = tuple(MemoryOptions.__annotations__)
 
@@ -21,7 +21,7 @@ RAM = Block(
     "ram",
     EccRam,
     LinearCode,
-    (*_OPTIONS, "init", "init_format", "init_base"),
+    tuple(RamOptions.__annotations__),
     has_registers=True,
     check=check_decodable,
     bits_per_cycle=_rate,

@@ -169,7 +169,7 @@ class TestOnLinux:
             resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))
 
         run(*ECCFORGE, "generate", "secded:32", "--block", "ram", "--depth", 1 << 24, "-o", tmp_path, preexec_fn=cap)
-        assert "cells [16777215:0]" in (tmp_path / "secded_32_ram.v").read_text()
+        assert "cells [0:16777215]" in (tmp_path / "secded_32_ram.v").read_text()
 
     @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
     def test_an_interrupt_leaves_no_simulator_and_no_file(self, tmp_path, number):

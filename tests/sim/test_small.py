@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 import pytest
 from amaranth import Module
 from amaranth.lib import fifo, wiring
@@ -101,7 +102,6 @@ def test_two_clocks_still_map_to_block_ram():
     assert all(row["block_rams"] and row["flops"] < 120 for row in report_on(both, ["ice40", "ecp5"], Tools(), seeds=0))
 
 
-@pytest.mark.filterwarnings("ignore:.*created but never used")
 @pytest.mark.parametrize("kind", [EccDualPortRam, EccFifo])
 @pytest.mark.parametrize(
     ("name", "options"),
