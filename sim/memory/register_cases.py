@@ -49,11 +49,19 @@ class RegisterCases(Cases):
             await self.check_log()
             self.done()
         await self.scrub(0)
+        if "inject" in self.job.parts:  # no other register shows `ARMED`
+            await self.put("INJECT", 1)
+            if "scrub" in self.job.parts:
+                await self.put("SCRUB_PASSES", 0)
+                await self.expect("SCRUB_PASSES", 0)
+            await self.expect("INJECT", 1)
+            await self.check_log()
+            await self.put("INJECT", 0)
 
     async def interrupts(self) -> None:
         for first in (Status.CORRECTED, Status.UNCORRECTABLE) if "log" in self.job.parts else ():
             await self._meet_both_kinds()
-            pending = sum(status for status, count in self.model.counts.items() if count)
+            pending: int = sum(status for status, count in self.model.counts.items() if count)
             for cleared in (0, first, 3):
                 await self.put("IRQ_PENDING", cleared)
                 pending &= ~cleared
