@@ -57,10 +57,14 @@ def run_bench(
     except ToolFailed as error:
         raise BuildFailed(str(error), error.log) from None
 
+    done = 0
+
     def poll() -> None:
+        nonlocal done
         with contextlib.suppress(OSError, ValueError):
-            if progress:
-                progress(min(1, int((folder / PROGRESS_FILE).read_bytes()) / job.work))
+            done = int((folder / PROGRESS_FILE).read_bytes())
+        if progress:
+            progress(min(1, done / job.work))
 
     ((status, log),) = attempt([command], poll)
     if waves and (folder / simulators.WAVES).exists():

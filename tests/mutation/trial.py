@@ -1,9 +1,7 @@
 """Decide each mutant's fate, and keep it between runs."""
 
-import _thread
 import inspect
 import json
-import threading
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -30,19 +28,18 @@ class Outcome(NamedTuple):
 
 def simulated(design: Design, verilog: str, seconds: float = 3600) -> Outcome:
     """Only a mismatch that the bench reports is a catch."""
-    alarm = threading.Timer(seconds, _thread.interrupt_main)
-    alarm.start()
     deadline = time.monotonic() + seconds
+
+    def watch(share: float) -> None:
+        if time.monotonic() > deadline:
+            raise TimeoutError
+
     try:
-        verdict = sim.verify(design, verilog=verilog, simulator="icarus")
+        verdict = sim.verify(design, verilog=verilog, simulator="icarus", progress=watch)
     except ToolFailed as error:
         return Outcome(CRASHED, str(error))
-    except KeyboardInterrupt:
-        if time.monotonic() < deadline - 1:
-            raise
+    except TimeoutError:
         return Outcome(HUNG)
-    finally:
-        alarm.cancel()
     return Outcome(CAUGHT, verdict.mismatch.what) if verdict.mismatch else Outcome(PASSED)
 
 
