@@ -25,7 +25,7 @@ class Case(NamedTuple):
     maker: str
     source: Callable[[], peers.Source]
     use: Use = _BARE
-    large: bool = False  # past the iCE40, and minutes to place: measured on ECP5 alone, with one seed
+    large: bool = False  # minutes to place: measured on ECP5 alone, with one seed
 
 
 def _ours(name: str, block: str, **options: Any) -> Callable[[], peers.Source]:
@@ -97,7 +97,7 @@ def memories() -> Iterator[Case]:
         title = f"`{block}`, 1024 by 32, `--no-inject`"
         yield Case(title, OURS, _ours("secded:32", block, inject=False))
         yield Case(f"{title[:-1]} --stages max`", OURS, _ours("secded:32", block, inject=False, stages="max"))
-    yield Case("`bridge`, `secded:64` on 64 bits", OURS, _ours("secded:64", "bridge", data_width=64))
+    yield Case("`bridge`, `secded:64` on 64 bits, 1 GiB", OURS, _ours("secded:64", "bridge", data_width=64, size=1 << 30), large=True)
 
 
 def lut6() -> Iterator[Case]:
