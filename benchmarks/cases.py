@@ -97,7 +97,12 @@ def memories() -> Iterator[Case]:
         title = f"`{block}`, 1024 by 32, `--no-inject`"
         yield Case(title, OURS, _ours("secded:32", block, inject=False))
         yield Case(f"{title[:-1]} --stages max`", OURS, _ours("secded:32", block, inject=False, stages="max"))
-    yield Case("`bridge`, `secded:64` on 64 bits, 1 GiB", OURS, _ours("secded:64", "bridge", data_width=64, size=1 << 30), large=True)
+    yield Case(
+        "`bridge`, `secded:64` on 64 bits, 1 GiB",
+        OURS,
+        _ours("secded:64", "bridge", data_width=64, size=1 << 30),
+        large=True,
+    )
 
 
 def lut6() -> Iterator[Case]:
