@@ -2,10 +2,9 @@
 
 import contextlib
 import json
-import os
 import signal
 import sys
-import threading
+import warnings
 from collections.abc import Sequence
 from functools import cache
 from importlib.metadata import version
@@ -15,8 +14,9 @@ from typing import NamedTuple
 from .. import golden, hdl
 from ..hdl import Design
 from ..hdl.text.ports import Port
+from ..toolchain.errors import OnceNote
 from ..toolchain.files import cached, digest, is_cached, scratch
-from ..toolchain.system import cores, stop_signals
+from ..toolchain.system import can_fork, cores, stop_signals
 
 _KIND = "verilog"  # the cache's folder, for both languages
 
@@ -67,18 +67,17 @@ def _stop_only_once() -> None:
 def _fill_cache(design: Design, language: str) -> None:
     with contextlib.suppress(BaseException):  # whoever needs the design meets the same error, and reports it
         _stop_only_once()
+        warnings.simplefilter("ignore", OnceNote)  # the parent has the same wait, and says so
         generated(design, language)
 
 
 def generate_together(designs: Sequence[Design], language: str = "verilog") -> None:
     """Put the designs in the cache side by side. Where that cannot be done, they are made when needed."""
     missing = [design for design in designs if not is_cached(_KIND, _key(design, language))]
-    if min(len(missing), cores()) < 2 or threading.active_count() > 1:
+    if min(len(missing), cores()) < 2 or not can_fork():
         return
-    from multiprocessing import get_all_start_methods, get_context
+    from multiprocessing import get_context
 
-    if get_all_start_methods()[0] == "spawn" or not hasattr(os, "fork"):  # there is no fork, or it is not safe
-        return
     with contextlib.ExitStack() as stack:
         helpers = [get_context("fork").Process(target=_fill_cache, args=[design, language]) for design in missing[:-1]]
         for helper in helpers:

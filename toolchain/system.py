@@ -1,4 +1,4 @@
-"""All that depends on the operating system. Each function asks whether a feature exists, and has a way without it."""
+"""What depends on the operating system. Each function asks whether a feature exists, and has a way without it."""
 
 import contextlib
 import errno
@@ -7,6 +7,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Iterator
 from typing import IO, Any
 
@@ -23,6 +24,13 @@ def stop_signals() -> list[signal.Signals]:
 def cores() -> int:
     """How many this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def can_fork() -> bool:
+    """Whether this process may fork now. Python spawns by default where that is not safe."""
+    from multiprocessing import get_all_start_methods
+
+    return hasattr(os, "fork") and get_all_start_methods()[0] != "spawn" and threading.active_count() == 1
 
 
 def has_process_groups() -> bool:

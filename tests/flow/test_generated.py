@@ -1,5 +1,7 @@
 import multiprocessing
+import os
 import signal
+import subprocess
 import sys
 
 import pytest
@@ -25,3 +27,15 @@ def test_a_helper_that_is_stopped_twice_still_cleans_up(first, tmp_path, monkeyp
     helper.start()
     helper.join()
     assert [path.name for path in tmp_path.iterdir()] == ["cleaned up"]
+
+
+def test_a_first_run_says_once_that_it_compiles(tmp_path):
+    """The encoder and the decoder are made side by side, and both wait for the same compile."""
+    script = (
+        "from eccforge.toolchain import amaranth_yosys; amaranth_yosys._compiled = lambda: False;"
+        "from eccforge.cli import main; main()"
+    )
+    environment = os.environ | {"ECCFORGE_CACHE": str(tmp_path / "cache")}
+    command = [sys.executable, "-c", script, "generate", "hamming:4"]
+    done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True)
+    assert done.stderr.count("compiling amaranth-yosys") == 1
