@@ -22,7 +22,7 @@ def fusesoc_files(designs: Sequence[Design], language: str = "verilog") -> dict[
     blocks = ", ".join(design.block for design in designs)
     lines = [
         "CAPI=2:",
-        f"name: eccforge:ecc:{name}:1.0.0",
+        f"name: eccforge:ecc:{name}:1.0.0",  # other cores may depend on this version, so it is not the package's
         f"description: {json.dumps(printable(f'{first.code.name}: {blocks}'))}",
         "filesets:",
         "  rtl:",

@@ -134,7 +134,7 @@ class Wires:
         return wire
 
     def _nameless(self, width: int, scope: Scope) -> Wire:
-        return Wire(self.names.new("term", scope), width, ".".join(scope), nameless=True)
+        return Wire(self.names.new("term", scope), width, ".".join(scope))
 
     def cover(self, nets: Nets, scope: Scope) -> None:
         """Give a wire to those of the nets that have none."""

@@ -18,7 +18,6 @@ class Wire:
     direction: str = ""  # of a port: "input" or "output"
     start: int | None = None  # of a register
     from_memory: bool = False  # a memory's own register, whose start value only a simulator has
-    nameless: bool = False
     purpose: str = ""  # of its logic
     attributes: Attributes = field(default_factory=dict)
     read: bool = False
