@@ -105,7 +105,9 @@ class CrcAppend(_FrameBlock):
         m = Module()
         lanes, beat = self._lanes, self._pipeline.o
         # The outgoing beat, and above it the bytes of the CRC that spill into later ones.
-        data, spilt = Signal(8 * lanes, name="data", reset_less=True), Signal(8 * self._crc_bytes, name="spilt")
+        # A reset would put one more LUT between a stall and their enables. The queue needs `spilt` to start empty.
+        data = Signal(8 * lanes, name="data", reset_less=True)
+        spilt = Signal(8 * self._crc_bytes, name="spilt", reset_less=not self._queued)
         keep, last, user = Signal(len(beat.keep), name="keep"), Signal(name="last"), Signal(name="user")
         valid, spills, wide = keep[0], keep[lanes], Cat(data, spilt)
         outgoing = (data, keep[:lanes], named(m, "ends", last & ~spills), named(m, "ends_bad", user & ~spills))
