@@ -63,7 +63,8 @@ class _Bench:
         elif run.title.startswith(LONG_FRAMES):
             self.session.note(
                 f"Its rate with no stall is {rate:.2f} beats a cycle in long frames, and {self.short_rate:.2f} in short"
-                f" ones. A frame of {len(run.frames[0].sent):,} bytes begins to come out after {latency} cycles."
+                f" ones. A frame of {len(run.frames[0].sent):,} bytes begins to come out after {latency}"
+                f" cycle{'s' * (latency != 1)}."
             )
 
     async def passes(self, run: Run) -> bool:
