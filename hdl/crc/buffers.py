@@ -14,6 +14,7 @@ from ..logic.network import Network
 from ..wires import delayed, named
 
 _ONE_BANK, _BANK = 80, 32  # bits: the most that are left whole, and those in each bank of more
+_RAM = 16  # bits in the widest word of an iCE40's block RAM
 _LEAST_CYCLES, _LEAST_BITS = 4, 256  # below either, flip-flops cost less than a RAM
 
 # A pointer is a shift register that visits every address but the last: one LUT, where a counter needs a carry chain.
@@ -52,9 +53,12 @@ def _ram(m: Module, name: str, data: Value, write_at: Value, read_at: Value) -> 
     return reader
 
 
-def _banks(value: Value) -> list[Value]:
-    size = _BANK if len(value) > _ONE_BANK else _ONE_BANK
+def _cut(value: Value, size: int) -> list[Value]:
     return [value[start : start + size] for start in range(0, len(value), size)]
+
+
+def _banks(value: Value) -> list[Value]:
+    return _cut(value, _BANK if len(value) > _ONE_BANK else _ONE_BANK)
 
 
 def delay_line(m: Module, value: Value, cycles: int, *, name: str, ram: bool, margins: bool = False) -> Value:
@@ -83,12 +87,15 @@ class _Bank(wiring.Component):
         source, read_at = self.source, Signal(self._bits, name="read_at")
         writing = Signal(self._bits + 1, name="writing")  # the pointer, and above it the bit that it last shifted out
         write_at, newest_at = writing[:-1], writing[1:]
-        reader = _ram(m, "ram", self.beat, write_at, read_at)
         landed, remains = Signal(name="landed"), Signal(name="remains")
         waiting = named(m, "waiting", landed | remains)  # a beat is in the RAM
         advance = named(m, "advance", ~source.valid | source.ready)
         will_remain = self._remains(m, Cat(landed, remains, source.valid, source.ready, read_at, newest_at))
-        m.d.comb += [reader.en.eq(advance), source.payload.eq(reader.data)]
+        # Block RAMs lie far apart, so each has its own copy of `valid` from which to make its read enable.
+        for index, (part, read) in enumerate(zip(_cut(self.beat, _RAM), _cut(source.payload, _RAM), strict=True)):
+            reader, full = _ram(m, f"ram{index}", part, write_at, read_at), Signal(name=f"full{index}")
+            m.d.sync += full.eq(waiting | (full & ~source.ready))
+            m.d.comb += [reader.en.eq(~full | source.ready), read.eq(reader.data)]
         m.d.sync += [source.valid.eq(waiting | ~advance), remains.eq(will_remain)]
         m.d.sync += [
             # The second term is never true. It keeps synthesis from giving all the banks one such register.
