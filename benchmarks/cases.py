@@ -85,7 +85,7 @@ def strong() -> Iterator[Case]:
 
 
 def streams() -> Iterator[Case]:
-    for width, stages in ((8, 0), (64, 0), (64, 4), (64, 5), (64, "max"), (512, "max")):
+    for width, stages in ((8, 0), (64, 0), (64, 3), (64, 4), (64, "max"), (512, "max")):
         for block in ("append", "check"):
             title = f"`{block}`, {width} bits, `--stages {stages}`"
             yield Case(title, OURS, _ours(_CRC32, block, data_width=width, stages=stages), large=width > 64)
