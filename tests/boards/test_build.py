@@ -52,10 +52,7 @@ endmodule
 
 @pytest.mark.parametrize(
     "name",
-    [
-        pytest.param(name, marks=[] if name in ("icebreaker", "ulx3s-12f") else pytest.mark.slow)
-        for name in board_names()
-    ],
+    [pytest.param(name, marks=[] if name == "icebreaker" else pytest.mark.slow) for name in board_names()],
 )
 def test_a_real_bitstream_meets_timing(cli, name):
     result = cli("board", "build", name, "-o", "out", "--json").json

@@ -56,6 +56,7 @@ def test_the_ram_maps_to_block_ram(family, blocks):
     assert size(design("secded:32", "ram", bus="wishbone"), family)["block_rams"] == blocks
 
 
+@pytest.mark.slow
 def test_a_part_that_is_left_out_costs_nothing():
     def flops(**options):
         return size(design("secded:16", "ram", depth=256, counter_width=8, **options))["flops"]
