@@ -9,6 +9,8 @@ from .cases import WHOLE_PASSES_UP_TO, Steps
 from .ports import NativePort, Request
 from .register_cases import RegisterCases
 
+_MOST_TURNS = 32
+
 
 class _Bench(RegisterCases):
     def random_request(self, hot: list[int]) -> Request:
@@ -68,6 +70,14 @@ class _Bench(RegisterCases):
             await self.heal()
             self.done()
 
+    async def resets_in_turn(self) -> None:
+        """The commands in flight have a ring of slots. Stop it at each, where a register with no reset would show."""
+        slots = self.job.latency + 1
+        for extra in range(min(slots, _MOST_TURNS) + 1 if self.job.depth <= WHOLE_PASSES_UP_TO else 0):
+            await self.reset()
+            await self.run([Request(self.rng.choice(self.addresses)) for _ in range(slots + extra)])
+            self.done()
+
     async def run_all(self) -> None:
         await self.start()
         steps: Steps = {
@@ -79,6 +89,7 @@ class _Bench(RegisterCases):
             "random transactions with upsets and stalls": self.traffic,
             **self.register_cases,
             "resets under traffic": self.resets,
+            "resets after each number of requests": self.resets_in_turn,
         }
         for self.title, step in steps.items():
             await step()

@@ -59,3 +59,13 @@ def test_a_bench_that_crashes_or_hangs_has_caught_nothing():
     design = SUBJECTS["encoder"]
     assert simulated(design, f"module {design.top}(); endmodule").fate == CRASHED
     assert simulated(design, design.verilog.replace("endmodule", "initial forever; endmodule", 1), 2).fate == HUNG
+
+
+@pytest.mark.slow
+def test_one_slot_of_the_tracker_that_lacks_its_reset_is_caught():
+    victim = Victim(SUBJECTS["controller"])
+    (slot,) = (name.nets[6] for name in victim.netlist.names if name.text == "tail")
+    (register,) = (each for each in victim.netlist.registers if slot in each.output)
+    after_reset, cells = register.data[register.output.index(slot)], victim.netlist.cells
+    (fault,) = (each for each in victim.terms if cells[each.term[0]].output[each.term[2] :][:1] == (after_reset,))
+    assert simulated(victim.design, victim.verilog(fault)).fate == CAUGHT
