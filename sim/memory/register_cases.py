@@ -22,18 +22,18 @@ class RegisterCases(Cases):
         every = {"log": ("IRQ_ENABLE", 2), "scrub": ("SCRUB_INTERVAL", 32), "inject": ("INJECT_MASK", self.job.code.n)}
         return dict(register for part, register in every.items() if part in self.job.parts)
 
-    async def _meet(self, error: int) -> None:
+    async def _meet(self, error: int, address: int | None = None) -> None:
         """Read a word with this error, if the code has such an error, and write it anew."""
-        address = self.rng.choice(self.addresses)
+        address = self.rng.choice(self.addresses) if address is None else address
         if error:
             await self.upset([(address, error)])
             await self.run([Request(address)])
             await self.run([self.write(address)])
             await self.settle()
 
-    async def _meet_both_kinds(self) -> None:
+    async def _meet_both_kinds(self, address: int | None = None) -> None:
         for error in self.rng.sample([self.errors.correctable(), self.errors.fatal()], 2):
-            await self._meet(error)
+            await self._meet(error, address)
 
     async def settings(self) -> None:
         """Each keeps every bit, whatever is written to the others, and writing it leaves the log alone."""
@@ -126,10 +126,10 @@ class RegisterCases(Cases):
     async def counters_and_reset(self) -> None:
         """Count up a step at a time, to the top if that is near, set every setting's bits, and reset."""
         await self._count_passes()
-        for _ in range(_MOST_COUNTED if "log" in self.job.parts else 0):
+        for step in range(_MOST_COUNTED if "log" in self.job.parts else 0):
             await self.put("FIRST_KIND", 0)
             self.model.first = None
-            await self._meet_both_kinds()
+            await self._meet_both_kinds(self.job.depth - 1 if step == _MOST_COUNTED - 1 else None)
             await self.check_log()
             self.done()
         cleared = self._settings | ({"INJECT": 1} if "inject" in self.job.parts else {})
@@ -138,6 +138,9 @@ class RegisterCases(Cases):
         await self.reset()
         for name in sorted(cleared.keys() - {"SCRUB_INTERVAL"}):
             await self.expect(name, 0)
+        if "log" in self.job.parts and not self.outlives_reset(0):  # or else an old error may be met at once
+            for name in ("FIRST_ADDRESS", "FIRST_SYNDROME", "LATEST_ADDRESS", "LATEST_SYNDROME"):
+                await self.expect(name, 0)
         if "scrub" in self.job.parts and not 0 < self.job.scrub_interval * self.pass_steps < 100:
             await self.expect("SCRUB_PASSES", 0)
         await self.check_log()
