@@ -46,11 +46,11 @@ class BridgeRig(RegisterCases):
         Clock(dut.clk, PERIOD_NS, unit="ns", impl="gpi").start(start_high=False)
         await self.reset(first=True)
 
-    async def reset(self, *, first: bool = False) -> None:
+    async def reset(self, *, first: bool = False, cycles: int | None = None) -> None:
         dut, job, fill = self.dut, self.job, "fill" in self.job.parts
         dut.rst.value = 1
         self.stall(0)
-        await ClockCycles(dut.clk, self.rng.randint(1, 2))
+        await ClockCycles(dut.clk, cycles or self.rng.randint(1, 2))
         self.port.forget()
         dut.rst.value = 0
         await RisingEdge(dut.clk)

@@ -6,7 +6,7 @@ import cocotb
 
 from ..session import Failure, Session
 from .cases import WHOLE_PASSES_UP_TO, Steps
-from .ports import NativePort, Request
+from .ports import PATIENCE, NativePort, Request
 from .register_cases import RegisterCases
 
 _MOST_TURNS = 32
@@ -78,6 +78,43 @@ class _Bench(RegisterCases):
             await self.run([Request(self.rng.choice(self.addresses)) for _ in range(slots + extra)])
             self.done()
 
+    @property
+    def moments(self) -> range:
+        """The cycles from a command to its entry in the log. A bus's master cannot be stopped in each."""
+        if not isinstance(self.port, NativePort) or self.job.depth > WHOLE_PASSES_UP_TO:
+            return range(0)
+        return range(min(self.job.latency + 3, _MOST_TURNS))
+
+    async def resets_in_a_read(self) -> None:
+        """A reset of one cycle, as a second would clear what the first had let through to the next register."""
+        address = self.addresses[-1]
+        for moment in self.moments:
+            for error in filter(None, (self.errors.correctable(), self.errors.fatal())):
+                assert isinstance(self.port, NativePort)
+                await self.upset([(address, error)])
+                self.unsure.add(address)
+                await self.port.run([Request(address)], stop_after=moment + 1)
+                await self.wait(moment + 1 - self.port.cycles)
+                await self.reset(cycles=1)
+                await self.check_log_is_new()
+                await self.heal()
+                self.done()
+
+    async def resets_at_the_end_of_a_pass(self) -> None:
+        for moment in self.moments if self.can_scrub and self.job.depth > 1 else ():
+            await self.scrub(1)
+            place = 0
+            for _ in range(PATIENCE + 4 * self.job.depth * self.job.latency):
+                if place > (place := self.next_to_scrub()):
+                    break
+                await self.wait(1)
+            else:
+                raise Failure(f"{self.title}: no pass ended")
+            await self.wait(moment)
+            await self.reset(cycles=1)
+            await self.check_log_is_new()
+            self.done()
+
     async def run_all(self) -> None:
         await self.start()
         steps: Steps = {
@@ -90,6 +127,8 @@ class _Bench(RegisterCases):
             **self.register_cases,
             "resets under traffic": self.resets,
             "resets after each number of requests": self.resets_in_turn,
+            "resets at each moment of a read with an error": self.resets_in_a_read,
+            "resets at each moment of a scrub pass's end": self.resets_at_the_end_of_a_pass,
         }
         for self.title, step in steps.items():
             await step()

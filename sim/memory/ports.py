@@ -91,6 +91,15 @@ class NativePort(MemoryPort):
         self.offer(None)
         return responses
 
+    async def watch_silence(self) -> None:
+        """From the end of a reset to the first request that is taken, nothing may be answered."""
+        dut, taken = self.dut, False
+        while not taken:
+            await self.edge
+            if known(dut.rsp_valid):
+                raise Failure("a response outlived a reset")
+            taken = bool(known(dut.req_valid) and known(dut.req_ready))
+
     async def register(self, address: int, value: int | None = None) -> Response:
         dut = self.dut
         dut.reg_addr.value, dut.reg_write.value, dut.reg_wdata.value = address, int(value is not None), value or 0

@@ -138,13 +138,16 @@ class RegisterCases(Cases):
         await self.reset()
         for name in sorted(cleared.keys() - {"SCRUB_INTERVAL"}):
             await self.expect(name, 0)
+        await self.check_log_is_new()
+        self.done()
+
+    async def check_log_is_new(self) -> None:
         if "log" in self.job.parts and not self.outlives_reset(0):  # or else an old error may be met at once
             for name in ("FIRST_ADDRESS", "FIRST_SYNDROME", "LATEST_ADDRESS", "LATEST_SYNDROME"):
                 await self.expect(name, 0)
         if "scrub" in self.job.parts and not 0 < self.job.scrub_interval * self.pass_steps < 100:
             await self.expect("SCRUB_PASSES", 0)
         await self.check_log()
-        self.done()
 
     @property
     def register_cases(self) -> Steps:

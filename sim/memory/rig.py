@@ -13,7 +13,7 @@ from ...hdl.memory.contents import MAX_IMAGE_WORDS
 from ..session import PERIOD_NS, Failure, Session, Values, known
 from .cells import Cells, RamCells, SlowMemory
 from .job import MemoryJob
-from .ports import PATIENCE, PORTS, Request
+from .ports import PATIENCE, PORTS, NativePort, Request
 from .upsets import Upsets
 
 _WORKING_SET = 24
@@ -79,11 +79,13 @@ class Rig:
         expected: Values = {"codeword": self.model.stored(wrong[0])}
         raise Failure(f"{self.title}: the stored word is wrong", {"address": wrong[0]}, expected, stored)
 
-    async def reset(self, *, first: bool = False) -> None:
+    async def reset(self, *, first: bool = False, cycles: int | None = None) -> None:
         dut, fill = self.dut, "fill" in self.job.parts
         dut.rst.value = 1
-        await ClockCycles(dut.clk, self.rng.randint(1, 2))
+        await ClockCycles(dut.clk, cycles or self.rng.randint(1, 2))
         dut.rst.value = 0
+        if isinstance(self.port, NativePort):
+            self.session.beside(self.port.watch_silence())
         await RisingEdge(dut.clk)
         self.model.reset(fill=fill)
         await self.stop_first_scrub()

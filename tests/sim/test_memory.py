@@ -85,6 +85,29 @@ def test_a_planted_fault_in_the_hazard_logic_is_caught(hazard, monkeypatch):
     assert not verify(design("secded:16", "controller", depth=5), verilog=verilog, words=1000).passed
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "register",
+    [
+        "registers_first_address",
+        "registers_latest_syndrome",
+        "sequencer_events_corrected",
+        "sequencer_events_uncorrectable",
+        "sequencer_events_pass_done",
+        "tracker_retiring",
+        "store_storage_done",
+        "store_storage_loaded",
+    ],
+)
+def test_a_register_that_lacks_its_reset_is_caught(register):
+    needs("iverilog", "iverilog")
+    subject, right = design("secded:16", "ram", depth=8, scrub_interval=16), f"if (rst) {register} <= "
+    assert subject.verilog.count(right) == 1
+    verilog = subject.verilog.replace(right, right.replace("(rst)", "(1'b0)"))
+    verdict = verify(subject, verilog=verilog, simulator="icarus", words=100)
+    assert not verdict.passed and "reset" in verdict.mismatch.what
+
+
 @pytest.mark.parametrize("fault", ["filled over", "one word wrong", "not folded"])
 def test_a_wrong_image_or_fold_is_caught(fault, monkeypatch):
     subject = design("secded:16", "ram", depth=100, init=bytes(range(128, 250)), fold_address=True, **LEAN)
