@@ -78,6 +78,7 @@ def test_ones_own_platform_is_built_and_missed_timing_fails(cli, tmp_path):
     assert result.status == 1 and "timing is missed" in result.err
 
 
+@pytest.mark.slow
 def test_the_icebreaker_bitstream_passes_its_self_test_and_answers(tmp_path):
     needs("icebox_vlog", "fpga-icestorm")
     chosen = board("icebreaker")
@@ -112,6 +113,7 @@ def test_the_programmer_knows_our_arguments(cli, name, persist):
     assert known_as in run(program, "--list-boards").split()
 
 
+@pytest.mark.slow
 def test_report_places_and_routes_for_both_families(cli):
     rows = cli("report", "hamming:4", "--block", "decoder", "--stages", 1, "--seeds", 1, "--json").json["results"]
     assert [row["family"] for row in rows] == ["ice40", "ecp5"]

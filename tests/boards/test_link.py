@@ -34,6 +34,7 @@ def test_the_simulated_board_passes_and_a_wrong_design_is_named(cli):
             assert result.status == 1 and "wrong design" in result.err
 
 
+@pytest.mark.slow
 def test_line_errors_are_survived(cli):
     with simulated("icebreaker", "--code", "hamming:4,extended", "--noise", "0.003") as port:
         result = cli("board", "test", "icebreaker", "--port", port, "--json")

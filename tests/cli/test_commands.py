@@ -164,6 +164,7 @@ def test_a_missing_simulator_exits_3(cli, monkeypatch):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's limits and /proc")
 class TestOnLinux:
+    @pytest.mark.slow
     def test_generate_works_under_a_memory_cap(self, tmp_path):
         def cap():
             resource.setrlimit(resource.RLIMIT_AS, (2 << 30, 2 << 30))

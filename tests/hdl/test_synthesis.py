@@ -76,6 +76,7 @@ def test_the_lut6_target_is_smallest_on_xilinx(tmp_path):
     assert luts("lut6") < min(luts("lut4"), luts("generic"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("subject", [design("secded:32", "decoder", stages=1), design(CRC32, "crc", data_width=16)])
 def test_the_synthesised_netlist_is_right(subject, tmp_path):
     cells, netlist = synthesised(subject, "synth_ice40", tmp_path)

@@ -68,6 +68,7 @@ def test_a_planted_fault_in_an_engine_is_caught(fault, subject):
     assert mismatch.expected != mismatch.actual
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("block", "port", "value"),
     [("check", "m_axis_tuser", "1'b0"), ("append", "s_axis_tready", "1'b1"), ("append", "m_axis_tkeep", "2'b11")],
@@ -102,6 +103,7 @@ def run_together(crcs, options, folder):
     assert mismatch is None and check.count == len(script) > 50
 
 
+@pytest.mark.slow
 def test_a_spread_of_the_catalogue_in_hardware(tmp_path):
     run_together(crc_catalogue()[::12], {"data_width": 8}, tmp_path)
 

@@ -72,6 +72,7 @@ def test_a_long_run_shows_no_silent_corruption(block):
     assert 100_000 in [check.count for check in verdict.checks]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hazard", HAZARDS)
 def test_a_planted_fault_in_the_hazard_logic_is_caught(hazard, monkeypatch):
     source, (right, wrong) = Path(sequencer.__file__).read_text(), HAZARDS[hazard]
@@ -108,6 +109,7 @@ def test_a_register_that_lacks_its_reset_is_caught(register):
     assert not verdict.passed and "reset" in verdict.mismatch.what
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ["filled over", "one word wrong", "not folded"])
 def test_a_wrong_image_or_fold_is_caught(fault, monkeypatch):
     subject = design("secded:16", "ram", depth=100, init=bytes(range(128, 250)), fold_address=True, **LEAN)

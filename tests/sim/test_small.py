@@ -58,6 +58,7 @@ def test_a_planted_fault_is_caught(block, pattern, replacement):
     assert verify(subject, verilog=planted(subject.verilog, pattern, replacement), words=300).mismatch
 
 
+@pytest.mark.slow
 def test_a_reset_that_is_too_short_for_the_other_side_is_caught():
     subject = design("hamming:4", "fifo", depth=8, **TWO)
     verdict = verify(subject, verilog=planted(subject.verilog, r"flush_clearing <= \w+", "flush_clearing <= w_rst"))
@@ -89,6 +90,7 @@ def test_the_fifo_joins_amaranths_streams():
     assert received == list(range(200, 210))
 
 
+@pytest.mark.slow
 def test_the_dual_port_ram_is_block_ram_and_at_most_15_luts_more_than_its_codec():
     codec = [design("secded:32", "encoder"), design("secded:32", "decoder"), design("secded:32", "dpram", inject=False)]
     rows = report_on(codec, ["ice40", "ecp5"], Tools(), seeds=0, skip=["syndrome"])
