@@ -50,10 +50,8 @@ endmodule
 """
 
 
-@pytest.mark.parametrize(
-    "name",
-    [pytest.param(name, marks=[] if name == "icebreaker" else pytest.mark.slow) for name in board_names()],
-)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", board_names())
 def test_a_real_bitstream_meets_timing(cli, name):
     result = cli("board", "build", name, "-o", "out", "--json").json
     content = Path(result["bitstream"]).read_bytes()
