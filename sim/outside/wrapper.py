@@ -206,15 +206,26 @@ class Wiring:
         drives = {name: list(map(later, glue.drives[name])) for name in timed} if cycles else {}
         return replace(glue, drives=glue.drives | drives, late=late, delay=cycles) if late else glue
 
+    def _likely(self, ours: Port) -> list[str]:
+        """Unused outputs that may be this result. None is taken: a wrong guess would fail a right design."""
+        fitting = [each.name for each in self.unclaimed(False) if each.width == ours.width]
+        named = [name for name in fitting if ours.name in name.lower().split("_")]
+        is_main = ours == next(filter(_is_result, self._ours.values()))
+        return named or fitting * is_main  # a width alone says little: corrected checks are as wide as a syndrome
+
     def notes(self, expected: Collection[str]) -> list[str]:
         """`expected` are the results whose absence is worth a word."""
         idle = self.unclaimed(True)
         held = {self._by_wire[wire].name: str(value) for wire, value in self._ties.items()}
         held |= {port.name: "its default" if port.has_default else "0" for port in idle}
         lacking = [name for name in expected if name not in self.chosen and _is_result(self._ours[name])]
+        likely = {port.name: self._likely(port) for port in self.open_ports() if port.name in lacking}
         remarks = {
             "Ports taken by their names or widths (--port)": self._guessed,
             "Not checked, as the design lacks them or they are not mapped": lacking,
+            "Unchecked outputs that --port may map": [
+                " or ".join(f"{ours}={name}" for name in names) for ours, names in likely.items() if names
+            ],
             "Inputs held constant (--tie)": [f"{name}={value}" for name, value in held.items()],
             "Ports left open, as they are not plain bits that go one way": self._module.unusable,
         }

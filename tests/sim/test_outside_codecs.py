@@ -119,6 +119,22 @@ def test_the_promise_of_each_code_is_required_of_its_repaired_word(check, name):
     assert check(text, name, "--budget", "2000", block="decoder").status == 0
 
 
+def test_an_output_that_went_unchecked_is_named_with_its_port_map(check):
+    source = f"""module top(input [6:0] word_i, output [3:0] q_o, output [2:0] syndrome_o, spare, output fixed, busy);
+      assign q_o = word_i[3:0], syndrome_o = word_i[6:4] ^ {HAMMING_CHECKS("word_i")};
+      assign fixed = |syndrome_o, spare = 0, busy = 0;
+    endmodule"""
+
+    def report(*ports):
+        return check(source, "hamming:4", "--port", "corrected=fixed", *ports, block="decoder")
+
+    assert "Unchecked outputs that --port may map: data=q_o, syndrome=syndrome_o.\n" in report().out
+    followed = report("data=q_o", "syndrome=")
+    assert followed.status == 1 and "Unchecked outputs" not in followed.out
+    source = source.replace("syndrome_o", "checks")
+    assert "may map: data=q_o.\n" in report().out
+
+
 def test_an_encoder_of_another_code_is_named(check):
     assert "another code: hamming:4,odd" in check(encoder([0b1011, 0b1101, 0b1110], inverted=7), "hamming:4").out
 
