@@ -18,18 +18,26 @@ class Parameters(NamedTuple):
     xorout: int
 
 
+# RevEng's CAN FD entries start at 0, as Bosch's first specification did. ISO 11898-1:2015 starts with the top bit set.
+ISO_CAN_FD = {
+    "CRC-17/CAN-FD-ISO": Parameters(17, 0x1685B, 0x10000, False, False, 0),
+    "CRC-21/CAN-FD-ISO": Parameters(21, 0x102899, 0x100000, False, False, 0),
+}
+
+
 @cache
 def named_parameters() -> dict[str, Parameters]:
-    """Every name in the RevEng catalogue, each before its aliases. Only the parameters are taken from Amaranth."""
+    """Every name in the RevEng catalogue, each before its aliases, and then ours. Amaranth gives only parameters."""
     from amaranth.lib.crc import Algorithm, catalog
 
-    return {
+    reveng = {
         re.sub(r"CRC(\d+)_", r"CRC-\1/", identifier).replace("_", "-"): Parameters(
             each.crc_width, each.polynomial, each.initial_crc, each.reflect_input, each.reflect_output, each.xor_output
         )
         for identifier, each in vars(catalog).items()
         if isinstance(each, Algorithm)
     }
+    return reveng | ISO_CAN_FD
 
 
 def doubt_about(given: Parameters) -> str:

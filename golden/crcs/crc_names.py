@@ -1,12 +1,13 @@
 """CRCs by catalogue name, by polynomial or by parameters."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 
 from .. import polynomial
-from ..errors import InputError, quoted, suggestion
-from .catalogue import Parameters, named_parameters
+from ..errors import InputError, note, quoted, suggestion
+from .catalogue import ISO_CAN_FD, Parameters, named_parameters
 from .crc import Crc
 
 # Aliases that the RevEng catalogue lists, or that are in common use, and that Amaranth's names do not cover.
@@ -25,10 +26,15 @@ _ALIASES = {
     "ccitt": "16kermit",
     "cksum": "32cksum",
     "dow": "8maximdow",
+    "17": "17canfd",
+    "21": "21canfd",
+    "17canfdnoniso": "17canfd",
+    "21canfdnoniso": "21canfd",
 }
 _REQUIRED = ("width", "poly")
 _FLAGS = ("refin", "refout")
 _KEYS = (*_REQUIRED, "init", *_FLAGS, "xorout", "check", "residue", "name")
+_PAIR = re.compile(r"""\b(\w+)\s*=\s*("[^"]*"|\u201c[^\u201d]*\u201d|'[^']*'|[^\s,;+]+(?:\s*\+\s*[^\s,;+]+)*)""")
 
 
 def _key(name: str) -> str:
@@ -53,6 +59,17 @@ def catalogue_names() -> list[str]:
 
 def find(text: str) -> Crc | None:
     """The catalogue entry with this name, if any. A name that fits several is an error."""
+    found = _entry(text)
+    name = found.name.removeprefix("crc:") if found else ""
+    if (iso := ISO_CAN_FD.get(f"{name}-ISO")) and not _key(text).endswith("noniso"):
+        note(
+            f"crc:{name} starts at 0, as non-ISO CAN FD does. ISO 11898-1:2015 starts at {iso.init:#x}:"
+            f" that is crc:{name}-ISO. crc:{name}-NON-ISO starts at 0 with no note"
+        )
+    return found
+
+
+def _entry(text: str) -> Crc | None:
     key = _key(text)
     key = _ALIASES.get(key, key)
     names = _by_name()
@@ -69,8 +86,12 @@ def parse(text: str) -> Crc:
     """Read what follows `crc:`."""
     if "=" in text:
         return _from_parameters(text)
+    return _from_name_or_polynomial(text, find)
+
+
+def _from_name_or_polynomial(text: str, look_up: Callable[[str], Crc | None]) -> Crc:
     if not re.fullmatch(r"[01\s_]+|\s*0[xb].*|.*[+^].*|\s*x\d*\s*|.*\*\*.*", text, re.I | re.S):
-        if found := find(text):
+        if found := look_up(text):
             return found
         hint = suggestion(text, _by_name()) or " `eccforge list` shows the catalogue."
         raise InputError(f"no CRC is called {quoted(text)}.{hint}")
@@ -85,27 +106,52 @@ def parse(text: str) -> Crc:
 
 
 def _from_parameters(text: str) -> Crc:
-    pair = re.compile(r"""(\w+)\s*=\s*("[^"]*"|\u201c[^\u201d]*\u201d|'[^']*'|[^\s,;]+)""")
-    if stray := pair.sub("", text).replace(",", " ").replace(";", " ").split():
+    """Pairs of key=value. A polynomial or a name may come first, and gives what the pairs do not."""
+    first_pair = _PAIR.search(text)
+    start = first_pair.start() if first_pair else 0
+    values = _pairs(text[start:])
+    if lead := text[:start].strip().rstrip(",;").strip():
+        base = _from_name_or_polynomial(lead, _entry if "init" in values else find)
+        for key in _REQUIRED:
+            if values.setdefault(key, getattr(base, key)) != getattr(base, key):
+                raise InputError(f"{key}= disagrees with {quoted(lead)}; leave one of them out")
+        values = {"init": base.init, "xorout": base.xorout} | values
+        if base.refin or base.refout:  # else one flag stands for both, as it does with no name
+            values = {"refin": base.refin, "refout": base.refout} | values
+    if missing := [key for key in _REQUIRED if key not in values]:
+        raise InputError(f"the CRC's parameters lack {missing[0]}=; an example is crc:width=16,poly=0x1021")
+    refin = bool(values.get("refin", values.get("refout")))
+    refout = bool(values.get("refout", refin))
+    parameters = values["width"], values["poly"], values.get("init", 0), refin, refout, values.get("xorout", 0)
+    # A polynomial that is written in full is in no doubt, and a CRC with a name gets no note about its form.
+    is_in_full = lead or "+" in text
+    crc = Crc(*parameters, f"crc:{Crc(*parameters, 'unnamed').parameters}" if is_in_full else "")
+    for key in ("check", "residue"):
+        if key in values and values[key] != (actual := getattr(crc, key)):
+            raise InputError(f"these parameters give {key}={actual:#x}, not {values[key]:#x}; one of them is mistyped")
+    return next((replace(crc, name=known.name) for known in crc_catalogue() if known == crc), crc)
+
+
+def _pairs(text: str) -> dict[str, int]:
+    if stray := _PAIR.sub("", text).replace(",", " ").replace(";", " ").split():
         raise InputError(f"cannot read {quoted(stray[0])} among the CRC's parameters; write each as key=value")
     values: dict[str, int] = {}
-    for typed, value in pair.findall(text):
+    width_of_terms = None
+    for typed, value in _PAIR.findall(text):
         key = typed.lower()
         if key not in _KEYS:
             raise InputError(f"a CRC has no parameter {quoted(typed)}; it has {', '.join(_KEYS)}")
         if key in values:
             raise InputError(f"the CRC's parameter {key} is given twice")
-        if key != "name":
+        if key == "poly" and "+" in value:
+            generator = polynomial.parse(value)
+            width_of_terms = generator.bit_length() - 1
+            values[key] = generator ^ 1 << width_of_terms
+        elif key != "name":
             values[key] = _value(key, value.lower())
-    if missing := [key for key in _REQUIRED if key not in values]:
-        raise InputError(f"the CRC's parameters lack {missing[0]}=; an example is crc:width=16,poly=0x1021")
-    refin = bool(values.get("refin", values.get("refout")))
-    refout = bool(values.get("refout", refin))
-    crc = Crc(values["width"], values["poly"], values.get("init", 0), refin, refout, values.get("xorout", 0))
-    for key in ("check", "residue"):
-        if key in values and values[key] != (actual := getattr(crc, key)):
-            raise InputError(f"these parameters give {key}={actual:#x}, not {values[key]:#x}; one of them is mistyped")
-    return next((replace(crc, name=known.name) for known in crc_catalogue() if known == crc), crc)
+    if width_of_terms and values.setdefault("width", width_of_terms) != width_of_terms:
+        raise InputError(f"width={values['width']} disagrees with the polynomial, whose degree is {width_of_terms}")
+    return values
 
 
 def _value(key: str, text: str) -> int:

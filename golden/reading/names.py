@@ -95,7 +95,7 @@ def _plain(name: str) -> LinearCode | Crc:
 def _without_family(name: str, family: str, argument: str) -> LinearCode | Crc:
     if family in preset_sources() and not argument:
         return preset(family)
-    if family.startswith("width="):
+    if family.startswith("width=") or re.search("[,;](init|refin|refout|xorout)=", family):
         return crc_names.parse(name)
     if found := crc_names.find(name):
         return found

@@ -1,20 +1,25 @@
+import warnings
 import zlib
 from itertools import pairwise
 
 import crccheck.crc
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eccforge.golden import Crc, InputError, Status, code, crc_catalogue, gf2, polynomial
+from eccforge.golden.errors import InputNote
 from support import CRC32, TEXTBOOK, bits
 
 KEYS = ("width", "poly", "initvalue", "reflect_input", "reflect_output", "xor_output")
 PUBLISHED = {tuple(getattr(kind, f"_{key}") for key in KEYS): kind for kind in crccheck.crc.ALLCRCCLASSES}
+ISO_CAN_FD = {"crc:CRC-17/CAN-FD-ISO": (17, 0x1685B, 0x10000), "crc:CRC-21/CAN-FD-ISO": (21, 0x102899, 0x100000)}
+REVENG = [crc for crc in crc_catalogue() if crc.name not in ISO_CAN_FD]
 
 
-@pytest.mark.parametrize("crc", crc_catalogue(), ids=lambda crc: crc.name)
+@pytest.mark.filterwarnings("ignore:.*non-ISO CAN FD")
+@pytest.mark.parametrize("crc", REVENG, ids=lambda crc: crc.name)
 def test_the_catalogue_gives_its_published_values(crc):
     theirs = PUBLISHED[crc.width, crc.poly, crc.init, crc.refin, crc.refout, crc.xorout]
     assert (crc.check, crc.residue) == (theirs._check_result, theirs._residue)
@@ -100,3 +105,61 @@ def test_the_guarantees_are_the_known_ones():
     assert "32,767 bits" in code("crc:CRC-16/ARC").guarantees()[-1]
     assert "every odd number of flipped bits" not in code(CRC32).guarantees()
     assert "every burst of up to 2 bits" in code("crc:1010").guarantees()
+
+
+@pytest.mark.parametrize("name", ISO_CAN_FD)
+def test_can_fd_starts_at_zero_with_a_note_that_names_the_iso_form(name):
+    width, poly, init = ISO_CAN_FD[name]
+    for old in (name.removesuffix("-ISO"), f"crc{width}", f"CRC{width}_CAN_FD"):
+        with pytest.warns(InputNote, match=f"11898-1:2015 starts at {init:#x}: that is {name}"):
+            assert code(old).check == crccheck.crc.Crc(width, poly).calc(b"123456789")
+    with warnings.catch_warnings(action="error"):
+        assert code(name).check == crccheck.crc.Crc(width, poly, init).calc(b"123456789")
+        assert code(name.replace("-ISO", "-NON-ISO")).init == 0
+        assert code(name.replace("-ISO", f",init={init:#x}")).name == name
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("typed", "parameters"),
+    [
+        ("crc:x^15+x^11+x^10+x^9+x^8+x^7+x^4+x^3+x^2+1,init=0x7fff", (15, 0xF9D, 0x7FFF)),
+        ("x^15+x^11+x^10+x^9+x^8+x^7+x^4+x^3+x^2+1,init=0x7fff", (15, 0xF9D, 0x7FFF)),
+        ("crc:x^16 + x^15 + x^2 + 1, init = 0xffff, refin=true", (16, 0x8005, 0xFFFF, True, True)),
+        ("crc:x^16+x^15+x^13+1 xorout=1 width=16", (16, 0xA001, 0, False, False, 1)),
+        ("crc:100000111,xorout=0x55", (8, 7, 0, False, False, 0x55)),
+        ("crc:poly=x^16 + x^12 + x^5 + 1,init=0x1d0f", (16, 0x1021, 0x1D0F)),
+        ("crc:CRC-32/ISO-HDLC,xorout=1", (32, 0x04C11DB7, 0xFFFFFFFF, True, True, 1)),
+    ],
+)
+def test_parameters_may_follow_a_polynomial_or_a_name(typed, parameters):
+    assert code(typed).check == crccheck.crc.Crc(*parameters).calc(b"123456789")
+    assert code(typed).name != "crc:CRC-32/ISO-HDLC"
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ("x^3+x+1,width=4", "disagrees"),
+        ("x^3+x+1,poly=5", "disagrees"),
+        ("poly=x^3+x+1,width=4", "disagrees"),
+        ("x^3+x+1,init=0xf", "does not fit"),
+        ("x^3+x+1,init=1,x", "cannot read 'x'"),
+        ("x^3,x+1,init=1", "cannot read the polynomial"),
+        ("0x1021,init=1", "give the width"),
+    ],
+)
+def test_parameters_that_contradict_their_polynomial_are_refused(typed, message):
+    with pytest.raises(InputError, match=message):
+        code(f"crc:{typed}")
+
+
+@pytest.mark.filterwarnings("ignore::eccforge.golden.errors.InputNote")
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from([*"x^+,= 1039;", "init=", "poly=", "width=", "0x", "crc17", "x^3+1"]), max_size=9))
+def test_any_name_gives_a_crc_or_a_refusal(pieces):
+    try:
+        crc = code("crc:" + "".join(pieces))
+    except InputError:
+        return
+    assert code(crc.name) == crc
