@@ -7,7 +7,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn, TextIO
 
 import click
 
@@ -19,7 +19,25 @@ from .output import CheckFailed, printing_notes
 FAILED, BAD_INPUT, MISSING = 1, 2, 3
 
 
-@click.group(cls=Group, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+class _PipeClosed(Exception):
+    """A BrokenPipeError on its way past click, which would turn it into the exit code of a failed check."""
+
+
+class _Commands(Group):
+    def make_context(self, *arguments: Any, **options: Any) -> click.Context:
+        try:
+            return super().make_context(*arguments, **options)  # which prints --help and --version
+        except BrokenPipeError:
+            raise _PipeClosed from None
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except BrokenPipeError:
+            raise _PipeClosed from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="eccforge", message="eccforge %(version)s")
 def eccforge() -> None:
     """Error-control hardware from one description of a code.
@@ -45,16 +63,34 @@ def _complain(message: str) -> None:
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
     try:
+        return _run_and_report(arguments)
+    except (BrokenPipeError, _PipeClosed):
+        # Python flushes both streams as it ends, and would complain of the closed one.
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                _flush(stream)
+            except BrokenPipeError:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return system.BROKEN_PIPE
+
+
+def _flush(stream: TextIO | None) -> None:
+    if stream:  # there is none after `>&-`
+        stream.flush()
+
+
+def _run_and_report(arguments: Sequence[str] | None) -> int:
+    try:
         try:
             with printing_notes():
                 status = eccforge.main(arguments, "eccforge", standalone_mode=False)
         finally:
-            sys.stdout.flush()
+            _flush(sys.stdout)
         return status if isinstance(status, int) else 0
     except CheckFailed:
         return FAILED
     except click.exceptions.NoArgsIsHelpError as error:
-        print(error.format_message())
+        print(error.format_message(), flush=True)
         return 0
     except click.UsageError as error:
         hint = f"\nSee `{error.ctx.command_path} --help`." if error.ctx else ""
@@ -64,8 +100,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
         print("interrupted", file=sys.stderr)
         return 128 + signal.SIGINT
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return system.BROKEN_PIPE
+        raise
     except (ToolMissing, ToolFailed, ChildProcessError) as error:
         _complain(str(error))
         return MISSING if isinstance(error, ToolMissing) else FAILED
