@@ -31,7 +31,7 @@ def crc_facts(crc: "Crc") -> dict[str, Any]:
 @code_argument
 @click.argument("file", type=click.File("rb"), required=False)
 @click.option("--text", help="Take this text, as UTF-8.")
-@click.option("--hex", "digits", metavar="BYTES", help="Take these bytes, as in '31 32 33'.")
+@click.option("--hex", "digits", metavar="BYTES", help="Take these bytes, as in '31 32 33', or as a hex dump or a C array.")
 @click.option(
     "--word-bits", type=NUMBER, default=8, help="Take the bytes as little-endian words of this size, as an STM32 does."
 )
@@ -46,8 +46,8 @@ def crc(
       eccforge crc crc:CRC-32/ISO-HDLC --text 123456789
       eccforge crc crc:CRC-32/MPEG-2 --hex '01 00 00 00' --word-bits 32
     """
+    from ..golden.reading.hex_text import parse_bytes
     from ..golden.reading.names import crc_code
-    from ..golden.reading.words import parse_bytes
 
     if sum(source is not None for source in (file, text, digits)) > 1:
         raise click.UsageError("Give only one of FILE, --text and --hex.")

@@ -1,16 +1,15 @@
-"""Sample frames: one a line, in hexadecimal, each ending in its CRC."""
+"""Sample frames, each ending in its CRC."""
 
-import io
-import re
 from pathlib import Path
 
 from ..crcs.trailers import Frame
-from ..errors import InputError, quoted
+from ..errors import InputError, note, quoted
+from .hex_text import read_messages
 from .text import decode, read_bytes
 
 MAX_FILE_BYTES = 4 << 20
 MAX_FRAME_BYTES = 1 << 16
-_SEPARATORS = r"""(?:[\s,;:|\[\]{}()"'`$-]|\\x|\b0x)+"""
+_ROW_BYTES = (12, 16, 30, 32)  # where `xxd -i`, `od -An`, `xxd -p` and others end a line
 
 
 def read_frames(path: Path) -> list[Frame]:
@@ -21,32 +20,35 @@ def read_frames(path: Path) -> list[Frame]:
 
 
 def parse_frames(text: str) -> list[Frame]:
-    """Comments are passed over, and so is a title above the frames if it could not be a mistyped one."""
-    if "\0" in text:
-        raise InputError("this is not a text file; write one frame a line, in hexadecimal")
-    frames: list[Frame] = []
-    for line, typed in enumerate(io.StringIO(text), 1):
-        plain = re.split("#|//", typed, maxsplit=1)[0].lower().replace("_", "").strip()
-        plain = re.sub(r"\b0x(?=[0-9a-f]\b)", "0x0", plain)
-        groups = [group for group in re.split(_SEPARATORS, plain) if group]
-        digits = "".join(groups)
-        strays = len(re.findall("[^0-9a-f]", digits))
-        if not digits or (not frames and strays > 1 and len(re.findall("[0-9]", digits)) <= 2 * strays):
-            continue
-        for index, group in enumerate(groups):
-            if not re.fullmatch("[0-9a-f]+", group):
-                raise InputError(f"line {line}: {quoted(group, 30)} is not hexadecimal; write bytes as in 31 32 33")
-            # Only the CRC, at the end, may have an odd number of digits.
-            if len(group) % 2 and index < len(groups) - 1:
-                raise InputError(f"line {line}: {quoted(group, 30)} is not whole bytes; write two digits for each")
-        if len(digits) > 2 * MAX_FRAME_BYTES:
-            raise InputError(f"line {line}: the frame is past the limit of {MAX_FRAME_BYTES:,} bytes")
-        if frames and len(digits) % 2 != len(frames[0].digits) % 2:
-            odd = line if len(digits) % 2 else frames[0].line
-            raise InputError(
-                f"line {odd}: the frame has an odd number of digits, unlike others; write two for each byte"
-            )
-        frames.append(Frame(line, digits))
+    messages, notes = read_messages(text)
+    frames = [Frame(message.line, message.digits) for message in messages if message.digits]
     if not frames:
         raise InputError("the file holds no frame; write one a line, in hexadecimal, ending in its CRC")
+    for frame in frames:
+        if len(frame.digits) > 2 * MAX_FRAME_BYTES:
+            raise InputError(f"line {frame.line}: the frame is past the limit of {MAX_FRAME_BYTES:,} bytes")
+        if len(frame.digits) % 2 != len(frames[0].digits) % 2:
+            odd = frame if len(frame.digits) % 2 else frames[0]
+            raise InputError(
+                f"line {odd.line}: the frame has an odd number of digits, unlike others; write two for each byte"
+            )
+    for remark in notes:
+        note(remark)
     return frames
+
+
+def unwrapped(frames: list[Frame]) -> list[Frame] | None:
+    """The frames, if the longest lines are full rows of a dump with no offsets, which the next line continues."""
+    full = max(len(frame.digits) for frame in frames)
+    if full / 2 not in _ROW_BYTES:
+        return None
+    runs = [[frames[0]]]
+    for frame in frames[1:]:
+        above = runs[-1][-1]
+        if len(above.digits) == full and frame.line == above.line + 1:
+            runs[-1].append(frame)
+        else:
+            runs.append([frame])
+    if len(runs) == len(frames) or full * max(map(len, runs)) > 2 * MAX_FRAME_BYTES:
+        return None
+    return [Frame(run[0].line, "".join(frame.digits for frame in run)) for run in runs]

@@ -52,6 +52,11 @@ def decode(content: bytes) -> str:
         if encoding != "utf-8":
             raise InputError(f"the file starts as {encoding.upper()} but is cut short or damaged") from None
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+    return plain_text(text)
+
+
+def plain_text(text: str) -> str:
+    """With plain line ends, digits and spaces."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
         for character in _INVISIBLE:

@@ -69,19 +69,3 @@ def parse_crc_word(text: str, crc: Crc, what: str = "the word") -> Word:
             " give a bit string in the order of sending, or use `eccforge crc --hex`"
         )
     return Word(word.bits[::-1], word.prefix, high_first=True) if word.prefix else word
-
-
-def parse_bytes(text: str, word_bits: int = 8) -> bytes:
-    """Read hexadecimal bytes: `313233`, `31 32 33`, `0x31,0x32` or `31:32:33`.
-
-    Where they are to be little-endian words, `0x00000001` could be a word or four bytes, and is refused.
-    """
-    plain = text.lower().replace("_", "")
-    if word_bits > 8 and (number := re.search("0x([0-9a-f]{2}){2,}", plain)):
-        swapped = bytes.fromhex(number[0][2:])[::-1].hex(" ")
-        raise InputError(f"give a word's bytes as they lie in memory: {quoted(number[0])} is {quoted(swapped)}")
-    groups = re.split(r"[\s,:;\-\[\]{}]+|0x|\\x", plain)
-    for group in groups:
-        if len(group) % 2 or group.strip("0123456789abcdef"):
-            raise InputError(f"{quoted(group)} is not hexadecimal bytes; write two digits for each, as in 31 32 33")
-    return bytes.fromhex("".join(groups))

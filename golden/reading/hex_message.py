@@ -1,0 +1,18 @@
+"""What the readers of hexadecimal text give."""
+
+from typing import NamedTuple
+
+MAX_BYTES = 16 << 20  # in all the messages of a text, with a dump's repeated rows written out
+
+
+class Message(NamedTuple):
+    line: int
+    digits: str  # hexadecimal, in lower case; only a CRC at the end can make their number odd
+    is_bare: bool = False  # a line of digits alone, which the next line may continue
+    has_crc: bool = False  # whether the text marks its last digits as a CRC
+    label: str = ""  # a number before it that was left out, and could have been data
+
+
+class Reading(NamedTuple):
+    messages: list[Message]
+    notes: list[str]  # on whatever was taken one way, and could have been meant another
