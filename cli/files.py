@@ -74,7 +74,7 @@ def _one_file(output: Path, name: str) -> Path:
 @click.option(
     "--input-format",
     metavar="FORMAT",
-    help="memory: binary, ihex, srec, elf, readmemh[:BITS] or readmemb. Default: known by its content.",
+    help="memory: binary, ihex[:BITS], srec, elf, readmemh[:BITS] or readmemb. Default: by its content.",
 )
 @click.option("--base", type=NUMBER, help="memory: the input's address of word 0. Default: its lowest.")
 @click.option("--pad", type=NUMBER, help="memory: the byte that fills gaps, and up to --depth. Default: 0.")

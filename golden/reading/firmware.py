@@ -13,8 +13,10 @@ from .. import gf2
 from ..errors import InputError, check_range, note, quoted
 from ..gf2 import Bits
 from ..octets import Octets, as_bytes, checked_byte_order
-from .firmware_records import Piece, elf, intel_hex, s_records
+from .firmware_records import Piece, addressed_bits, elf, intel_hex, s_records
 from .firmware_words import WordFile, without_comments
+from .hex_dumps import dump_starts_at
+from .hex_text import read_messages
 from .text import MAX_FILE_BYTES, decode, encoding_of, read_bytes
 
 MAX_WORDS = 1 << 24
@@ -22,10 +24,10 @@ FORMATS = ("binary", "ihex", "srec", "elf", "readmemh", "readmemb")
 _ALIASES = {"bin": "binary", "raw": "binary", "intelhex": "ihex", "srecord": "srec", "vmem": "readmemh"}
 _PAGE = 4096  # memories start at a multiple of this
 _SAMPLE = 1 << 16
+_LEAST_LISTED = 4  # bytes; fewer could be a number in a line of words
 _NOT_READ = {
     "a Xilinx COE file": r"(?i)memory_initialization_(radix|vector)",
     "an Altera MIF file": r"(?i)\bcontent\s+begin\b",
-    "a hex dump": r"(?im)\A\s*[0-9a-f]{6,16}:?( +[0-9a-f]{2,4})+  +\S*[^0-9a-f\s]|\A[0-9a-f]{6,16}: +[0-9a-f]{2}",
 }
 
 
@@ -75,13 +77,15 @@ def read_firmware(
     is_path = isinstance(source, str | os.PathLike)
     try:
         content = read_bytes(Path(str(source))) if is_path else as_bytes(source, "the firmware")
-        pieces, width = _pieces(content, named or format_of(content), width, k, order)
+        if named in ("readmemh", "readmemb") and (line := dump_starts_at(_head(content))):
+            note(f"line {line} starts what looks like a hex dump, and its offsets are encoded as words too")
+        pieces, width = _pieces(content, named or format_of(content), width, k, order, int(pad))
         step = -(-width // 8)  # bytes to an address
         room = min(most_words * k // width * step if width % 8 else most_words * k // 8, MAX_FILE_BYTES * 4)
         image, start = _laid_out(pieces, base, step, int(pad), room, f"{most_words:,} words of {k} bits")
     except InputError as error:
         raise InputError(f"{quoted(source, 200)}: {error}") if is_path else error from None
-    bits = len(image) // step * width
+    bits = len(image) // step * width if width % 8 else 8 * len(image)
     if width % 8:
         stream = gf2.unpack(np.frombuffer(image, np.uint8).reshape(-1, step), width).ravel()
         image = gf2.pack(np.concatenate([stream, gf2.from_int(pad, 8)[bits % 8 or 8 :]])).tobytes()
@@ -94,8 +98,7 @@ def format_of(content: bytes) -> str:
         return "elf"
     if content.startswith(b"UF2\nWQ]\x9e"):
         raise _not_read("a UF2 file")
-    head = content[:_SAMPLE].decode(encoding_of(content), "replace").lstrip("\ufeff").rstrip("\0\x1a")
-    head = head.replace("\r", "\n")
+    head = _head(content)
     for name, record in (("ihex", ":[0-9a-f]{8}"), ("srec", "S[0-9][0-9a-f]{6}")):
         starts = re.match(rf"\s*{record}", head, re.I)
         if starts or 2 * len("".join(re.findall(rf"(?im)^[ \t]*{record}.*\n*", head))) > len(head):
@@ -106,17 +109,39 @@ def format_of(content: bytes) -> str:
     for kind, sign in _NOT_READ.items():
         if re.search(sign, text):
             raise _not_read(kind)
+    if line := dump_starts_at(head):
+        raise _not_read(f"a hex dump, from line {line}")
     plain = "".join(text.split())
     strays, digits = len(re.findall("[^0-9a-fA-F@_]", plain)), len(re.findall("[0-9]", plain))
     if plain == head:  # such as b"123456789"
         if not strays and len(head) > 1:
             note("the input is taken as binary; if it is one word in hexadecimal, give the format as readmemh")
         return "binary"
+    if strays and _lists_bytes(head, is_whole=len(content) <= _SAMPLE):
+        raise _not_read("a hex dump or a listing of bytes")
     if plain and (not strays or digits >= strays + len(re.findall("[g-wG-W]", plain))):
         return "readmemh"
     if plain and "\n" in head.strip() and head.isascii() and "".join(head.split()).isprintable():
         note("the input is text in no known format, so its own characters are encoded; the format binary says so")
     return "binary"
+
+
+def _head(content: bytes) -> str:
+    """The start of the file, as text."""
+    head = content[:_SAMPLE].decode(encoding_of(content), "replace").lstrip("\ufeff").rstrip("\0\x1a")
+    return head.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _lists_bytes(head: str, *, is_whole: bool) -> bool:
+    """Whether the text is bytes in some notation that is not `$readmemh`'s, such as a C array."""
+    if not is_whole:  # the last line is cut, and an array is left open
+        head = head.rpartition("\n")[0] + "}" * (head.count("{") > head.count("}"))
+    try:
+        messages = read_messages(head).messages
+    except InputError:
+        return False
+    size = sum(len(message.digits) for message in messages) // 2
+    return size >= _LEAST_LISTED and not all(message.is_bare for message in messages)
 
 
 def _not_read(kind: str) -> InputError:
@@ -131,15 +156,17 @@ def _format_named(typed: str | None) -> tuple[str | None, int | None]:
         return None, None
     name, colon, width = re.sub(r"[\s$_-]", "", str(typed).lower()).partition(":")
     name = _ALIASES.get(name, name)
-    if name not in FORMATS or (colon and not (name.startswith("readmem") and re.fullmatch("[0-9]{1,9}", width))):
-        raise InputError(f"no format is called {quoted(typed)}; there are {', '.join(FORMATS)} and readmemh:BITS")
+    has_words = name in ("readmemh", "readmemb", "ihex")
+    if name not in FORMATS or (colon and not (has_words and re.fullmatch("[0-9]{1,9}", width))):
+        known = ", ".join(FORMATS)
+        raise InputError(f"no format is called {quoted(typed)}; there are {known}, readmemh:BITS and ihex:BITS")
     if colon:
         check_range("the width of the file's words", int(width), 1, 4096)
     return name, int(width) if colon else None
 
 
 def _pieces(
-    content: bytes, name: str, width: int | None, k: int, order: Literal["little", "big"]
+    content: bytes, name: str, width: int | None, k: int, order: Literal["little", "big"], pad: int
 ) -> tuple[Iterable[Piece], int]:
     """The file's pieces, and the bits at each of its addresses."""
     if name == "binary":
@@ -149,13 +176,20 @@ def _pieces(
         if own_order != order and k > 8:
             note(f"the ELF file is for a {own_order}-endian processor, and the words are filled {order}-endian")
         return pieces, 8
-    if name in ("ihex", "srec"):
-        return (intel_hex if name == "ihex" else s_records)(decode(content)), 8
-    file = WordFile.parse(decode(content), 16 if name == "readmemh" else 2)
-    width = width or file.width(k)
+    if name == "srec":
+        return s_records(decode(content)), 8
+    if name == "ihex":
+        records = list(intel_hex(decode(content)))
+        width = width or addressed_bits(records, k)
+        if width == 8:
+            return (piece for record in records for piece in record.pieces(1)), 8
+        file = WordFile.of_records(records, width)
+    else:
+        file = WordFile.parse(decode(content), 16 if name == "readmemh" else 2)
+        width = width or file.width(k)
     if width % 8 and order == "big":
         raise InputError(f"the byte order big needs words of whole bytes, and the file's have {width} bits")
-    return file.pieces(width, order), width
+    return file.pieces(width, order, pad), width
 
 
 def _laid_out(

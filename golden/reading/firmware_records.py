@@ -5,8 +5,10 @@ bincopy checks each record. The files are walked here, because it would pass one
 
 import io
 from collections.abc import Callable, Iterator
+from itertools import pairwise
+from typing import NamedTuple
 
-from ..errors import InputError, quoted
+from ..errors import InputError, note, quoted
 
 Piece = tuple[int, bytes]  # an address, and what is stored from there
 _ALLOCATED = 2  # the flag of an ELF section that takes up memory
@@ -30,15 +32,27 @@ def _records(
         yield line, int(record_type), address, bytes(data)
 
 
-def intel_hex(text: str) -> Iterator[Piece]:
+class DataRecord(NamedTuple):
+    """Of Intel HEX. Its addresses count bytes, or in Quartus's files words."""
+
+    segment: int
+    offset: int
+    wraps: bool  # whether the offset wraps within its segment
+    data: bytes
+
+    def pieces(self, word_bytes: int) -> tuple[Piece, Piece]:
+        room = (0x10000 - self.offset) * word_bytes if self.wraps else len(self.data)
+        return (self.segment + self.offset, self.data[:room]), (self.segment, self.data[room:])
+
+
+def intel_hex(text: str) -> Iterator[DataRecord]:
     import bincopy
 
     upper, segmented, ended = 0, False, False
     for line, kind, address, data in _records(text, "Intel HEX record", bincopy.unpack_ihex):
         ended = kind == bincopy.IHEX_END_OF_FILE
         if kind == bincopy.IHEX_DATA:
-            room = 0x10000 - address if segmented else len(data)  # an offset wraps within its segment
-            yield from ((upper + address, data[:room]), (upper, data[room:]))
+            yield DataRecord(upper, address, segmented, data)
         elif ended:
             upper, segmented = 0, False
         elif kind in (bincopy.IHEX_EXTENDED_SEGMENT_ADDRESS, bincopy.IHEX_EXTENDED_LINEAR_ADDRESS) and len(data) == 2:
@@ -48,6 +62,38 @@ def intel_hex(text: str) -> Iterator[Piece]:
             raise InputError(f"line {line}: Intel HEX has no record of type {kind} with {len(data)} bytes")
     if not ended:
         raise InputError("the Intel HEX file does not end with :00000001FF, so it may be cut short")
+
+
+def addressed_bits(records: list[DataRecord], k: int) -> int:
+    """How many bits an address of the file counts, for a memory of `k`-bit words.
+
+    Quartus counts words, and nothing in the file says so. But its records would overlap if they counted bytes, and
+    each one's length over the step to the next is then the size of a word.
+    """
+    spans = sorted({(record.segment + record.offset, len(record.data)) for record in records if record.data})
+    steps = [(size, after - at) for (at, size), (after, _) in pairwise(spans) if after > at]
+    word_bytes = max((size // step for size, step in steps), default=1)
+    if all(size <= step for size, step in steps):
+        return 8
+    as_words = sum(size == word_bytes * step for size, step in steps)
+    as_bytes = sum(size == step for size, step in steps)
+    fits_words = word_bytes > 1 and all(size <= word_bytes * step for size, step in steps)
+    fits_words = fits_words and all(size % word_bytes == 0 for _, size in spans)
+    has_one_each = all(size == word_bytes for _, size in spans)
+    if fits_words and word_bytes == -(-k // 8) and (has_one_each or as_words > as_bytes):
+        if not has_one_each:
+            note(f"the Intel HEX file's addresses are taken to count words of {k} bits; the format ihex:8 says bytes")
+        return k
+    if not fits_words or as_words <= as_bytes:
+        note("the Intel HEX file's records overlap; if its addresses count words, give the format as ihex:BITS")
+        return 8
+    if not has_one_each:
+        raise InputError(
+            "the records overlap, unless their addresses count words;"
+            f" give the format as ihex:{8 * word_bytes} for that, or as ihex:8 for bytes"
+        )
+    note(f"the Intel HEX file's words are taken as {8 * word_bytes} bits each; the format ihex:BITS says otherwise")
+    return 8 * word_bytes
 
 
 def s_records(text: str) -> Iterator[Piece]:

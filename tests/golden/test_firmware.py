@@ -1,6 +1,7 @@
 import random
 import struct
 import warnings
+from pathlib import Path
 
 import bincopy
 import numpy as np
@@ -15,6 +16,7 @@ from eccforge.golden.reading.firmware import read_firmware
 from support import DATA, needs, run
 
 FILES = {path.suffix[1:]: path.read_bytes() for path in (DATA / "firmware").iterdir()}
+CASES = DATA / "firmware_cases"
 pytestmark = pytest.mark.filterwarnings("error::eccforge.golden.errors.InputNote")
 
 
@@ -146,6 +148,115 @@ def test_a_damaged_file_is_refused_and_not_taken_as_binary(content, message):
         words(content)
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        *(
+            "xxd",
+            "xxd -g1",
+            "xxd -e",
+            "xxd -b",
+            "xxd -i",
+            "xxd -s 3",
+            "hexdump",
+            "hexdump -C",
+            "hexdump -x",
+            "hexdump -d",
+        ),
+        *("od", "od -b", "od -c", "od -tx1", "od -tx4", "od -Ax -tx1", "od -Ax -tx4", "od -Ax -tx1z", "od -Ad -tx2"),
+        "od -Ax -j 3 -tx4",
+    ],
+)
+@pytest.mark.parametrize("size", [7, 48, 40_000])
+def test_a_dump_is_refused_and_not_encoded_with_its_offsets(command, size, tmp_path):
+    program = command.split()[0]
+    needs(program, {"od": "coreutils", "hexdump": "bsdextrautils"}.get(program, program))
+    (tmp_path / "fw.bin").write_bytes(random.Random(size).randbytes(size))
+    dump = run(*command.split(), "fw.bin", cwd=tmp_path)
+    for text in (dump, f"$ {command} fw.bin\n{dump}".replace("\n", "\r\n")):
+        with pytest.raises(InputError, match="hex dump"):
+            words(text)
+    assert read_firmware(dump.encode(), 8, input_format="binary").content == dump.encode()
+
+
+def test_a_dump_that_is_named_as_words_gets_a_note():
+    with pytest.raises(InputError, match="hex dump, from line 1"):
+        words(CASES / "fw_hexdump.txt")
+    with pytest.warns(InputNote, match="offsets are encoded"):
+        assert words(CASES / "fw_hexdump.txt", input_format="readmemh:32")[:2] == [0, 0xE6E3]
+
+
+@pytest.mark.parametrize(("step", "across"), [(1, 1), (4, 1), (1, 4), (4, 4), (16, 1), (0, 2)])
+@pytest.mark.parametrize("k", [16, 24, 32])
+def test_words_that_count_are_no_dump(step, across, k):
+    values = [step * index for index in range(64)]
+    rows = [values[start : start + across] for start in range(0, 64, across)]
+    assert words("".join(" ".join(f"{value:0{k // 4}x}" for value in row) + "\n" for row in rows), k) == values
+
+
+def by_word(values, size, across=1, start=0):
+    """Intel HEX as Quartus writes it: addresses count words, and a word's top byte comes first."""
+    lines = []
+    for index in range(0, len(values), across):
+        segment, offset = divmod(start + index, 0x10000)
+        data = b"".join(value.to_bytes(size, "big") for value in values[index : index + across])
+        lines += [bincopy.pack_ihex(2, 0, 2, (segment << 12).to_bytes(2, "big"))] * (not index or not offset)
+        lines.append(bincopy.pack_ihex(0, offset, len(data), data))
+    return "\n".join([*lines, ":00000001FF"])
+
+
+@pytest.mark.parametrize("order", ["little", "big"])
+def test_intel_hex_whose_addresses_count_words_gives_those_words(order):
+    assert words(CASES / "word_addressed.hex", byte_order=order) == [0x13, 0xA00093, 0x6F]
+    assert words(by_word([0] * 8, 4), byte_order=order) == [0] * 8  # as bytes, these would overlap alike
+    assert words(by_word([1, 2, 3], 2, start=0xFFFE), 16, base=0xFFFD, byte_order=order) == [0, 1, 2, 3]
+    assert words(by_word([0x13], 4), input_format="ihex:32", byte_order=order) == [0x13]
+    with pytest.warns(InputNote, match="count words of 32 bits"):
+        assert words(by_word(range(20), 4, across=8), byte_order=order) == list(range(20))
+
+
+def test_intel_hex_words_of_another_size_are_never_taken_in_silence():
+    assert words(by_word([0x7FF, 1, 2], 2), 11) == [0x7FF, 1, 2]
+    with pytest.warns(InputNote, match="32 bits each"):
+        assert words(by_word([1, 2], 4), 64) == [0x2_00000001]
+    with pytest.raises(InputError, match="ihex:16"):
+        words(by_word(range(8), 2, across=4))
+    with pytest.raises(InputError, match="more than 11 bits"):
+        words(by_word([0x800, 1], 2), 11)
+    with pytest.raises(InputError, match="not 32-bit words"):
+        words(by_word([1, 2], 2), input_format="ihex:32")
+    with pytest.raises(InputError, match="two values"):
+        words(CASES / "word_addressed.hex", input_format="ihex:8")
+
+
+def test_a_patch_over_intel_hex_bytes_is_still_bytes():
+    patch = bincopy.pack_ihex(0, 8, 4, bytes(4))
+    with pytest.warns(InputNote, match="overlap"):
+        assert words(patch + "\n" + written("ihex", (0, bytes(128)))) == [0] * 32
+
+
+def test_a_short_last_word_of_a_big_endian_section_is_its_top_bytes():
+    expected = struct.unpack(">21I", (CASES / "big_endian.bin").read_bytes() + b"\0")
+    with pytest.warns(InputNote, match="6F00 is taken as its word's first bytes"):
+        assert words(CASES / "big_endian.vmem", byte_order="big") == list(expected)
+    with pytest.warns(InputNote, match="6f is taken as a number"):
+        assert words("00000013\n6f\n", byte_order="big") == [0x13, 0x6F]
+
+
+@pytest.mark.parametrize("order", ["little", "big"])
+@pytest.mark.parametrize("width", [2, 4, 8])
+def test_objcopys_words_give_the_image_of_the_binary(order, width, tmp_path):
+    needs("riscv64-unknown-elf-objcopy", "gcc-riscv64-unknown-elf")
+    for size in range(17, 25):
+        (tmp_path / "fw.bin").write_bytes(random.Random(size).randbytes(size))
+        run("riscv64-unknown-elf-objcopy", "-Ibinary", f"-Oelf32-{order}riscv", "fw.bin", "fw.o", cwd=tmp_path)
+        run("riscv64-unknown-elf-objcopy", "-Overilog", f"--verilog-data-width={width}", "fw.o", "fw.v", cwd=tmp_path)
+        for block in map(code, ("secded:16", "secded:32", "secded:64")):
+            with warnings.catch_warnings(action="ignore"):
+                image = memory_image(block, tmp_path / "fw.v", byte_order=order, pad=0xA5)
+            assert image == memory_image(block, tmp_path / "fw.bin", byte_order=order, pad=0xA5)
+
+
 def test_doubtful_input_gets_a_note():
     with pytest.warns(InputNote, match="taken as binary"):
         assert words("1234") == [0x34333231]
@@ -187,9 +298,11 @@ def test_an_image_never_guesses(arguments):
 
 @settings(max_examples=300)
 @given(
-    st.sampled_from([*FILES.values(), elf_of(bytes(9), 64), b"@10 1 2 /* */ 3\n"]),
+    st.sampled_from(
+        [*FILES.values(), elf_of(bytes(9), 64), b"@10 1 2 /* */ 3\n", *map(Path.read_bytes, sorted(CASES.iterdir()))]
+    ),
     st.lists(st.tuples(st.integers(0, 99), st.integers(0, 2), st.binary(max_size=2) | st.just(b"@")), max_size=3),
-    st.sampled_from([None, "ihex", "srec", "elf", "readmemh", "readmemb"]),
+    st.sampled_from([None, "ihex", "ihex:11", "srec", "elf", "readmemh", "readmemb"]),
     st.sampled_from([4, 11, 32]),
 )
 def test_any_content_gives_words_or_a_refusal(content, edits, input_format, k):
