@@ -1,0 +1,1 @@
+"""Matrix files. Every token is data, is known to be harmless, or is an error with its line."""
