@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from .results import Check, Mismatch, Verdict
 
 if TYPE_CHECKING:
-    from .outside.rtl import Rtl
+    from ..flow.outside.rtl import Rtl
     from .proof.proving import prove
     from .verification import verify
 
@@ -16,7 +16,7 @@ def __getattr__(name: str) -> Any:
     """The benches import this package inside the simulator, where Amaranth would only slow the start."""
     from importlib import import_module
 
-    homes = {"prove": ".proof.proving", "verify": ".verification", "Rtl": ".outside.rtl"}
+    homes = {"prove": ".proof.proving", "verify": ".verification", "Rtl": "..flow.outside.rtl"}
     if name not in homes:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(homes[name], __name__), name)

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from ..flow.outside.module import Glue, Module
+from ..flow.outside.rtl import Rtl
 from ..golden import InputError, LinearCode, gf2
 from ..golden.blocks.layout import bit_layout
 from ..golden.blocks.linear import MAX_CHECK_BITS, MAX_DATA_BITS, check_size
@@ -22,8 +24,6 @@ from ..toolchain.files import scratch
 from .codec import habits, recognition
 from .codec.entries import CONTROL_PORTS, guess_handshake
 from .outside.adapting import read_rtl, simulated
-from .outside.module import Glue, Module
-from .outside.rtl import Rtl
 from .outside.simulation import Simulation, Wrapped
 from .outside.wrapper import Wiring
 from .proof.proving import prove

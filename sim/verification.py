@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 from ..flow.generated import generated
+from ..flow.outside.rtl import Rtl
 from ..golden import InputError
 from ..golden.errors import check_range, quoted
 from ..golden.noise.channels import Channel
@@ -16,7 +17,6 @@ from ..toolchain.files import scratch
 from .block import MAX_FRAME_BYTES, Settings, Subject
 from .blocks import BENCHES
 from .outside.adapting import adapt, simulated
-from .outside.rtl import Rtl
 from .outside.simulation import Simulation
 from .results import Verdict, syndrome_hint
 from .runner import Progress, check_simulator, icarus_effort, run_bench

@@ -3,8 +3,8 @@
 import random
 from collections.abc import Collection, Sequence
 
+from ...flow.outside.rtl import MAX_LATENCY
 from ..outside.job import Record, Trace
-from ..outside.rtl import MAX_LATENCY
 from .plan import CONTROLS
 
 _FLOWING = {"in_valid": 1, "out_ready": 1}

@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import product
 
+from ...flow.outside.rtl import MAX_LATENCY
 from ...golden import Crc, crc_catalogue
 from ..outside.job import Record, Trace
-from ..outside.rtl import MAX_LATENCY
 from .convention import Convention, Start
 from .script import Step, Stimulus, WordFormat, expected_checksums, inputs_of, keeps_no_state, outcomes, random_register
 

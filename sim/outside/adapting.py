@@ -6,6 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
+from ...flow.outside.module import Module
+from ...flow.outside.rtl import Rtl
+from ...flow.outside.sources import Sources, stage
 from ...golden import InputError
 from ...golden.errors import quoted
 from ...hdl import Design
@@ -13,10 +16,7 @@ from ...toolchain.files import scratch
 from ..block import Subject
 from ..blocks import BENCHES
 from .job import Trace
-from .module import Module
-from .rtl import Rtl
 from .simulation import Simulation, Wrapped
-from .sources import Sources, stage
 from .wrapper import Wiring
 
 Tracer = Callable[[Wrapped], Trace]
@@ -38,9 +38,9 @@ def read_rtl(rtl: Rtl, folder: Path) -> tuple[Sources, Module]:
         raise InputError(f"rtl is an Rtl, as in Rtl('decoder.v', 'decoder'), not {quoted(rtl)}")
     sources = stage(rtl, folder)
     if sources.language == "vhdl":
-        from .vhdl import read_module
+        from ...flow.outside.vhdl import read_module
     else:
-        from .verilog import read_module
+        from ...flow.outside.verilog import read_module
     return sources, read_module(sources, rtl.top)
 
 

@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from ...flow.outside.module import TOP, Glue, Module
+from ...flow.outside.sources import Sources
 from ...golden import InputError
 from ...hdl.text.ports import Port
 from ...toolchain import simulators
@@ -12,8 +14,6 @@ from ..jobs import Job
 from ..results import Check, Mismatch
 from ..runner import BuildFailed, Progress, check_simulator, icarus_effort, run_bench
 from .job import RECORD_FILE, Record, RecordJob
-from .module import TOP, Glue, Module
-from .sources import Sources
 
 _LONG_RUN = 300_000  # in the measure of `icarus_effort`
 

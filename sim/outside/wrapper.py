@@ -4,12 +4,12 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from ...flow.outside.expressions import constant, parse
+from ...flow.outside.module import Bit, Gate, Glue, Module, ModulePort, Pin, Shape, inverted, joined, pins
+from ...flow.outside.rtl import Rtl
 from ...golden import InputError
 from ...golden.errors import quoted, suggestion
 from ...hdl.text.ports import Port
-from .expressions import constant, parse
-from .module import Bit, Gate, Glue, Module, ModulePort, Pin, Shape, inverted, joined, pins
-from .rtl import Rtl
 
 # These match a name in lower case and without underscores. A group called `low` marks one that is active low.
 _USUAL_NAMES = {

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...flow.generated import generated
+from ...flow.outside.rtl import Rtl
 from ...golden import InputError
 from ...golden.errors import quoted
 from ...hdl import Design
@@ -11,7 +12,6 @@ from ...toolchain.files import scratch
 from ..block import Subject
 from ..blocks import PROOFS
 from ..outside.adapting import adapt
-from ..outside.rtl import Rtl
 from ..outside.simulation import Wrapped
 from ..results import Check, Mismatch, Verdict, syndrome_hint
 from .claims import Refuted, Undecided

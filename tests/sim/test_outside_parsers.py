@@ -5,14 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from eccforge.flow.outside.entity import read_entity
+from eccforge.flow.outside.expressions import parse
+from eccforge.flow.outside.file_lists import Listed
+from eccforge.flow.outside.module import Gate, Pin, Shape
+from eccforge.flow.outside.sources import stage
 from eccforge.golden import InputError, code
 from eccforge.sim import Rtl
 from eccforge.sim.crc.plan import near_misses
-from eccforge.sim.outside.entity import read_entity
-from eccforge.sim.outside.expressions import parse
-from eccforge.sim.outside.file_lists import Listed
-from eccforge.sim.outside.module import Gate, Pin, Shape
-from eccforge.sim.outside.sources import stage
 
 VALUES = {"a": 0b1100, "b": 0b1010, "up": 0b0001, "c": 1}
 SHAPES = {"a": Shape.ranged(4, 3, 0), "b": Shape.ranged(4, 5, 2), "up": Shape.ranged(4, 0, 3), "c": Shape(1)}
