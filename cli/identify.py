@@ -12,7 +12,7 @@ from .saving import refuse_inputs, save
 
 
 @click.command(cls=Sectioned)
-@click.option("--samples", type=FILE, help="Frames in hexadecimal, one a line, each ending in its CRC.")
+@click.option("--samples", type=FILE, help="Frames that end in a CRC: one a line in hexadecimal, or as dumps.")
 @click.option("--width", type=NUMBER, help="With --samples: bits in the CRC. Default: any.")
 @click.option("-o", "--output", type=FILE, help="With --rtl: write the generator matrix here.")
 @rtl_options

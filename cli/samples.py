@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .output import CheckFailed, print_fields, print_json
+from .output import CheckFailed, note, print_fields, print_json
 
 if TYPE_CHECKING:
-    from ..golden.crcs.identification import Match
+    from ..golden.crcs.identification import Identification
+    from ..golden.crcs.search import Match
+    from ..golden.crcs.trailers import Frame
 
 
 def _facts(match: "Match") -> dict[str, Any]:
@@ -17,42 +19,79 @@ def _facts(match: "Match") -> dict[str, Any]:
         "width": match.crc.width,
         "byte_order": match.trailer.byte_order,
         "place": match.trailer.place,
+        "uncovered_before": match.trailer.head,
+        "uncovered_after": match.trailer.tail,
         "in_catalogue": match.is_named,
         "equivalents": [crc.name for crc in match.equivalents],
     }
 
 
+def _bytes(count: int) -> str:
+    return "byte" if count == 1 else f"{count} bytes"
+
+
 def _print(match: "Match") -> None:
     from ..golden.crcs.trailers import PLACES
 
-    trailer = match.trailer
-    order = f"{'low' if trailer.byte_order == 'little' else 'high'} byte first"
-    stored = [PLACES[trailer.place]] * bool(trailer.width % 8) + [order] * (
-        trailer.size > 1 and trailer.place != "packed"
-    )
+    trailer, stored, left_out = match.trailer, [], []
+    if trailer.width % 8:
+        stored.append(PLACES[trailer.place])
+    if trailer.size > 1 and trailer.place != "packed":
+        stored.append(f"{'low' if trailer.byte_order == 'little' else 'high'} byte first")
+    if trailer.head:
+        left_out.append(f"the first {_bytes(trailer.head)} of each frame")
+    if trailer.tail:
+        left_out.append(f"the last {_bytes(trailer.tail)}, after the CRC")
     fields = {
         "parameters": match.crc.parameters if match.is_named else "",
         "stored": ", ".join(stored),
+        "leaves out": left_out,
         "the same as": [crc.name for crc in match.equivalents],
     }
     click.secho(match.crc.name, bold=True)
     print_fields({name: value for name, value in fields.items() if value}, "  ")
 
 
-def identify_samples(path: Path, as_json: bool, width: int | None = None) -> None:
+def _conclusion(found: "Identification", count: int) -> str:
+    if found.advice:
+        return found.advice
+    frames = f"all {count} frames" if count > 1 else "the frame"
+    if len(found.matches) > 1:
+        return f"Each fits {frames}, and the first has far more evidence."
+    return f"It fits {frames}."
+
+
+def _identified(path: Path, width: int | None) -> tuple["Identification", list["Frame"]]:
+    """Lines are frames. But if that settles nothing, they may be rows of a dump that has no offsets."""
     from ..golden.crcs.identification import identify_crc
-    from ..golden.reading.samples import read_frames
+    from ..golden.reading.samples import read_frames, unwrapped
 
     frames = read_frames(path)
     found = identify_crc(frames, width)
-    if as_json:
-        matches = list(map(_facts, found.matches))
-        print_json(
-            {"matches": matches, "frames": len(frames), "settled": not found.advice, "advice": found.advice or None}
+    if not found.is_convincing and (joined := unwrapped(frames)):
+        other = identify_crc(joined, width)
+        if other.is_convincing:
+            note("note: each of the longest lines is taken to go on in the next, as the rows of a dump do")
+            return other, joined
+    return found, frames
+
+
+def identify_samples(path: Path, as_json: bool, width: int | None = None) -> None:
+    found, frames = _identified(path, width)
+    if found.constant_head and not found.advice:
+        note(
+            f"note: every frame starts with the same {_bytes(found.constant_head)}. Where that differs, the answer"
+            " may not hold: a CRC that leaves out more or fewer of them fits too, with another start value"
         )
+    also_fit = [crc.name for crc in found.implied]
+    if as_json:
+        verdict = {"settled": not found.advice, "advice": found.advice or None, "also_fit": also_fit}
+        print_json({"matches": list(map(_facts, found.matches)), "frames": len(frames), **verdict})
     else:
         for match in found.matches:
             _print(match)
-        click.echo(found.advice or f"It fits {f'all {len(frames)} frames' if len(frames) > 1 else 'the frame'}.")
+        if also_fit:
+            click.echo(f"Its polynomial has as a factor that of {', '.join(also_fit)}, which therefore fits too.")
+        click.echo(_conclusion(found, len(frames)))
     if not found.matches:
         raise CheckFailed

@@ -47,7 +47,7 @@ def gcd(left: int, right: int) -> int:
 @lru_cache(maxsize=16)
 def reduced(value: int, modulus: int) -> int:
     """The remainder by a short modulus, a byte at a time."""
-    width, table, rest = degree(modulus), _multiples(modulus), 0
+    width, table, rest = degree(modulus), multiples_by_byte(modulus), 0
     for byte in value.to_bytes(value.bit_length() // 8 + 1, "big"):
         rest = rest << 8 | byte
         rest ^= table[rest >> width]
@@ -55,7 +55,7 @@ def reduced(value: int, modulus: int) -> int:
 
 
 @lru_cache(maxsize=256)
-def _multiples(modulus: int) -> list[int]:
+def multiples_by_byte(modulus: int) -> list[int]:
     """For each byte, the multiple of the modulus that starts with it."""
     table = [0]
     for bit in range(8):

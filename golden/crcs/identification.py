@@ -1,35 +1,26 @@
-"""What CRC is this? Search the catalogue, solve for any other, and say what the frames leave open."""
+"""What CRC is this? Rank the CRCs that fit by their evidence, and say what the frames leave open.
+
+The answer is settled only if the best has convincing evidence, and far more than any CRC that would differ from it on
+some further frame. A catalogue CRC that fits the whole frames is always listed, however little speaks for it.
+"""
 
 import hashlib
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ..errors import check_range
+from .coverage import MOST_HEAD, MOST_TAIL
 from .crc import MAX_WIDTH, Crc
-from .crc_names import crc_catalogue
 from .factors import reduced
-from .recovery import checksum_of, fits, in_sending_order, solutions
-from .trailers import Frame, Trailer, trailers_of, usual_order
+from .recovery import checksum_of, in_sending_order
+from .search import SOLVED_WIDTH, Match, Search, misfits
+from .trailers import Frame
 
-SOLVED_WIDTH = 64
-# Evidence is in bits: those of the frames' CRCs, less those that went into choosing a CRC to fit them.
-_LISTED, _CONVINCING, _RIVAL = 4, 16, 6
-_CATALOGUE_COST, _SEARCH_COST = 7, 3
-_PLACE_COSTS = {"low": 0, "high": 3, "packed": 3}
-_SOLVED_PACKED_COST = 12  # any factor of a frame's polynomial is such a CRC
-_MOST_OF_A_LENGTH, _MOST_FRAMES, _MOST_MATCHES = 12, 36, 20
-_LONG_DIGITS = (32_000, 19_000, 7_000)  # Euclid's algorithm is quadratic, so past these each stage is left out
-
-
-@dataclass
-class Match:
-    crc: Crc
-    trailer: Trailer
-    evidence: int
-    is_named: bool
-    is_open: bool  # whether other start values fit too
-    equivalents: list[Crc] = field(default_factory=list)  # other parameters with the same result for any bytes
+# In bits of evidence:
+_LISTED, _LISTED_WITH_GAPS = 4, 10  # what an answer needs, if it is unknown or leaves out bytes; and if both
+_LEAD = 12  # over every rival, for an answer to be settled
+_SHORT_LEAD = 6  # over a rival that is bound to fit: the same polynomial after another header, or a packed factor
+_MOST_MATCHES = 20
 
 
 @dataclass(frozen=True)
@@ -38,193 +29,173 @@ class Identification:
 
     matches: list[Match]
     advice: str
+    constant_head: int = 0  # leading bytes that never change, and so could be left out with another start value
+    implied: list[Crc] = field(default_factory=list)  # those of the catalogue that fit because the first match does
+
+    @property
+    def is_convincing(self) -> bool:
+        return bool(self.matches) and self.matches[0].is_convincing
 
 
 def identify_crc(frames: Sequence[Frame], width: int | None = None) -> Identification:
     """The CRCs that all the frames end in."""
     if width is not None:
         width = check_range("the CRC's width", width, 1, MAX_WIDTH)
-    telling = _telling(frames)
-    matches, nearly = _from_catalogue(frames, telling, width)
-    left_out = False
-    for longest, stage in zip(_LONG_DIGITS, _stages(width), strict=True):
-        if _needed_digits(telling) > longest:
-            left_out = True
-            break
-        for trailer, refin, refout in stage:
-            matches += _solved(frames, telling, trailer, refin, refout, width_is_known=width is not None)
-        if any(match.evidence >= _CONVINCING and match.crc.burst_length >= 16 for match in matches):
-            break
-    matches = _rivals(matches, any_evidence=width is not None)
-    if matches:
-        return Identification(matches[:_MOST_MATCHES], _advice(matches, frames, telling))
-    return Identification([], nearly or _why_none(telling, width, left_out))
+    search = Search(frames, width)
+    found = search.matches()
+    is_answer: Callable[[Match], bool] = _is_an_answer
+    if width is not None and not any(map(_is_an_answer, found)):
+        is_answer = _covers_all  # the width was asked for, so show what fits, untested as it is
+    if not any(map(is_answer, found)):
+        return Identification([], _damage(search, frames) or _why_none(search, found))
+    top = max(filter(is_answer, found), key=lambda match: match.evidence.bits)
+    kept = [m for m in found if is_answer(m) or _is_a_rival(m, top) or m.crc.generator == top.crc.generator]
+    ranked = _distinct(kept, search.constant_head)
+    answers = list(filter(is_answer, ranked)) or [top]
+    best = answers[0]
+    rivals = [match for match in ranked if match is not best and _is_a_rival(match, best)]
+    listed = [match for match in answers if match is best or match in rivals][:_MOST_MATCHES]
+    weaker = [match for match in answers if match.is_named and match not in listed and _covers_all(match)]
+    implied = [match for match in weaker if best.is_convincing and not reduced(best.crc.generator, match.crc.generator)]
+    listed = [match for match in answers if match in listed or (match in weaker and match not in implied)]
+    advice = _advice(best, rivals, search)
+    if not best.is_convincing:
+        advice = f"{advice} {_damage(search, frames)}".strip()
+    is_header_in_doubt = not best.is_named and search.constant_head > best.trailer.head
+    others = list(dict.fromkeys(match.crc for match in implied if match.crc != best.crc))
+    return Identification(listed, advice, search.constant_head * is_header_in_doubt, others)
 
 
-def _telling(frames: Sequence[Frame]) -> list[Frame]:
-    """Some short frames, of which none is a sum of others and so bound to fit."""
-    chosen, bases = [], dict[int, dict[int, int]]()
-    for frame in sorted(frames, key=lambda frame: len(frame.digits)):
-        basis, value = bases.setdefault(len(frame.digits), {}), int("1" + frame.digits, 16)
-        while (top := value.bit_length()) in basis:
-            value ^= basis[top]
-        if value and len(basis) < _MOST_OF_A_LENGTH:
-            basis[top] = value
-            chosen.append(frame)
-            if len(chosen) == _MOST_FRAMES:
-                break
-    return chosen
+def _covers_all(match: Match) -> bool:
+    return not match.trailer.head and not match.trailer.tail
 
 
-def _needed_digits(telling: list[Frame]) -> int:
-    """The length of the second shortest multiple of the generator that the frames give."""
-    lengths = [len(frame.digits) for frame in telling]
-    distinct = sorted(set(lengths))
-    sizes = [*(Counter(lengths) - Counter(distinct)).elements()]
-    sizes += [middle + high - low for low, middle, high in zip(distinct, distinct[1:], distinct[2:], strict=False)]
-    return sorted(sizes)[1] if len(sizes) > 1 else 4 * max(lengths)
+def _is_an_answer(match: Match) -> bool:
+    if match.is_named:
+        return _covers_all(match) or match.evidence.bits >= _LISTED
+    return match.evidence.bits >= (_LISTED if _covers_all(match) else _LISTED_WITH_GAPS)
 
 
-def _misfits(crc: Crc, trailer: Trailer, frames: Sequence[Frame]) -> Iterator[Frame]:
-    return (frame for frame in frames if not ((sample := trailer.sample(frame, crc.refin)) and fits(crc, sample)))
+def _is_a_rival(match: Match, best: Match) -> bool:
+    lead = _SHORT_LEAD if match.trailer.place == "packed" else _LEAD
+    return match.evidence.bits_at_best > best.evidence.bits_at_best - lead or match.evidence.bits > best.evidence.bits
 
 
-def _evidence(crc: Crc, trailer: Trailer, count: int) -> int:
-    """Bits that are the same in every frame count for little, since so many bytes are small."""
-    zeros = min(8, -crc.width % 8 * count) if trailer.place == "low" else 0
-    return crc.burst_length * count + zeros - _PLACE_COSTS[trailer.place] - _RIVAL * (crc.poly % 2 == 0)
+def _distinct(matches: list[Match], constant_head: int) -> list[Match]:
+    """By their evidence, without those that only restate a better one."""
+    matches = sorted(matches, key=lambda match: (-match.evidence.bits, not match.is_named, match.trailer.head))
+    by_result: dict[tuple[object, ...], Match] = {}
+    by_polynomial: dict[tuple[object, ...], list[Match]] = {}
+    convincing = [match for match in matches if match.is_convincing and match.trailer.place != "packed"]
+    for match in matches:
+        kin = by_polynomial.setdefault((match.crc.generator, match.crc.refin), [])
+        if any(_restates(match, better, constant_head) for better in kin) or _adds_a_parity(match, convincing):
+            continue
+        result = _endings(match, [*range(17, 25), *range(24, 48)])
+        first = by_result.setdefault(result, match)
+        if first is match:
+            kin.append(match)
+        elif match.is_named and not first.is_named:
+            by_result[result] = match
+        elif match.crc != first.crc and match.crc not in first.equivalents and match.trailer == first.trailer:
+            first.equivalents.append(match.crc)
+    return sorted(by_result.values(), key=lambda match: -match.evidence.bits)
 
 
-def _from_catalogue(frames: Sequence[Frame], telling: list[Frame], width: int | None) -> tuple[list[Match], str]:
-    """The matches; and what to say of a CRC that most frames fit."""
-    matches, nearly = [], ""
-    is_open = len({len(frame.digits) for frame in frames}) == 1
-    for crc in crc_catalogue():
-        for trailer in trailers_of(crc) if width in (None, crc.width) else ():
-            if len(list(_misfits(crc, trailer, telling[:2]))) == len(telling[:2]):
-                continue
-            good = len(telling) - len(list(_misfits(crc, trailer, telling)))
-            evidence = _evidence(crc, trailer, good) - _CATALOGUE_COST
-            if good < len(telling) and (2 * good <= len(telling) or evidence < _CONVINCING):
-                continue
-            if lines := [str(frame.line) for frame in _misfits(crc, trailer, frames)]:
-                shown = ", ".join(lines[:8]) + ", ..." * (len(lines) > 8)
-                nearly = f"{crc.name} fits all but line{'s' * (len(lines) > 1)} {shown}; is that damaged?"
-            else:
-                matches.append(Match(crc, trailer, evidence, True, is_open))
-    return matches, nearly
+def _restates(match: Match, better: Match, constant_head: int) -> bool:
+    """Whether it is a better match's polynomial again, with a start value that makes up for another header."""
+    ours, theirs = match.trailer, better.trailer
+    is_elsewhere = (ours.byte_order, ours.place, ours.tail) != (theirs.byte_order, theirs.place, theirs.tail)
+    if is_elsewhere or match.crc.refout != better.crc.refout:
+        return False
+    if ours.head == theirs.head:
+        return better.is_named and not match.is_named
+    if max(ours.head, theirs.head) > constant_head:
+        return False
+    if match.is_named:
+        return match.crc == better.crc  # zeros do not move a register that starts at 0
+    return ours.head > theirs.head or better.evidence.bits - match.evidence.bits >= _SHORT_LEAD
 
 
-def _stages(width: int | None) -> list[list[tuple[Trailer, bool, bool]]]:
-    """The trailers and reflections to try: the usual ones, then the other byte order, then refin unlike refout."""
-    widths = [width] if width else range(SOLVED_WIDTH, 0, -1)
-
-    def low(refin: bool, refout: bool, *, swapped: bool) -> list[tuple[Trailer, bool, bool]]:
-        order = usual_order(refout != swapped)
-        return [(Trailer(each, order if each > 8 else "big"), refin, refout) for each in widths if each > 8 * swapped]
-
-    def packed(refin: bool) -> list[tuple[Trailer, bool, bool]]:
-        return [(Trailer(each, usual_order(refin), "packed"), refin, refin) for each in widths if each % 8 and each > 2]
-
-    both = (False, True)
-    return [
-        [way for refin in both for way in low(refin, refin, swapped=False) + packed(refin)],
-        [way for refin in both for way in low(refin, refin, swapped=True)],
-        [way for refin in both for swapped in both for way in low(refin, not refin, swapped=swapped)],
-    ]
-
-
-def _solved(
-    frames: Sequence[Frame], telling: list[Frame], trailer: Trailer, refin: bool, refout: bool, *, width_is_known: bool
-) -> Iterator[Match]:
-    samples = []
-    for frame in telling:
-        if (sample := trailer.sample(frame, refin)) is None:
-            return
-        samples.append(sample)
-    cost = _SEARCH_COST + 3 * (refin != refout) + _SOLVED_PACKED_COST * (trailer.place == "packed")
-    found = solutions(trailer.width, samples, refin, refout, if_few="plain" * (trailer.place == "low"))
-    if width_is_known and not found:
-        found = solutions(trailer.width, samples, refin, refout, if_few="all")
-    for solution in found:
-        if next(_misfits(solution.crc, trailer, frames), None) is None:
-            evidence = (
-                _evidence(solution.crc, trailer, len(telling) - solution.unknowns) - cost - 2 * (solution.unknowns == 1)
-            )
-            yield Match(solution.crc, trailer, evidence, False, solution.is_open)
+def _adds_a_parity(match: Match, convincing: list[Match]) -> bool:
+    """A packed factor of a convincing polynomial is bound to fit."""
+    if match.is_named or match.trailer.place != "packed":
+        return False
+    crc = match.crc
+    return any(
+        0 < crc.width - each.crc.width < 3 and not reduced(crc.generator, each.crc.generator) for each in convincing
+    )
 
 
 def _endings(match: Match, lengths: Sequence[int]) -> tuple[object, ...]:
-    """What a match puts after some arbitrary messages of these lengths in bytes."""
+    """What a match puts after some arbitrary messages of these lengths in bytes, and where."""
     crc, trailer = match.crc, match.trailer
     messages = [hashlib.shake_128(bytes([index])).digest(length) for index, length in enumerate(lengths)]
     short = crc.width % 8 * (trailer.place == "packed")
     checksums = (
         checksum_of(crc, in_sending_order(each, crc.refin) >> short, 8 * len(each) - short) for each in messages
     )
-    return trailer.place, *(checksum.to_bytes(trailer.size, trailer.byte_order) for checksum in checksums)
+    stored = (checksum.to_bytes(trailer.size, trailer.byte_order) for checksum in checksums)
+    return trailer.place, trailer.head, trailer.tail, *stored
 
 
-def _rivals(matches: list[Match], *, any_evidence: bool) -> list[Match]:
-    """The matches with about the best evidence, each in its plainest form."""
-    aligned = [match.crc for match in matches if match.trailer.place != "packed" and match.evidence >= _CONVINCING]
-    named = {(match.crc.generator, match.crc.refin) for match in matches if match.is_named}
-
-    def is_implied(match: Match) -> bool:
-        crc = match.crc
-        with_a_parity = any(
-            0 < crc.width - each.width < 3 and not reduced(crc.generator, each.generator) for each in aligned
-        )
-        return not match.is_named and (
-            (crc.generator, crc.refin) in named or (match.trailer.place == "packed" and with_a_parity)
-        )
-
-    kept = [m for m in matches if not is_implied(m) and (m.is_named or any_evidence or m.evidence >= _LISTED)]
-    best = max((match.evidence for match in kept), default=0)
-    distinct: dict[tuple[object, ...], Match] = {}
-    for match in sorted(kept, key=lambda match: -match.evidence):
-        if match.evidence > best - _RIVAL or (match.is_named and match.trailer.place == "low" and best < _CONVINCING):
-            first = distinct.setdefault(_endings(match, [*range(17, 25), *range(24, 48)]), match)
-            if match.crc != first.crc and match.crc not in first.equivalents and match.trailer == first.trailer:
-                first.equivalents.append(match.crc)
-    return list(distinct.values())
-
-
-def _advice(matches: list[Match], frames: Sequence[Frame], telling: list[Frame]) -> str:
-    first, size = matches[0], (len(telling[0].digits) + 1) // 2
-    lengths = {(len(frame.digits) + 1) // 2 for frame in frames}
+def _advice(best: Match, rivals: list[Match], search: Search) -> str:
+    size = (len(search.telling[0].digits) + 1) // 2
+    lengths = {(len(frame.digits) + 1) // 2 for frame in search.frames}
     new = next(length for length in range(size + 1, size + len(lengths) + 2) if length not in lengths)
-    differ = len({_endings(match, [max(1, size - first.trailer.size)] * 4) for match in matches}) > 1
-    wanted = [f"one more frame of {size} bytes, with quite different data"] * (differ or first.evidence < _CONVINCING)
-    if any(match.is_open for match in matches) or (len(matches) > 1 and not differ):
+    message_size = max(1, size - best.trailer.size - best.trailer.head - best.trailer.tail)
+    results = _endings(best, [message_size] * 4)
+    are_other_data_telling = any(_endings(rival, [message_size] * 4) != results for rival in rivals)
+    is_coverage_open = any(
+        rival.trailer.head != best.trailer.head and rival.crc.poly == best.crc.poly for rival in rivals
+    )
+    wanted = []
+    if are_other_data_telling or not best.is_convincing:
+        wanted.append(f"one more frame of {size} bytes, with quite different data")
+        wanted[0] += " from its first byte on" * is_coverage_open
+    is_open = any(match.is_open for match in [best, *rivals]) or search.may_skip_a_length(best)
+    if is_open or is_coverage_open or (rivals and not wanted):
         wanted.append(f"a frame of another length, best {new} bytes with its CRC")
     if not wanted:
         return ""
-    if len(matches) > 1:
+    if best.evidence.bits < _LISTED and not best.is_named:
+        doubt = "Any frames so few or so alike would fit some such CRC, so these are only several answers to try"
+    elif any(map(_is_an_answer, rivals)):
         doubt = "The frames leave several answers"
-    elif first.evidence < _CONVINCING:
-        doubt = "So few frames could fit by chance, and may leave several answers"
-    elif first.is_named:
+    elif rivals or not best.is_convincing:
+        doubt = "Frames so few or so alike could fit by chance, and may leave several answers"
+    elif best.is_named:
         doubt = "The frames are all of one length, so another start value with its own final XOR would fit too"
     else:
         doubt = "Other start values fit these lengths too, each with its own final XOR, so there are several answers"
     return f"{doubt}. To settle it, add {', and '.join(wanted)}."
 
 
-def _why_none(telling: list[Frame], width: int | None, left_out: bool) -> str:
+def _damage(search: Search, frames: Sequence[Frame]) -> str:
+    """What to say of a CRC that most frames fit."""
+    if not (found := search.near_miss()):
+        return ""
+    lines = [str(frame.line) for frame in misfits(*found, frames)]
+    shown = ", ".join(lines[:8]) + ", ..." * (len(lines) > 8)
+    return f"{found[0].name} fits all but line{'s' * (len(lines) > 1)} {shown}; is that damaged?"
+
+
+def _why_none(search: Search, untested: list[Match]) -> str:
+    telling = search.telling
     lengths = {len(frame.digits) for frame in telling}
-    if (lacking := 2 + min(2, len(lengths)) - len(telling)) > 0 or _are_alike(telling):
+    lacking = 2 + min(2, len(lengths)) - len(telling)
+    if lacking > 0 or _are_alike(telling) or any(not match.evidence.is_sound for match in untested):
         more = max(1, lacking)
         return (
             "No CRC of the catalogue fits, and the frames are too few or too alike to solve for another: they leave"
             f" several answers. Add {more} more frame{'s' * (more > 1)} of the same length with quite different data"
             f"{', and one of another length' * (len(lengths) == 1)}."
         )
-    if left_out:
+    if search.is_partial:
         return "No CRC was found, but the frames are too long for a full search. Add four of under 3,000 bytes."
     return (
-        f"No CRC of {width or f'up to {SOLVED_WIDTH}'} bits fits. Check that each line has just the bytes that the CRC"
-        " covers, and then the CRC: no preamble, end mark or escape bytes."
+        f"No CRC of {search.width or f'up to {SOLVED_WIDTH}'} bits fits, nor one of the catalogue that leaves out up to"
+        f" {MOST_HEAD} first and {MOST_TAIL} last bytes. Check that each frame is whole, and has no escape bytes."
     )
 
 

@@ -23,11 +23,12 @@ from .crc_names import crc_catalogue
 from .factors import degree, divisors, gcd, over_binomial, reduced
 
 Words = list[tuple[int, int]]  # each sample's L and P
-_CHANCE_DEGREE = 12  # a common divisor with more to spare than this shows that the samples are too alike
+CHANCE_DEGREE = 12  # a common divisor with more to spare than this shows that the samples are too alike
 _FACTORED_DEGREE = 2200
+_COMPARED_BITS = 1 << 15  # longer samples are not searched for a common divisor only to weigh them
 _MOST_GENERATORS = 32
 _LISTED_BITS = 3  # forms of one CRC are listed if there are at most 2^3
-_REVERSED = bytes(polynomial.reflect(byte, 8) for byte in range(256))
+REVERSED_BITS = bytes(polynomial.reflect(byte, 8) for byte in range(256))
 
 
 class Sample(NamedTuple):
@@ -39,12 +40,11 @@ class Sample(NamedTuple):
 @dataclass(frozen=True)
 class Solution:
     crc: Crc
-    unknowns: int  # how many samples it took to choose its parameters
     is_open: bool  # whether other start values fit as well, and would differ at other lengths
 
 
 def in_sending_order(data: bytes, refin: bool) -> int:
-    return int.from_bytes(data.translate(_REVERSED) if refin else data, "big")
+    return int.from_bytes(data.translate(REVERSED_BITS) if refin else data, "big")
 
 
 def checksum_of(crc: Crc, message: int, length: int) -> int:
@@ -85,34 +85,42 @@ def solutions(width: int, samples: Sequence[Sample], refin: bool, refout: bool, 
     Samples that are too few or too alike fit almost any polynomial, and then give nothing. With `if_few` as "plain",
     they give the CRCs whose start value and final XOR are all zeros or all ones; and as "all", any.
     """
-    registers = [polynomial.reflect(each.checksum, width) if refout else each.checksum for each in samples]
-    words = sorted((each.length, each.message << width ^ value) for each, value in zip(samples, registers, strict=True))
+    words = words_of(width, samples, refout)
     # A generator that ends in zeros leaves the low bits of the register constant.
-    constant = next((bit for bit in range(width) if len({value >> bit & 1 for value in registers}) > 1), None)
+    constant = next((bit for bit in range(width) if len({word >> bit & 1 for _, word in words}) > 1), None)
     if constant is None:
         return []
     common, ones = _common_divisor(_multiples(words)), (1 << width) - 1
-    are_few = not common or degree(common) > width + _CHANCE_DEGREE
+    are_few = not common or degree(common) > width + CHANCE_DEGREE
     if are_few and if_few == "plain":
         plain = (
             _common_divisor((common, *(word ^ init << length ^ xorout for length, word in words)))
             for init, xorout in product((0, ones), repeat=2)
         )
-        generators = {each for divisor in plain for each in _generators(divisor, width, 0, _CHANCE_DEGREE)}
-        found = _solutions(sorted(generators), words, refin, refout, 1)
+        generators = {each for divisor in plain for each in _generators(divisor, width, 0, CHANCE_DEGREE)}
+        found = _solutions(sorted(generators), words, refin, refout)
         return [each for each in found if {each.crc.init, each.crc.xorout} <= {0, ones}]
-    unknowns = len(words) if are_few else min(3, 1 + len({length for length, _ in words}))
     for zeros in range(constant + 1) if if_few == "all" or not are_few else ():
-        if found := _solutions(_generators(common, width, zeros, _FACTORED_DEGREE), words, refin, refout, unknowns):
+        if found := _solutions(_generators(common, width, zeros, _FACTORED_DEGREE), words, refin, refout):
             return found
     return []
 
 
-def _solutions(generators: Iterable[int], words: Words, refin: bool, refout: bool, unknowns: int) -> list[Solution]:
+def words_of(width: int, samples: Sequence[Sample], refout: bool) -> Words:
+    registers = [polynomial.reflect(each.checksum, width) if refout else each.checksum for each in samples]
+    return sorted((each.length, each.message << width ^ value) for each, value in zip(samples, registers, strict=True))
+
+
+def common_divisor_of(differences: Iterable[int]) -> int:
+    """Without any factor x, and of those that are short enough to be quick. It is 0 if there are none."""
+    return _common_divisor(tuple(each for each in differences if each.bit_length() <= _COMPARED_BITS))
+
+
+def _solutions(generators: Iterable[int], words: Words, refin: bool, refout: bool) -> list[Solution]:
     found = []
     for generator in generators:
         pairs, is_open = _fitted(generator, words)
-        found += [Solution(_crc(generator, *pair, refin, refout), unknowns, is_open) for pair in pairs]
+        found += [Solution(_crc(generator, *pair, refin, refout), is_open) for pair in pairs]
     return found
 
 

@@ -22,35 +22,49 @@ class Frame(NamedTuple):
 
 @dataclass(frozen=True)
 class Trailer:
-    """Where a CRC of `width` bits lies in a frame."""
+    """Where a CRC of `width` bits lies in a frame, and what it covers."""
 
     width: int
     byte_order: ByteOrder
     place: str = "low"
+    head: int = 0  # bytes at the start of the frame that it does not cover
+    tail: int = 0  # bytes after it
 
     @property
     def size(self) -> int:
         return -(-self.width // 8)
 
     def sample(self, frame: Frame, refin: bool) -> Sample | None:
-        """None if the frame cannot end in such a CRC."""
-        digits, spare = frame.digits, -self.width % 8
+        """None if the frame cannot hold such a CRC."""
+        if self.place != "packed":
+            parts = self.split(frame)
+            return parts and Sample(in_sending_order(parts[0], refin), 8 * len(parts[0]), parts[1])
+        if (data := self._covered(frame)) is None:
+            return None
+        whole = in_sending_order(data, refin)
+        sent = whole & (1 << self.width) - 1
+        checksum = polynomial.reflect(sent, self.width) if refin else sent
+        return Sample(whole >> self.width, 8 * len(data) - self.width, checksum)
+
+    def split(self, frame: Frame) -> tuple[bytes, int] | None:
+        """The message and its checksum, for a CRC that has bytes of its own."""
+        if (data := self._covered(frame)) is None:
+            return None
+        message, field = data[: -self.size], int.from_bytes(data[-self.size :], self.byte_order)
+        checksum = field >> -self.width % 8 if self.place == "high" else field
+        return None if checksum >> self.width else (message, checksum)
+
+    def _covered(self, frame: Frame) -> bytes | None:
+        """The message and the CRC."""
+        digits = frame.digits
         if len(digits) % 2:
             cut = len(digits) - 2 * self.size + 1
-            if cut < 0 or (self.place, self.byte_order) != ("low", "big"):
+            if cut < 0 or self.tail or (self.place, self.byte_order) != ("low", "big"):
                 return None
             digits = f"{digits[:cut]}0{digits[cut:]}"
-        data = bytes.fromhex(digits)
-        if len(data) < self.size:
+        if len(digits) // 2 < self.head + self.size + self.tail:
             return None
-        if self.place == "packed":
-            whole = in_sending_order(data, refin)
-            sent = whole & (1 << self.width) - 1
-            checksum = polynomial.reflect(sent, self.width) if refin else sent
-            return Sample(whole >> self.width, 8 * len(data) - self.width, checksum)
-        message, field = data[: -self.size], int.from_bytes(data[-self.size :], self.byte_order)
-        checksum = field >> spare if self.place == "high" else field
-        return None if checksum >> self.width else Sample(in_sending_order(message, refin), 8 * len(message), checksum)
+        return bytes.fromhex(digits[2 * self.head : len(digits) - 2 * self.tail])
 
 
 def usual_order(refout: bool) -> ByteOrder:

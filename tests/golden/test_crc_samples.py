@@ -1,9 +1,11 @@
 import random
 import zlib
+from collections import Counter
 
 import crccheck.crc
 import numpy as np
 import pytest
+from captures import PUBLISHED, capture
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -12,8 +14,10 @@ from eccforge.golden.crcs import factors
 from eccforge.golden.crcs.identification import identify_crc
 from eccforge.golden.crcs.recovery import crcs_giving
 from eccforge.golden.reading.samples import parse_frames
+from support import DATA
 
 pytestmark = pytest.mark.filterwarnings("ignore:poly=")
+MODBUS = (16, 0x8005, 0xFFFF, True, True, 0)
 CUSTOM = (16, 0x2F15, 0x1234, True, True, 0xBEEF)
 
 
@@ -216,3 +220,111 @@ def test_the_command_gives_a_name_that_other_commands_take(cli, tmp_path):
     assert cli("crc", match["name"], "--text", "123456789").out == f"{checksum(CUSTOM, b'123456789'):04X}\n"
     assert cli("identify", "--samples", "frames.txt", "--width", 32).status == 1
     assert cli("identify", "--samples", "missing.txt").status == 2
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "before"),
+    [
+        *((file, "MODBUS", 0) for file in ("wireshark_dump", "binary_frames", "catalogue_hidden")),
+        ("labelled_frames", "XMODEM", 0),
+        ("uncovered_bytes", "MODBUS", 2),
+    ],
+)
+def test_pasted_captures_give_their_crc_and_no_other(cli, file, name, before):
+    result = cli("identify", "--samples", DATA / "frames" / f"{file}.txt", "--json")
+    found = [(each["name"], each["uncovered_before"], each["uncovered_after"]) for each in result.json["matches"]]
+    assert (result.status, found) == (0, [(f"crc:CRC-16/{name}", before, 0)])
+
+
+@pytest.mark.parametrize(
+    ("parameters", "head", "tail"),
+    [(MODBUS, 1, 0), (MODBUS, 0, 4), (MODBUS, 42, 1), (CUSTOM, 3, 0), (CUSTOM, 0, 2), (CUSTOM, 8, 1)],
+)
+def test_bytes_that_the_crc_leaves_out_are_found_and_named(cli, tmp_path, parameters, head, tail):
+    rng = random.Random(head)
+    texts = [rng.randbytes(head).hex() + each + "7e" * tail for each in lines(parameters, (9, 9, 9, 9, 10, 10, 14))]
+    found = identify(texts)
+    (match,) = found.matches
+    assert (match.trailer.head, match.trailer.tail) == (head, tail)
+    assert predicts(match, parameters, "big") and not found.advice
+    (tmp_path / "frames.txt").write_text("\n".join(texts))
+    said = cli("identify", "--samples", "frames.txt").out
+    assert "leaves out" in said and ("the first" in said, "the last" in said) == (head > 0, tail > 0)
+
+
+@pytest.mark.parametrize("size", [9, 2000])
+def test_a_length_that_may_be_left_out_needs_a_third_length(size):
+    lengths = [size] * 5 + [size + 1] * 2 + [size + 2]
+    texts = [f"{length:04x}{each}" for length, each in zip(lengths, lines(CUSTOM, lengths), strict=True)]
+    assert "another length" in identify(texts[:-1]).advice
+    found = identify(texts)
+    assert [match.trailer.head for match in found.matches] == [2] * (size == 9)
+    assert bool(found.advice) == (size != 9)
+
+
+def test_a_header_that_never_changes_gets_a_note(cli, tmp_path):
+    (tmp_path / "frames.txt").write_text("\n".join("aa55" + each for each in lines(CUSTOM, (9, 9, 9, 9, 10, 10))))
+    assert "starts with the same 2 bytes" in cli("identify", "--samples", "frames.txt").err
+
+
+def test_a_catalogue_crc_that_fits_is_always_named(cli, tmp_path):
+    rng = random.Random(0)
+    for parameters in rng.sample([each for each in PUBLISHED if each[0] % 8 == 0], 12):
+        for count in (1, 2, 5):
+            messages = [b"!lamp%d level%d" % (n, n) for n in range(1, count + 1)]
+            texts = [(each + checksum(parameters, each).to_bytes(parameters[0] // 8)).hex() for each in messages]
+            if parameters in map(parameters_of, crc_catalogue()):
+                assert parameters in [parameters_of(match.crc) for match in identify(texts).matches]
+    (tmp_path / "frames.txt").write_text("\n".join(lines((32, 0x8001801B, 0, True, True, 0), (5, 6, 7), "little")))
+    assert "crc:CRC-16/ARC" in cli("identify", "--samples", "frames.txt", "--json").json["also_fit"]
+
+
+def test_an_answer_that_the_frames_could_not_test_is_none():
+    messages = [b"!lamp%d level%d" % (n, n) for n in range(1, 6)] + [b'"fan speed=low!!']
+    texts = [
+        (each + checksum((16, 0x8005, 0x1234, True, True, 7), each).to_bytes(2, "little")).hex() for each in messages
+    ]
+    found = identify(texts)
+    assert found.advice and all(match.crc.width == 16 for match in found.matches)
+
+
+def test_frames_that_a_dump_wrapped_are_joined_with_a_note(cli, tmp_path):
+    texts = lines(MODBUS, (40, 9, 70, 33))
+    (tmp_path / "frames.txt").write_text(
+        "\n".join(each[at : at + 60] for each in texts for at in range(0, len(each), 60))
+    )
+    result = cli("identify", "--samples", "frames.txt", "--json")
+    assert (result.json["frames"], result.json["matches"][0]["name"]) == (4, "crc:CRC-16/MODBUS")
+    assert "go on in the next" in result.err
+
+
+def is_the_devices(match, device):
+    """Whether it gives new frames their CRCs. They keep the bytes that every captured frame starts with."""
+    trailer = match.trailer
+    if (trailer.size, trailer.tail, trailer.place) != (device.parameters[0] // 8, device.tail, "low"):
+        return False
+    shared = next(size for size in range(99) if len({frame[: size + 1] for frame in device.frames}) > 1)
+    starts = [device.frames[0][:shared] + random.Random(size).randbytes(size) for size in (9, 10, 17, 30, 31)]
+    return all(
+        match.crc.checksum(start[trailer.head :]).to_bytes(trailer.size, trailer.byte_order)
+        == device.ending(start[device.head :])
+        for start in starts
+    )
+
+
+@pytest.mark.parametrize(
+    "seeds",
+    [range(60), *(pytest.param(range(at, at + 250), marks=pytest.mark.slow) for at in range(0, 1000, 250))],
+    ids=str,
+)
+def test_no_capture_settles_on_a_wrong_crc(seeds):
+    outcomes, catalogue = Counter(), set(map(parameters_of, crc_catalogue()))
+    for seed in seeds:
+        device = capture(seed)
+        found = identify([frame.hex() for frame in device.frames])
+        outcomes["open" if found.advice else "settled"] += 1
+        if not found.advice:
+            assert is_the_devices(found.matches[0], device), seed
+        if device.parameters in catalogue and not device.head and not device.tail:
+            assert device.parameters in [parameters_of(match.crc) for match in found.matches], seed
+    assert outcomes["settled"] > outcomes["open"]  # so that it cannot pass by never answering
