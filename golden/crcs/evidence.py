@@ -17,7 +17,7 @@ from typing import NamedTuple
 from .. import polynomial
 from .crc import Crc
 from .crc_names import crc_catalogue
-from .factors import degree
+from .factors import Span, degree
 from .recovery import CHANCE_DEGREE, Sample, common_divisor_of, words_of
 from .trailers import Trailer
 
@@ -45,10 +45,14 @@ def evidence_for(crc: Crc, trailer: Trailer, samples: Sequence[Sample], *, is_na
     all_changes = _union(sample.checksum ^ samples[0].checksum for sample in samples) << spare
 
     # The first frame of each length tests the start value and the final XOR, and the others test the polynomial.
-    by_lengths = crc.burst_length + (len(first_of_length) - 1) * _varying_bits(crc, all_changes)
+    lengths, rank = len(first_of_length), sum(map(Span().add, differences))
+    if crc.width > 8:  # a wide checksum that comes twice is no chance, and was easy to predict
+        lengths = len({sample.checksum for sample in first_of_length.values()})
+        rank = min(rank, len({sample.checksum for sample in samples}) - lengths)
+    by_lengths = crc.burst_length + (lengths - 1) * _varying_bits(crc, all_changes)
     if not all_changes and samples[0].checksum in (0, (1 << crc.width) - 1):
         by_lengths = 0  # padding is a message of zeros followed by its CRC
-    rank, bits_a_frame = _rank(differences), _varying_bits(crc, changes)
+    bits_a_frame = _varying_bits(crc, changes)
     is_one_test = _are_one_test(crc, differences, is_named=is_named)
     free = _free_bits(crc, trailer, len(first_of_length), is_named=is_named)
     net = by_lengths + _zeros_above(crc, trailer, all_changes, len(samples)) - free
@@ -71,16 +75,6 @@ def _varying_bits(crc: Crc, changes: int) -> int:
     """Whole bytes are counted, since two random bytes agree in half their bits."""
     varying = sum(min(8, crc.width - low) for low in range(0, crc.width, 8) if changes >> low & 255)
     return min(varying, crc.burst_length)
-
-
-def _rank(values: Iterable[int]) -> int:
-    basis: dict[int, int] = {}
-    for value in values:
-        while (top := value.bit_length()) in basis:
-            value ^= basis[top]
-        if value:
-            basis[top] = value
-    return len(basis)
 
 
 def _are_one_test(crc: Crc, differences: list[int], *, is_named: bool) -> bool:

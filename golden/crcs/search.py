@@ -1,6 +1,6 @@
 """Every CRC that fits some frames: those of the catalogue, and those that can be solved for."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -8,6 +8,7 @@ from .coverage import LONGEST_FRAME, MOST_TAIL, heads_that_fit
 from .crc import Crc
 from .crc_names import crc_catalogue
 from .evidence import Evidence, evidence_for
+from .factors import Span
 from .recovery import Sample, fits, solutions
 from .trailers import Frame, Trailer, trailers_of, usual_order
 
@@ -17,6 +18,7 @@ CONVINCING = 16  # bits of evidence
 _USUAL_WIDTHS = (8, 16, 24, 32, 64)
 _NARROWEST_WITH_GAPS = 7  # a narrower CRC fits some part of nearly any frame
 _MOST_OF_A_LENGTH, _MOST_FRAMES = 12, 36
+_MOST_SPANNED = 64  # past this many independent frames, it is quicker to check one than to see if it is a sum
 _LONG_DIGITS = (32_000, 19_000, 7_000)  # Euclid's algorithm is quadratic, so past these each stage is left out
 _LONG_DIGITS_WITH_GAPS = 3_200
 _SHORT_DIGITS = 160  # in frames whose differences are quick to factor
@@ -45,6 +47,7 @@ class Search:
         self.frames = list({frame.digits: frame for frame in reversed(frames)}.values())[::-1]
         self.width = width
         self.telling = _telling(self.frames)
+        self._others = _without_sums(self.frames, self.telling)
         self.constant_head = _shared_bytes([frame.digits for frame in self.frames])
         self.constant_tail = _shared_bytes([frame.digits[::-1] for frame in self.frames])
         self.is_partial = False  # whether the frames were too long for a part of the search
@@ -117,7 +120,7 @@ class Search:
             yield Match(crc, trailer, evidence_for(crc, trailer, samples, is_named=True), True, is_open)
 
     def _fits_all(self, crc: Crc, trailer: Trailer) -> bool:
-        return len(self.frames) == len(self.telling) or all(_fits(crc, trailer, frame) for frame in self.frames)
+        return all(_fits(crc, trailer, frame) for frame in self._others)
 
     def _solved(self, trailer: Trailer, refin: bool, refout: bool) -> Iterator[Match]:
         if not (samples := _samples(trailer, refin, self.telling)):
@@ -188,17 +191,32 @@ def _shared_bytes(texts: list[str]) -> int:
 
 def _telling(frames: Sequence[Frame]) -> list[Frame]:
     """Some short frames, of which none is a sum of others and so bound to fit."""
-    chosen, bases = [], dict[int, dict[int, int]]()
+    chosen, spans = [], defaultdict[int, Span](Span)
     for frame in sorted(frames, key=lambda frame: len(frame.digits)):
-        basis, value = bases.setdefault(len(frame.digits), {}), int("1" + frame.digits, 16)
-        while (top := value.bit_length()) in basis:
-            value ^= basis[top]
-        if value and len(basis) < _MOST_OF_A_LENGTH:
-            basis[top] = value
+        span = spans[len(frame.digits)]
+        if span.rank < _MOST_OF_A_LENGTH and span.add(_as_vector(frame)):
             chosen.append(frame)
             if len(chosen) == _MOST_FRAMES:
                 break
     return chosen
+
+
+def _without_sums(frames: Sequence[Frame], telling: list[Frame]) -> list[Frame]:
+    """The frames that could still fail a CRC that the telling ones fit. Of a long count, that is only a few."""
+    spans = defaultdict[int, Span](Span)
+    for frame in telling:
+        spans[len(frame.digits)].add(_as_vector(frame))
+    others = []
+    for frame in frames:
+        span = spans[len(frame.digits)]
+        if span.rank >= _MOST_SPANNED or span.add(_as_vector(frame)):
+            others.append(frame)
+    return others
+
+
+def _as_vector(frame: Frame) -> int:
+    """With a 1 in front, since only the sum of an odd number of frames keeps the start value and the final XOR."""
+    return int("1" + frame.digits, 16)
 
 
 def _needed_digits(telling: list[Frame]) -> int:

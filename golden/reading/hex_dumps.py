@@ -1,7 +1,7 @@
 """Dumps, whose rows start with an offset: xxd, od, hexdump, tcpdump, Wireshark and debuggers.
 
     dump = heading* (row | "*")+ [closing offset]
-    row  = [log prefix] offset [":"] group+ [ASCII column]
+    row  = [log prefix] offset [":" | "|" | "-"] group+ [ASCII column]
 
 The offsets are the check. Each must be the one before it plus that row's bytes, so a row that was lost, cut or misread
 is an error. They also tell the radix, since od counts in octal and hexdump, in the same layout, in hexadecimal.
@@ -17,7 +17,7 @@ from .hex_labels import is_heading, is_title, without_log_prefix
 from .hex_message import MAX_BYTES, Message, Reading
 from .hex_rows import ORDERS, Row, in_order, split_row
 
-_OFFSET = re.compile(r"\s*(?:0x)?([0-9a-f]{1,16})h?(?: <[^<>]{1,200}>)?(:?)(?=\s|$)", re.I)
+_OFFSET = re.compile(r"\s*(?:0x)?([0-9a-f]{1,16})h?(?: <[^<>]{1,200}>)?(:|(?<=\w{4})\s{1,2}[|-]|)(?=\s|$)", re.I)
 _COMMENT = re.compile(r"\s*(#|//|```|$)")
 _RULER = re.compile(r"(?i)(?:^|\s)0?0\s+0?1\s+0?2\s+0?3\s+0?4\s+0?5\s+0?6\s+0?7\s+0?8\s+0?9\s+0?a\s+0?b\s")
 _BYTES_INSTEAD = "dump single bytes, as `xxd -g1`, `hexdump -C` and `od -tx1` do"
@@ -28,7 +28,7 @@ class _Line:
     number: int
     text: str
     offset: str = ""
-    has_colon: bool = False
+    has_colon: bool = False  # or another mark after the offset
     row: Row | None = None
     is_closing: bool = False  # an offset alone; one before anything but a row is neither
 
@@ -73,7 +73,8 @@ def read_dumps(text: str) -> Reading | None:
 
 
 def _lines(text: str) -> list[_Line]:
-    return [_line(number, typed) for number, typed in enumerate(text.split("\n"), 1) if not _COMMENT.match(typed)]
+    lines = enumerate(text.split("\n"), 1)
+    return [_line(number, typed) for number, typed in lines if typed and not _COMMENT.match(typed)]
 
 
 def _line(number: int, text: str) -> _Line:
@@ -151,7 +152,7 @@ def _refuse_doubtful_offsets(lines: list[_Line]) -> None:
 def _without_headings(lines: list[_Line]) -> Iterator[_Line]:
     """Words may stand between dumps, as a prompt or a packet's summary does, but never within one."""
     model = next((line for line in lines if line.row), lines[-1])
-    like_a_row = re.compile(rf"\s*(0x)?[0-9a-f]{{{len(model.offset)}}}{':' * model.has_colon}\s", re.I)
+    like_a_row = re.compile(rf"\s*(0x)?[0-9a-f]{{{len(model.offset)}}}:?\s", re.I)
     heading, has_started = None, False
     for line in lines:
         if line.row or line.is_closing or line.is_repeat:

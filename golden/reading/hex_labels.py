@@ -2,7 +2,7 @@
 
 import re
 
-_DATE = r"(?:19|20)\d\d[-/][01]\d[-/][0-3]\d(?=[\sT,;\]]|$)T?"
+_DATE = r"(?:(?:19|20)\d\d[-/.][01]\d[-/.][0-3]\d|[0-3]?\d[-/.][0-3]?\d[-/.](?:19|20)\d\d)(?=[\sT,;\]]|$)T?"
 _ZONE = r"(?:Z|[+-]\d\d:?\d\d| ?[AP]M)?"
 CLOCK = r"(?:[01]?\d|2[0-3]):[0-5]\d:[0-5]\d"
 # None of these can be bytes. A time with no fraction can, as in 01:03:00, unless a date comes before it.
@@ -11,11 +11,11 @@ TIME = re.compile(
     r"|\d\d?:\d\d\.\d+|[+-]?\d{1,20}\.\d+(?:e[+-]\d+)?(?: ?[mun\u03bc]?s)?|\d{1,20} ?[mun\u03bc]?s)(?![\w.])"
 )
 COUNT = re.compile(r"(?i)(\d{1,9}) ?(?:bytes?|octets?)\b")
-_WORD = re.compile(r"[^\W\d]+(?:[-./][^\W\d]+)*\d{0,5}(?!\w)")
+_WORD = re.compile(r"[^\W\d]+(?:[-./][^\W\d]+)*(?:-\d(?=:)|\d{0,5})(?!\w)")
 _LOG_FIELD = re.compile(r"\s*(?:\[[^\[\]]{0,60}[^\[\]0-9a-fA-F\s][^\[\]]{0,60}\]|\(\d{1,12}\))")
 _COMMAND = re.compile(r"\s*(\S*\$|>>>)\s+[a-z]{2}")  # after its prompt
 _LIKE_A_ROW = re.compile(r"(?i)(?<![\w.:])(?:(?:0x)?[0-9a-fol]{2,4}[ ,]+){3}[0-9a-fol]{2}\b|\b[0-9a-fol]{12}")
-_LIKE_BYTES = re.compile(r"(?i)\\x|(?:0x\w\w?\b\W+){2}|\b(?:\d\w|\w\d)[ ,]+(?:\d\w|\w\d|[a-f]{2})\b")
+_LIKE_BYTES = re.compile(r"(?i)^\s*0[0-9a-f]{3}|\\x|(?:0x\w\w?\b\W+){2}|\b(?:\d\w|\w\d)[ ,]+(?:\d\w|\w\d|[a-f]{2})\b")
 
 
 def word_at(text: str, position: int) -> str:

@@ -19,11 +19,13 @@ from .hex_message import Message
 from .hex_rows import split_row
 
 _PLAIN = re.compile(r"\s*[0-9a-f]{2}(?: ?[0-9a-f]{2})*+\s*", re.I)
+_BLANK_LINES = re.compile(r"\s*\n")
 _COMMENT = re.compile(r"#|//|/\*|```")
 _BLOCK_COMMENTS = re.compile(r"(?:/\*.*?\*/[ \t]*)++", re.S)
 _BETWEEN_LABELS = re.compile(r"[\s,;:|=\\\u2190-\u2194\u2013\u2014-]+|[<>]+(?![0-9a-fA-F]{2}>)|[\"'](?=[\s,;])")
 _BRACKETED = re.compile(r"\[([^\[\]]{1,80})\]|\(([^()]{1,80})\)|\{([^{}]{1,80})\}|<([^<>]{1,80})>|\"([^\"]{1,80})\"")
 _NUMBERED = re.compile(r"(?i)(#?[0-9a-f]{1,20})\s?:\s(?![0-9a-f]+:\s)|(\d{1,9})[.)]\s")
+_SET_APART = re.compile(r"(?i)\d{3,20}-(?=[0-9a-f]{2} [^-]*$)|\d\d?:[0-5]\d(?=\s[^:]*$)")  # a count, or minutes
 _COUNTED = re.compile(r"(?i)(?:frame|packet|pkt|msg|message|line|row|no|seq|len|length|size|dlc|time|ts|t)\b")
 _ITS_NUMBER = re.compile(r"\s*+(?P<mark>[#=:]?)\s*+(?P<number>\d{1,20})(?P<end>[:,)]?)(?=\s|$)")
 _LITERAL = re.compile(r"""b["']|bytes\(|bytearray\(|["']\\x|[{\[]\s*(?:[{\[]|b["']|bytes|bytearray|/\*|//|#|$)""")
@@ -59,8 +61,8 @@ def records(text: str, *, titles: bool) -> Iterator[Record | Message]:
         end = _line_end(text, position)
         typed = text[position:end]
         found: list[Record | Message] = []
-        if comment := _leading_comment(text, position, end, line):
-            position, line = comment.end(), line + comment[0].count("\n")
+        if blank := _BLANK_LINES.match(text, position) or _leading_comment(text, position, end, line):
+            position, line = blank.end(), line + blank[0].count("\n")
             continue
         if _PLAIN.fullmatch(typed):
             found = [Record(line, groups := typed.lower().split(), list(range(len(groups))))]
@@ -131,7 +133,7 @@ def _is_program(declaration: re.Match[str], value: str) -> bool:
 
 def _is_setting(labels: str, record: Record) -> bool:
     """Such as `Capture 2024` or `Baud: 9600`."""
-    is_number = len(record.groups) == 1 and record.groups[0].isdecimal() and len(record.groups[0]) <= 6
+    is_number = record.bare == [0] and bool(re.fullmatch("[1-9][0-9]{0,5}|0[0-9]", " ".join(record.groups)))
     return not record.groups or (is_number and record.crc is None and not re.search(r"(?i)\b[rt]x\b", labels))
 
 
@@ -171,6 +173,8 @@ def _label_end(typed: str, position: int, record: Record) -> int | None:
         if numbered[2] or len(numbered[1]) % 2:
             return numbered.end()
         return _number_end(numbered[0].strip(), numbered.end(), typed, record)
+    if apart := _SET_APART.match(typed, position):
+        return _number_end(apart[0], apart.end(), typed, record)
     if word := word_at(typed, position):
         end = position + len(word)
         number = _ITS_NUMBER.match(typed, end)
@@ -219,7 +223,9 @@ def _bracketed_end(bracketed: re.Match[str], typed: str, record: Record) -> int 
     if bracketed[0][0] == "{":  # as rtl_433 counts bits
         record.length_or_bits = int(inside.lstrip("#")) if re.match(r"\s*\w", rest) else None
         return bracketed.end() if record.length_or_bits is not None else None
-    return bracketed.end() if len(inside) % 2 else _number_end(bracketed[0], bracketed.end(), typed, record)
+    if len(inside) % 2 or re.match(r"\s*[^\W\d]{2,}:", rest):
+        return bracketed.end()
+    return _number_end(bracketed[0], bracketed.end(), typed, record)
 
 
 def _read_data(typed: str, record: Record) -> None:
@@ -229,6 +235,8 @@ def _read_data(typed: str, record: Record) -> None:
             raise InputError(f"line {record.line}: the ASCII column shows that the words' bytes are in reverse order")
         record.groups = [row.readings["big"].hex()]
         return
+    if joined := re.match(r"(?i)[0-9a-f]+##?[0-9a-f]{2,}\b", typed):  # as candump logs a frame
+        raise InputError(f"line {record.line}: {quoted(joined[0], 30)} could hold a label or a comment; give only data")
     typed = _COMMENT.split(re.sub(r"/\*.{0,200}?\*/", " ", typed), maxsplit=1)[0].strip()
     typed = _without_counts(typed, record)
     lists = re.findall(r"[{\[(][^{}\[\]()]*+[}\])]", typed)
@@ -276,6 +284,8 @@ def _add(token: re.Match[str], record: Record) -> None:
             digits = digits.removeprefix("0")
         if is_marked:
             digits = digits.zfill(2)
+        if record.crc and len(digits) > 2:
+            raise InputError(f"line {record.line}: there are two numbers where the CRC should be")
         if record.crc is not None:
             record.crc += digits
         else:

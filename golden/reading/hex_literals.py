@@ -15,7 +15,7 @@ from ..errors import InputError, quoted
 from .hex_message import Message
 
 DECLARATION = re.compile(
-    r"(?P<type>(?:[A-Za-z_][\w:<>,]{0,40}[ \t*]+){0,6})(?P<name>[A-Za-z_]\w*)(?P<sizes>(?:\[\w*\]){0,2})"
+    r"(?P<type>(?:[A-Za-z_][\w:<>,]{0,40}(?:\[\])?[ \t*]+){0,6})(?P<name>[A-Za-z_]\w*)(?P<sizes>(?:\[\w*\]){0,2})"
     r"(?: PROGMEM)?\s*=\s*(?=[{\[]|b?[\"']|bytes\(|bytearray\()"
 )
 LENGTH = re.compile(r"(?:[a-z_]+ ){0,3}\w+_(?:len|LEN|size|SIZE) = (\d{1,9});")  # `xxd -i` ends with one

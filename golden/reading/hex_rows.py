@@ -12,7 +12,7 @@ ORDERS = ("big", "little")
 _MOST_BYTES = 256  # in a row with an ASCII column; it is xxd's own limit
 _GROUP = re.compile(r"(\s*|-)(?:0x)?([0-9a-f]+)(?=[\s|]|-[0-9a-f]{2}\s|$)", re.I)
 _AS_ASCII = bytes(byte if 32 <= byte < 127 else ord(".") for byte in range(256))
-_FRAMED = re.compile(r"\|(.*)\||>(.*)<|\|(.*)")
+_FRAMED = re.compile(r"\|(.*)\||>(.*)<|[|;](.*)")
 
 
 class Group(NamedTuple):

@@ -26,8 +26,10 @@ _ROLES = {
     "data": r"((raw|hex|rx|tx) )?(data|value|bytes?|hex|frame|packet|message|payload|mosi|miso|rx|tx)( hex| bytes)?",
 }
 _BOUNDARIES = {"enable", "disable", "start", "stop"}
+_COMMENT = re.compile(r"\s*(# |//|$)")
 _MOST_TITLES = 10
 _BYTE = re.compile(r"(?i)(?:.{0,12}\()?(0x)?([0-9a-f]{1,3})\)?")  # Saleae can write "'1' (0x31)"
+_TIMED_BYTE = re.compile(r"\s*-?\d++\.\d+[\s,;]+0x[0-9a-fA-F]{2}[\s,;]*")  # a row whose header was not copied
 _SHORT_GAP, _LONG_GAP = 2, 3  # in byte times: within a message, and between two
 
 
@@ -41,8 +43,11 @@ class Table(NamedTuple):
 
 
 def table_in(text: str) -> Table | None:
-    """None unless a header names a column of data and another that is none."""
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if not re.match(r"\s*(# |//|$)", line)]
+    """None unless a header names a column of data and another that is none, or every row is a time and a byte."""
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line and not _COMMENT.match(line)]
+    if len(lines) > 1 and all(_TIMED_BYTE.fullmatch(line) for _, line in lines):
+        roles = ["time", "data"]
+        return Table(roles, roles, [(number, re.split(r"[\s,;]+", line.strip())[:2]) for number, line in lines])
     for index, (_, header) in enumerate(lines[:_MOST_TITLES]):
         delimiter = max(",;\t|", key=header.count)
         names = _cells(header, delimiter) if len(header) < 2000 else []
@@ -130,7 +135,7 @@ def _message_keys(table: Table, lines: list[int]) -> tuple[dict[int, object], li
     """For each line, something that changes only where a new message starts."""
     packet, kind, time = table.column("packet"), table.column("type"), table.column("time")
     if packet is not None and len({cells[packet] for _, cells in table.rows}) > 1:
-        return {line: cells[packet] for line, cells in table.rows}, []
+        return dict[int, object]((line, cells[packet]) for line, cells in table.rows), []
     if kind is not None and any(cells[kind].lower() in _BOUNDARIES for _, cells in table.rows):
         keys, count = dict[int, object](), 0
         for line, cells in table.rows:
@@ -154,7 +159,8 @@ def _seconds(cell: str, line: int) -> float:
 def _keys_by_pause(times: dict[int, float]) -> tuple[dict[int, object], list[str]]:
     gaps = {line: later - earlier for (_, earlier), (line, later) in pairwise(times.items())}
     usual = median(gaps.values())
-    keys, count = dict[int, object].fromkeys(times, 0), 0
+    keys: dict[int, object] = dict.fromkeys(times, 0)
+    count = 0
     for line, gap in gaps.items():
         if gap < 0 or usual <= 0 or _SHORT_GAP * usual < gap < _LONG_GAP * usual:
             raise InputError(f"line {line}: the times do not show whether a message ends here; add a column Packet ID")

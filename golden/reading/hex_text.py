@@ -16,6 +16,7 @@ from .hex_tables import Table, data_columns, read_bytes_by_row, table_in
 from .text import plain_text
 
 _COLOURS = re.compile(r"\x1b\[[0-9;]{0,20}m")  # as xxd writes them on a terminal
+_LONGEST_USUAL_CRC = 8  # digits
 _LEAST_BITS = 16  # a shorter line of zeros and ones is likely to be hexadecimal
 
 
@@ -76,9 +77,12 @@ def _on_line(found: Record | Message, line: int) -> Record | Message:
 
 def _from_lines(found: list[Record | Message], are_frames: bool) -> Reading:
     lines = [each for each in found if isinstance(each, Record)]
-    _drop_line_numbers(lines)
     _convert_decimal_lists(lines)
     notes = _convert_bits(lines, are_frames)
+    _refuse_offsets(lines)
+    notes += _drop_line_numbers(lines, are_frames)
+    if lines and all(len(line.crc or "") > max(_LONGEST_USUAL_CRC, len("".join(line.groups))) for line in lines):
+        raise InputError(f"line {lines[0].line}: either side could be the data; write it first, and then its CRC")
     # A CRC that is printed as a number loses its leading zeros.
     crc_digits = max((len(line.crc or "") for line in lines), default=0)
     messages = [_message(each, crc_digits, are_frames) if isinstance(each, Record) else each for each in found]
@@ -87,15 +91,46 @@ def _from_lines(found: list[Record | Message], are_frames: bool) -> Reading:
     return Reading(messages, notes)
 
 
-def _drop_line_numbers(lines: list[Record]) -> None:
-    """A first column of decimal numbers that rise, and are not all whole bytes, holds line numbers or times."""
+def _refuse_offsets(lines: list[Record]) -> None:
+    """A first column that counts bytes, in a layout that is not known as a dump's."""
+    rows = []
+    for line in lines:
+        first, *rest = [*re.findall("[0-9a-f]+", line.number)[:1], *line.groups]
+        rows.append((first, len("".join(rest)) // 2))
+    if not rows or not all(size and len(first) <= 16 for first, size in rows):
+        return
+    steps = [(int(after, 16) - int(at, 16), size) for (at, size), (after, _) in pairwise(rows) if int(after, 16)]
+    counts = bool(steps) and all(step == size and size % 4 == 0 for step, size in steps)
+    first, groups = rows[0][0], lines[0].groups
+    is_own_column = not lines[0].number and len(first) >= 4 and len(groups[1]) != len(first)
+    are_zeros = is_own_column and not any(int(each, 16) for each, _ in rows)
+    is_address = is_own_column and len(first) >= 8 and lines[0].bare[:1] == [1] and len(groups) > 2
+    if (counts and (len(steps) > 1 or not int(first, 16))) or are_zeros or is_address:
+        raise InputError(
+            f"line {lines[0].line}: {quoted(first)} could be an offset or data;"
+            " put a colon and a space after an offset, or write the data with no spaces"
+        )
+
+
+def _drop_line_numbers(lines: list[Record], are_frames: bool) -> list[str]:
+    """A first column of decimal numbers that rise holds line numbers or times, if they are not all whole bytes."""
     firsts = [line.groups[0] for line in lines if line.groups[1:] and 0 in line.bare[:1] and not line.is_list]
     if len(firsts) < max(2, len(lines)) or not all(re.fullmatch("[0-9]{1,19}", first) for first in firsts):
-        return
-    if all(int(a) < int(b) for a, b in pairwise(firsts)) and any(len(first) % 2 for first in firsts):
+        return []
+    if not all(int(a) < int(b) for a, b in pairwise(firsts)):
+        return []
+    if any(len(first) % 2 for first in firsts):
         for line in lines:
             line.number, line.has_label = line.groups.pop(0), True
             line.bare = [index - 1 for index in line.bare[1:]]
+        return []
+    # The search for a frame's CRC finds out whether it covers these.
+    if all(len(line.groups[0]) not in map(len, line.groups[1:]) for line in lines):
+        doubt = f"line {lines[0].line}: {quoted(firsts[0])} could be a time or a count"
+        if not are_frames:
+            raise InputError(f"{doubt}; give only data, with no spaces if this is data too")
+        return [f"{doubt}, and is taken as data; put a colon and a space after a label"]
+    return []
 
 
 def _convert_decimal_lists(lines: list[Record]) -> None:
@@ -118,7 +153,7 @@ def _convert_decimal_lists(lines: list[Record]) -> None:
 def _convert_bits(lines: list[Record], are_frames: bool) -> list[str]:
     """Digits that are all 0 and 1, and are not grouped as hexadecimal bytes are, may be bits."""
     groups = [group for line in lines for group in line.groups]
-    if not groups or any(len(line.bare) < len(line.groups) for line in lines):
+    if not any("1" in group for group in groups) or any(len(line.bare) < len(line.groups) for line in lines):
         return []
     is_marked = len(groups) > 1 and all(re.fullmatch("0b[01]{8}", group) for group in groups)
     if not is_marked and not all(re.fullmatch("(0b)?[01]+", group) for group in groups):

@@ -24,6 +24,8 @@ def parse_frames(text: str) -> list[Frame]:
     frames = [Frame(message.line, message.digits) for message in messages if message.digits]
     if not frames:
         raise InputError("the file holds no frame; write one a line, in hexadecimal, ending in its CRC")
+    if len(frames) > 1 and all(len(frame.digits) == 2 for frame in frames):
+        raise InputError(f"line {frames[0].line}: each line has a single byte; write a whole frame on each")
     for frame in frames:
         if len(frame.digits) > 2 * MAX_FRAME_BYTES:
             raise InputError(f"line {frame.line}: the frame is past the limit of {MAX_FRAME_BYTES:,} bytes")

@@ -288,6 +288,10 @@ def test_an_answer_that_the_frames_could_not_test_is_none():
     assert found.advice and all(match.crc.width == 16 for match in found.matches)
 
 
+def test_frames_of_one_repeated_byte_settle_nothing():
+    assert identify(["ed2ab3", "ed2ab3b3", "ed2ab3b3b3", "ed2ab3b3b3b3", "02ed2ab3"]).advice
+
+
 def test_frames_that_a_dump_wrapped_are_joined_with_a_note(cli, tmp_path):
     texts = lines(MODBUS, (40, 9, 70, 33))
     (tmp_path / "frames.txt").write_text(

@@ -143,6 +143,11 @@ LINES = {
     "date": lambda i, f: f"2024-01-02 12:00:0{i},123 -> {f.hex(':')}",
     "seconds": lambda i, f: f"[{i:5}.001234] uart0 < {spaced(f)}",
     "milliseconds": lambda i, f: f"{98 + i}000\t{f.hex()}",
+    "day first": lambda i, f: f"02.01.2024 12:00:0{i} {spaced(f)}",
+    "minutes": lambda i, f: f"12:0{i} {spaced(f)}",
+    "modbus poll": lambda i, f: f"Tx:00001{i}-{spaced(f)}",
+    "openssl": lambda i, f: f"0000 - {spaced(f[:4])}-{spaced(f[4:])}",
+    "java": lambda i, f: f"byte[] f = {{ {c_list(f)} }};",
     "comma": lambda i, f: f'{i}.5,"TX","{spaced(f)}"',
     "numbered": lambda i, f: f"{i + 9}: {spaced(f)}",
     "row numbers": lambda i, f: f"{i + 9} {spaced(f)}",
@@ -200,6 +205,7 @@ def bytes_by_row(row, between=""):
     [
         "Time [s],Value,Parity Error,Framing Error\n" + bytes_by_row("{time:.6f},0x{byte:02X},,"),
         "Time [s],Value,Parity Error,Framing Error\n" + bytes_by_row("{time:.6f},'{byte}' (0x{byte:02X}),,"),
+        bytes_by_row("{time:.6f},0x{byte:02X},,"),
         "Time [s];Value\n" + bytes_by_row("{time:.6f};{byte}").replace(".", ","),
         "Time [s],Packet ID,MOSI,MISO\n" + bytes_by_row("0.1,{packet},0x{byte:02X},0xFF"),
         'name,type,start_time,duration,"mosi"\n'
@@ -211,7 +217,7 @@ def bytes_by_row(row, between=""):
         f"frames = {FRAMES!r}",
         "Capture 2024\nBaud: 9600\nDate: 2024-01-02\n-----\n```text\n" + "\n".join(map(spaced, FRAMES)) + "\n```",
     ],
-    ids=range(11),
+    ids=range(12),
 )
 def test_tables_and_lists_give_their_frames(text):
     assert frames_in(text) == FRAMES
@@ -270,6 +276,14 @@ def test_one_message_is_read(text, expected):
         ("(4 bytes) 0a 11 02", "line 1.*4 bytes"),
         ("12:00:01 01:03:84", "line 1.*time or data"),
         ("0110 1001 1100 0011 101", "line 1.*binary"),
+        ("00  01 03 00 00\n04  11 03", "line 1.*offset or data"),
+        ("[0000] 01 03 00 00\n[0004] 11 03", "line 1.*offset or data"),
+        ("0000:01 03 00 00", "line 1.*offset or data"),
+        ("0x20000000 01 03 00", "line 1.*offset or data"),
+        ("12345678#01030000", "line 1.*label or a comment"),
+        ("f1 = 01030000c5cd", "line 1.*either side"),
+        ("0103 crc 16 c5cd", "line 1.*two numbers"),
+        ("uart-1: 0x01\nuart-1: 0x0a", "single byte"),
         ("0103 =", "line 1.*missing"),
         ("Time [s],Value,Parity Error\n0.1,0x01,\n0.2,0x02,Error", "line 3.*error"),
         ("Time [s],Value\n0.1,10\n0.2,20", "line 2.*decimal"),
@@ -290,6 +304,7 @@ def test_what_is_damaged_or_has_two_meanings_is_refused_with_its_line(text, mess
         ("0102 = c5cd", "CRC of its own"),
         ("[00] 01 02 03", "label or data"),
         ("00110001 00110010", "binary or hexadecimal"),
+        ("1000 01 02\n1250 03 04", "time or a count"),
         ("my frame\n01 02", "line 1"),
     ],
 )
