@@ -77,7 +77,7 @@ def read_firmware(
     is_path = isinstance(source, str | os.PathLike)
     try:
         content = read_bytes(Path(str(source))) if is_path else as_bytes(source, "the firmware")
-        if named in ("readmemh", "readmemb") and (line := dump_starts_at(_head(content))):
+        if named in ("readmemh", "readmemb") and (line := dump_starts_at(without_comments(_head(content)))):
             note(f"line {line} starts what looks like a hex dump, and its offsets are encoded as words too")
         pieces, width = _pieces(content, named or format_of(content), width, k, order, int(pad))
         step = -(-width // 8)  # bytes to an address
@@ -109,7 +109,7 @@ def format_of(content: bytes) -> str:
     for kind, sign in _NOT_READ.items():
         if re.search(sign, text):
             raise _not_read(kind)
-    if line := dump_starts_at(head):
+    if line := dump_starts_at(text):
         raise _not_read(f"a hex dump, from line {line}")
     plain = "".join(text.split())
     strays, digits = len(re.findall("[^0-9a-fA-F@_]", plain)), len(re.findall("[0-9]", plain))

@@ -20,6 +20,7 @@ from .hex_rows import ORDERS, Row, in_order, split_row
 _OFFSET = re.compile(r"\s*(?:0x)?([0-9a-f]{1,16})h?(?: <[^<>]{1,200}>)?(:|(?<=\w{4})\s{1,2}[|-]|)(?=\s|$)", re.I)
 _COMMENT = re.compile(r"\s*(#|//|```|$)")
 _RULER = re.compile(r"(?i)(?:^|\s)0?0\s+0?1\s+0?2\s+0?3\s+0?4\s+0?5\s+0?6\s+0?7\s+0?8\s+0?9\s+0?a\s+0?b\s")
+_FULL_ROWS_OF_OD = {(3, 16), (5, 8), (6, 8)}  # the digits in each octal or decimal number, and how many there are
 _BYTES_INSTEAD = "dump single bytes, as `xxd -g1`, `hexdump -C` and `od -tx1` do"
 
 
@@ -90,7 +91,7 @@ def _line(number: int, text: str) -> _Line:
 
 
 def _is_dump(lines: list[_Line]) -> bool:
-    """A first column holds offsets if it counts bytes, or is set apart and starts where dumps do."""
+    """Whether the first column holds offsets. Any one sign is enough, and the reading then checks every row."""
     rows = [(line, line.row) for line in lines if line.row]
     numbered = [line for line in lines if line.offset]
     if _ends_as_od_does(numbered):
@@ -99,24 +100,33 @@ def _is_dump(lines: list[_Line]) -> bool:
         return False
     if any(row.readings for _, row in rows) or any(line.is_repeat for line in lines):
         return True
+    first, first_row = rows[0]
+    starts_at_zero = not int(first.offset, 16)
+    if all(len(row.groups) == 1 and len(row.groups[0].digits) == len(line.offset) for line, row in rows):
+        return first.has_colon and starts_at_zero  # else they are two words a line, or data and its CRC
     steps = [_follows(*pair) for pair in pairwise(numbered) if int(pair[1].offset, 16) and pair[0].row]
     if any(steps) and 2 * sum(steps) >= len(steps):
         return True
-    first, first_row = rows[0]
-    is_round = all(int(line.offset, 16) % 16 == 0 for line, _ in rows)
+    # Rows that do not count are each a short dump, or a damaged one, if their offsets look the part.
+    are_round = all(int(line.offset, 16) % 16 == 0 for line, _ in rows)
     if first.has_colon:
-        return is_round and (len(first.offset) >= 4 or first.offset == "00")
-    is_apart = len(first.offset) == 7 or _has_wide_gap(first_row)
-    return is_apart and not int(first.offset, 16) and (is_round or len(first.offset) == 7)
+        could_be_crc = len(lines) > 1 and len(first_row.groups) == 1 and not starts_at_zero
+        return are_round and not could_be_crc and (len(first.offset) >= 4 or first.offset == "00")
+    has_seven_digits = len(first.offset) == 7 and len(first_row.groups[0].digits) != 7
+    return starts_at_zero and (has_seven_digits or (are_round and _has_wide_gap(first_row)))
 
 
 def _ends_as_od_does(numbered: list[_Line]) -> bool:
-    """With an offset alone, a little past that of a last row."""
+    """With an offset alone, a little past that of a last row, whatever that row holds."""
     if len(numbered) < 2:
         return False
-    row, end = numbered[-2:]
-    is_alike = row.is_od and end.is_closing and not row.is_closing and len(row.offset) == len(end.offset)
-    return is_alike and 0 < int(end.offset, 16) - int(row.offset, 16) <= 0x40
+    last, end = numbered[-2:]
+    if last.is_closing or not (last.is_od and end.is_closing and len(last.offset) == len(end.offset)):
+        return False
+    step = int(end.offset, 16) - int(last.offset, 16)
+    if last.row and len(last.row.groups[0].digits) == len(last.offset):  # words that count, or a row of `od -Ax`
+        return len(numbered) == 2 and len(last.offset) == 6 and 2 * len(last.row.groups) - step in (0, 1)
+    return 0 < step <= 0x40
 
 
 def _has_wide_gap(row: Row) -> bool:
@@ -127,11 +137,14 @@ def _follows(line: _Line, following: _Line) -> bool:
     """Whether the next offset is this one plus the row's bytes, in any radix."""
     if line.row is None or len(line.offset) != len(following.offset):
         return False
-    size = sum(len(group.digits) for group in line.row.groups) // 2
-    is_decimal = (line.offset + following.offset).isdecimal() and len(line.offset) > 5
-    is_octal = is_decimal and not set(line.offset + following.offset) & set("89")
-    radixes = [16, *[10] * is_decimal, *[8] * is_octal]
-    return any(int(following.offset, radix) - int(line.offset, radix) == size for radix in radixes)
+    width, count = len(line.row.groups[0].digits), len(line.row.groups)
+    if (width, count) in _FULL_ROWS_OF_OD and line.is_od:
+        size = 16
+    elif width % 2:
+        return False
+    else:
+        size = sum(len(group.digits) for group in line.row.groups) // 2
+    return any(int(following.offset, radix) - int(line.offset, radix) == size for radix in _radixes([line, following]))
 
 
 def _refuse_doubtful_offsets(lines: list[_Line]) -> None:

@@ -21,7 +21,7 @@ _LIKE_BYTES = re.compile(r"(?i)^\s*0[0-9a-f]{3}|\\x|(?:0x\w\w?\b\W+){2}|\b(?:\d\
 def word_at(text: str, position: int) -> str:
     """The word that starts here, unless it is hexadecimal or could be a slip for that, as O3 and x01 could."""
     found = _WORD.match(text, position)
-    if not found or re.fullmatch(r"(?i)[0-9a-f_]+h?|x[0-9a-f]+|[a-z]\d|(?:[0-9a-fol]{2})+", found[0]):
+    if not found or re.fullmatch(r"(?i)[0-9a-f_]+h?|x[0-9a-f]+|[a-z]\d|(?:[0-9a-fol]{2}[-./_]?)+", found[0]):
         return ""
     return found[0]
 

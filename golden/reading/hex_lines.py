@@ -50,6 +50,7 @@ class Record:
     is_list: bool = False  # in brackets and with commas, as a program prints numbers
     has_label: bool = False
     number: str = ""  # a label that could have been data
+    kept_number: str = ""  # data that could have been a label
     length: int | None = None  # in bytes, if the line states it
     length_or_bits: int | None = None
 
@@ -201,6 +202,7 @@ def _number_end(number: str, end: int, typed: str, record: Record) -> int | None
     rest = _COMMENT.split(typed[end:], maxsplit=1)[0].replace("0x", "")
     groups = re.findall(r"\w+", rest)
     if len(groups) < 3 and len("".join(groups)) <= sum(map(str.isalnum, number)):
+        record.kept_number = number if groups else ""
         return None
     record.number = f"{record.number} {number}".strip()
     return end

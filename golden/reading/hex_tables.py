@@ -93,7 +93,8 @@ def data_columns(table: Table) -> list[int]:
     """Those that are not known to be something else, and are in use."""
     columns = [index for index, role in enumerate(table.roles) if role in ("", "data")]
     values = {index: {cells[index] for _, cells in table.rows} - {""} for index in columns}
-    used = [index for index in columns if values[index]]
+    remarks = [index for index in columns if not table.roles[index] and not any(map(_is_number, values[index]))]
+    used = [index for index in columns if values[index] and index not in remarks]
     if {table.names[index].lower() for index in used} == {"mosi", "miso"}:  # one of them may be idle
         used = [index for index in used if len(values[index]) > 1] or used
     has_crc = table.column("crc") is not None
@@ -102,6 +103,17 @@ def data_columns(table: Table) -> list[int]:
         names = " and ".join(quoted(table.names[index], 20) for index in used[:4])
         raise InputError(f"line {table.rows[0][0]}: the columns {names} could each hold data; keep only one of them")
     return used
+
+
+def doubtful_labels(table: Table) -> list[str]:
+    """The columns that are left out for their names, and yet could be fields of a message."""
+    return [
+        table.names[index]
+        for index, role in enumerate(table.roles)
+        if role in ("length", "type", "label")
+        and table.rows
+        and all(re.fullmatch("(?i)(0x)?([0-9a-f]{2})+", cells[index]) for _, cells in table.rows)
+    ]
 
 
 def read_bytes_by_row(table: Table, column: int) -> Reading | None:

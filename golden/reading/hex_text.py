@@ -12,7 +12,7 @@ from ..errors import InputError, note, quoted
 from .hex_dumps import read_dumps
 from .hex_lines import Record, records
 from .hex_message import Message, Reading
-from .hex_tables import Table, data_columns, read_bytes_by_row, table_in
+from .hex_tables import Table, data_columns, doubtful_labels, read_bytes_by_row, table_in
 from .text import plain_text
 
 _COLOURS = re.compile(r"\x1b\[[0-9;]{0,20}m")  # as xxd writes them on a terminal
@@ -52,7 +52,7 @@ def parse_bytes(text: str, word_bits: int = 8) -> bytes:
 
 
 def _from_table(table: Table, are_frames: bool) -> Reading:
-    columns, crc, length = data_columns(table), table.column("crc"), table.column("length")
+    columns, crc = data_columns(table), table.column("crc")
     if len(columns) == 1 and (reading := read_bytes_by_row(table, columns[0])):
         return reading
     found: list[Record | Message] = []
@@ -63,8 +63,7 @@ def _from_table(table: Table, are_frames: bool) -> Reading:
         except InputError as error:
             raise InputError(re.sub(r"^line \d+", f"line {line}", str(error))) from None
     messages, notes = _from_lines(found, are_frames)
-    if length is not None:
-        notes.append(f"the column {quoted(table.names[length])} is taken as a label, and left out of the data")
+    notes += [f"the column {quoted(name)} is taken as a label, and left out" for name in doubtful_labels(table)]
     return Reading([message._replace(is_bare=False) for message in messages], notes)
 
 
@@ -80,6 +79,9 @@ def _from_lines(found: list[Record | Message], are_frames: bool) -> Reading:
     _convert_decimal_lists(lines)
     notes = _convert_bits(lines, are_frames)
     _refuse_offsets(lines)
+    kept = next((line for line in lines if line.kept_number), None)
+    if kept and any(line.number for line in lines):
+        raise InputError(f"line {kept.line}: {quoted(kept.kept_number)} could be data, or a label as on other lines")
     notes += _drop_line_numbers(lines, are_frames)
     if lines and all(len(line.crc or "") > max(_LONGEST_USUAL_CRC, len("".join(line.groups))) for line in lines):
         raise InputError(f"line {lines[0].line}: either side could be the data; write it first, and then its CRC")
@@ -95,8 +97,8 @@ def _refuse_offsets(lines: list[Record]) -> None:
     """A first column that counts bytes, in a layout that is not known as a dump's."""
     rows = []
     for line in lines:
-        first, *rest = [*re.findall("[0-9a-f]+", line.number)[:1], *line.groups]
-        rows.append((first, len("".join(rest)) // 2))
+        fields: list[str] = re.findall("[0-9a-f]+", line.number)[:1] + line.groups
+        rows.append((fields[0], len("".join(fields[1:])) // 2))
     if not rows or not all(size and len(first) <= 16 for first, size in rows):
         return
     steps = [(int(after, 16) - int(at, 16), size) for (at, size), (after, _) in pairwise(rows) if int(after, 16)]

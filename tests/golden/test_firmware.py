@@ -164,7 +164,7 @@ def test_a_damaged_file_is_refused_and_not_taken_as_binary(content, message):
             "hexdump -d",
         ),
         *("od", "od -b", "od -c", "od -tx1", "od -tx4", "od -Ax -tx1", "od -Ax -tx4", "od -Ax -tx1z", "od -Ad -tx2"),
-        "od -Ax -j 3 -tx4",
+        *("od -Ax -j 3 -tx4", "od -Ax"),
     ],
 )
 @pytest.mark.parametrize("size", [7, 48, 40_000])
@@ -187,11 +187,15 @@ def test_a_dump_that_is_named_as_words_gets_a_note():
 
 
 @pytest.mark.parametrize(("step", "across"), [(1, 1), (4, 1), (1, 4), (4, 4), (16, 1), (0, 2)])
-@pytest.mark.parametrize("k", [16, 24, 32])
+@pytest.mark.parametrize("k", [16, 24, 28, 32])
 def test_words_that_count_are_no_dump(step, across, k):
     values = [step * index for index in range(64)]
     rows = [values[start : start + across] for start in range(0, 64, across)]
     assert words("".join(" ".join(f"{value:0{k // 4}x}" for value in row) + "\n" for row in rows), k) == values
+
+
+def test_a_comment_is_no_dump():
+    assert words("/* from\n0000: 01 02  ..\n*/\n000013 // first\n000014\n", 24) == [0x13, 0x14]
 
 
 def by_word(values, size, across=1, start=0):

@@ -211,13 +211,14 @@ def bytes_by_row(row, between=""):
         'name,type,start_time,duration,"mosi"\n'
         + bytes_by_row('"SPI","result",1,2,0x{byte:02X}', '"SPI","enable",1,2,\n'),
         "Capture 7\nNo.,Time,Data\n" + "".join(f"{10 + i},{1000 + i},{spaced(f)}\n" for i, f in enumerate(FRAMES)),
+        "data,crc,remark by me\n" + "".join(f"{f[:-2].hex()},{f[-2:].hex()},seen 2 times\n" for f in FRAMES),
         "crc\tdata\n" + "".join(f"{f[-2:].hex()}\t{f[:-2].hex()}\n" for f in FRAMES),
         "| # | frame |\n|---|---|\n" + "".join(f"| {10 + i} | {spaced(f)} |\n" for i, f in enumerate(FRAMES)),
         "uint8_t frames[][8] = {\n" + "".join(f"{{{c_list(f)}}},\n" for f in FRAMES[:2]) + f"}};\n{FRAMES[2]!r}",
         f"frames = {FRAMES!r}",
         "Capture 2024\nBaud: 9600\nDate: 2024-01-02\n-----\n```text\n" + "\n".join(map(spaced, FRAMES)) + "\n```",
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_tables_and_lists_give_their_frames(text):
     assert frames_in(text) == FRAMES
@@ -284,6 +285,7 @@ def test_one_message_is_read(text, expected):
         ("f1 = 01030000c5cd", "line 1.*either side"),
         ("0103 crc 16 c5cd", "line 1.*two numbers"),
         ("uart-1: 0x01\nuart-1: 0x0a", "single byte"),
+        ("01020304: c5cd\n73: fea5", "line 1.*could be data, or a label"),
         ("0103 =", "line 1.*missing"),
         ("Time [s],Value,Parity Error\n0.1,0x01,\n0.2,0x02,Error", "line 3.*error"),
         ("Time [s],Value\n0.1,10\n0.2,20", "line 2.*decimal"),
@@ -315,11 +317,27 @@ def test_one_message_is_never_a_guess(text, message):
 
 @pytest.mark.parametrize(
     ("text", "said"),
-    [("[00] 01 02 03", "'\\[00\\]' is taken as a label"), ("0000000 0201\n0000002", "little"), ("0110" * 4, "as bits")],
+    [
+        ("[00] 01 02 03", "'\\[00\\]' is taken as a label"),
+        ("0000000 0201\n0000002", "little"),
+        ("0110" * 4, "as bits"),
+        ("type,data\n01,0203", "column 'type'"),
+        ("1000 01 02\n1250 03 04", "taken as data"),
+    ],
 )
 def test_a_choice_gets_a_note(text, said):
     with pytest.warns(InputNote, match=said):
         parse_frames(text)
+
+
+@pytest.mark.parametrize("style", [*LINES, *" :-,;\t", ""])
+def test_no_bytes_are_taken_for_labels(style):
+    rng = random.Random(0)
+    write = LINES.get(style) or (lambda _, frame: style.join(f"{byte:02X}" for byte in frame))
+    for alphabet in (range(256), b"\xab\xcd\xde\xad\xfe", b"\x01\x10\x12\x20\x24\x59", b"\x0b\x01\x1e\x31"):
+        for _ in range(10):
+            frames = [bytes(rng.choices(alphabet, k=rng.randrange(6, 12))) + b"\x8f" for _ in range(3)]
+            assert frames_in("\n".join(write(index, frame) for index, frame in enumerate(frames))) == frames
 
 
 def test_a_crc_that_is_printed_as_a_number_gets_its_zeros_back():
