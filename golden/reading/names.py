@@ -15,7 +15,7 @@ from ..crcs.crc import Crc
 from ..errors import InputError, note, quoted
 from .family_names import FAMILIES as FAMILIES
 from .family_names import from_family, malformed
-from .matrix_file import code_from_file
+from .matrices.files import code_from_file
 from .name_hints import unknown
 
 _FILES = ("matrix", "check-matrix")

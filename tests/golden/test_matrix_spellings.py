@@ -3,6 +3,7 @@
 import random
 import warnings
 
+import numpy as np
 import pytest
 from matrix_styles import STYLES, WHOLE_FILES, array, each, flat, lists
 
@@ -100,6 +101,16 @@ def test_each_style_is_read(read, style):
         assert read((STYLES | WHOLE_FILES)[style](rows, name), name) == rows
 
 
+@pytest.mark.parametrize(("count", "width"), [(2, 4), (10, 101), (101, 110)])
+def test_sizes_and_row_numbers_that_look_like_bits_are_not_data(read, count, width):
+    rng = random.Random(0)
+    rows = [f"{1 << at:0{count}b}" + "".join(rng.choices("01", k=width - count)) for at in range(count)]
+    for name, style in (STYLES | WHOLE_FILES).items():
+        if name != "rows lettered" or count <= 26:
+            with np.printoptions(threshold=count * width):
+                assert read(style(rows, "G"), "G") == rows, name
+
+
 @pytest.mark.parametrize(
     ("text", "name"),
     [
@@ -117,6 +128,8 @@ def test_each_style_is_read(read, style):
         (TABLE_G.replace("\n", "\n\n", 1), "G"),
         (TABLE_G.replace("\n", "\n# 1 1 1 1 1 1 1\n", 1), "G"),
         (f"7 4\n{TABLE_H}", "H"),
+        (each(H, "/* row {i} */ {}"), "H"),
+        (each(H, between=";", entry="{}E+00"), "H"),
         (f"G = {MATLAB_G} = [I | P]", "G"),
         (f"H[ 2 ] = {H[2]}\nH[ 0 ] = {H[0]}\nH[ 1 ] = {H[1]}", "H"),
     ],
@@ -161,6 +174,9 @@ def test_the_matrix_is_found_among_other_things(read, text, name):
         ("H = [1 1 0 1; 2 0 1 1]", "line 1: the entry '2'"),
         (each(H, "s{i} {}") + "\ntotal 0 0 0 1 1 1 1", "line 4"),
         ("H[0] = 1101100\nH[2] = 0111001", "line 1.*each row once"),
+        (f"F = GF(3)\nH = matrix(F, {lists(H)})", r"line 2.*GF\(2\)"),
+        ("H = eye(7);\n" + each(H, "H({i},:) = [{}];", start=1), "line 1: H is an expression"),
+        ("[" * 41, "line 1.*40 deep"),
         (str(lists(H))[:-9], "line 1.*never closed"),
         (WHOLE_FILES["alist"](H, "H")[:-2], "cut short"),
         (WHOLE_FILES["alist"](H, "H")[:-1] + "6", "line 14.*do not agree"),

@@ -7,9 +7,11 @@ from itertools import islice
 
 import numpy as np
 
-from ..errors import InputError, quoted
-from ..gf2 import Bits
-from .matrix_lines import MAX_COLUMNS, bits_of, refusal, stray
+from ...errors import InputError, quoted
+from ...gf2 import Bits
+from .literals import MAX_COLUMNS
+from .tables import stray
+from .tokens import refusal
 
 _MAX_ENTRIES = 1 << 22
 Line = tuple[int, list[str]]
@@ -86,8 +88,8 @@ def read_matrix_market(text: str) -> Bits:
     for index, (line, fields) in enumerate(lines):
         if index == count or len(fields) != (1 if is_dense else 2 if kind[2] == "pattern" else 3):
             raise refusal(line, f"{quoted(' '.join(fields))} is not one of the file's {count} entries")
-        value = "1" if kind[2] == "pattern" else bits_of(fields[-1])
-        if value not in ("0", "1"):
+        value = "1" if kind[2] == "pattern" else fields[-1]
+        if not re.fullmatch(r"[01](?:\.0*)?(?:[eE][-+]?0+)?", value):
             raise refusal(line, stray(fields[-1]))
         if is_dense:
             column, row = divmod(index, rows)
@@ -96,7 +98,7 @@ def read_matrix_market(text: str) -> Bits:
         if row * columns + column in seen:
             raise refusal(line, "this entry is given twice")
         seen.add(row * columns + column)
-        matrix[row, column] = value == "1"
+        matrix[row, column] = value[0] == "1"
     if len(seen) < count:
         raise InputError(f"the MatrixMarket file has {len(seen)} of its {count} entries; it may be cut short")
     if kind[3] == "symmetric" and rows != columns:

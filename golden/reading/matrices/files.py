@@ -5,23 +5,38 @@ import io
 import json
 import math
 import re
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from .. import gf2
-from ..blocks.linear import DependentRowError, LinearCode
-from ..errors import InputError, note, quoted
-from ..gf2 import Bits
-from . import matrix_sparse
-from .matrix_text import Matrix, parse_matrix
-from .text import decode, read_bytes
+from ... import gf2
+from ...blocks.linear import DependentRowError, LinearCode
+from ...errors import InputError, note, quoted
+from ...gf2 import Bits
+from ..text import decode, read_bytes
+from . import sparse
+from .changes import Watcher
+from .choice import choose, rows_of
+from .grouping import candidates
+from .labels import role_of
+from .literals import Grammar, expression
+from .statements import statements_in
+from .tables import as_array
+from .tokens import flattened, tokenize
 
 _CONTAINERS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"MATLAB 5", b"MATLAB 7", b"%PDF", b"{\\rtf", b"\x1f\x8b")
 _FAMILIES = {"G": "matrix", "H": "check-matrix"}
 _SEARCHED_ROWS = 1024
+
+
+@dataclass(frozen=True)
+class Matrix:
+    bits: Bits
+    lines: list[int]  # where each row starts, if the format has rows
+    role: str = ""  # G or H, if the file says which it is
+    is_transposed: bool = False  # by what the file says
 
 
 def code_from_file(path: Path, *, generator: bool, name: str) -> LinearCode:
@@ -52,10 +67,10 @@ def _read(content: bytes, wanted: str) -> tuple[Matrix, dict[str, Any]]:
     text = decode(content)
     if "\0" in text:
         raise InputError("this is not a text file; save the matrix as CSV, text or .npy")
-    if matrix_sparse.is_matrix_market(text):
-        return Matrix(matrix_sparse.read_matrix_market(text), []), {}
-    if matrix_sparse.is_alist(text):  # which some tools write rows first
-        return Matrix(matrix_sparse.read_alist(text), [], "H", is_transposed=True), {}
+    if sparse.is_matrix_market(text):
+        return Matrix(sparse.read_matrix_market(text), []), {}
+    if sparse.is_alist(text):  # which some tools write rows first
+        return Matrix(sparse.read_alist(text), [], "H", is_transposed=True), {}
     if re.match(r"\s*name +\S+.*\nsize ", text[:4096]):
         raise InputError("the text that `info` prints leaves out some of a code; save that of `info --json`")
     facts = {}
@@ -64,7 +79,27 @@ def _read(content: bytes, wanted: str) -> tuple[Matrix, dict[str, Any]]:
             facts = json.loads(text)
     if "parity_check" in facts and "generator" in facts:  # without the lists of codewords and syndromes
         text = json.dumps({wanted: facts["generator" if wanted == "G" else "parity_check"]}, indent=0)
-    return parse_matrix(text, wanted), facts
+    return _from_text(text, wanted), facts
+
+
+def _from_text(text: str, wanted: str) -> Matrix:
+    grammar = Grammar()
+    statements = list(statements_in(tokenize(text), grammar))
+    if not (found := candidates(statements)):
+        if named := next((each for each in statements if role_of(each.label) == wanted and each.tokens[2:]), None):
+            raise expression(named.line, named.label)
+        raise InputError("the file holds no row of 0 and 1")
+    chosen, repeats = choose(found, wanted)
+    rows = rows_of(chosen)
+    read = {statement for each in repeats for statement in each.statements}
+    read |= {text for each in repeats for text in each.above[-2:] if re.fullmatch("[^=]*=", text.text)}  # `G =`
+    watcher = Watcher(chosen, wanted, grammar)
+    watcher.check([statement for statement in statements if statement not in read])
+    if any(re.search(r"(?:\d'[bB]|\b0b)[01_]{2}", token.text[:20]) for token in flattened(chosen.first.tokens)):
+        note("the file's binary numbers are read as rows are, so the leftmost digit is bit 0 of the codeword")
+    title = chosen.label or " ".join(each.text for each in chosen.above[-2:])
+    is_transposed = re.search(r"(?i:transpos)|\b[GH](?:'|[_^.]?[tT]r?\b)", title)
+    return Matrix(as_array(rows), [row.line for row in rows], watcher.role or chosen.role, bool(is_transposed))
 
 
 def _as_described(code: LinearCode, facts: dict[str, Any]) -> LinearCode:

@@ -1,0 +1,58 @@
+"""The exact lists of harmless calls. Any other call that is given the matrix is refused."""
+
+
+def _names(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# What may stand before a call's name, as np does in np.array.
+MODULES = _names("""np numpy sp sym sympy scipy sparse galois komm torch tf jnp cp pd pandas codes comm as
+    List Arrays DMatrix LinearCode BlockCode""")
+# These make a field or a space of matrices, which is then called with the entries.
+FIELDS = _names("GF FiniteField GaloisField Integers IntegerModRing Zmod")
+SPACES = _names("MatrixSpace KMatrixSpace RMatrixSpace Mat VectorSpace")
+# These take their matrix as G, or as H.
+ROLES = {
+    **dict.fromkeys(_names("GeneratorMatCode LinearCode from_generator"), "G"),
+    **dict.fromkeys(_names("CheckMatCode LinearCodeFromCheckMatrix LDPCCode from_parity_check_matrix"), "H"),
+    **dict.fromkeys(_names("from_parity_check ldpcEncoderConfig ldpcDecoderConfig LDPCEncoder LDPCDecoder"), "H"),
+}
+# These stack the rows that they are given, and take nothing else.
+STACKS = _names("c rbind vstack row_stack stack vertcat vcat of asList listOf arrayOf intArrayOf vec")
+TRANSPOSES = _names("t transpose Transpose TransposedMat permutedims")
+# Each of these has one other argument that leaves 0 and 1 as they are.
+MODULI = {"mod": "2", "Mod": "2", "rem": "2", "remainder": "2", "gf": "1"}
+# These give the entries back as they are, as functions or as methods.
+KEEPS = _names("""array asarray asmatrix ascontiguousarray atleast_2d arr2 matrix Matrix mat Array BitMatrix BitArray
+    ImmutableMatrix SparseMatrix SparseArray csr_matrix csc_matrix coo_matrix csr_array sparse full Normal DataFrame
+    tensor Tensor FloatTensor LongTensor IntTensor constant vector Vector list tuple structure GF GF2 BlockCode
+    from_row_slice ChangeRing change_ring int Int int8 Int8 int16 int32 int64 Int64 uint8 UInt8 uint16 uint32 long bool
+    Bool logical float double single astype tolist toarray todense to_numpy copy deepcopy print reshape disp Display
+    MatrixForm TableForm""")
+WOLFRAM = _names("Mod Transpose MatrixForm TableForm SparseArray Normal")  # which are called with [ ]
+KEYWORDS = _names("dtype type ring base_ring sparse copy ndmin device columns index dimnames name size immutable")
+# A script may go on to give its matrix to these. They change nothing, but the result may hold the same rows.
+VIEWS = _names("""T reshape ravel flatten rows columns row column col hstack horzcat hcat cbind concatenate column_stack
+    block augment Join enumerate zip reversed sorted iter min max for foreach view Dual DualCode dual_code squeeze flip
+    fliplr flipud roll""")
+# These change nothing, and the result is something new.
+READS = _names("""if while switch assert print println printf fprintf sprintf Print pprint disp display Display show cat
+    log write writerow writerows format join str repr latex mat2str num2str range len length Length size shape ndim
+    dtype numel dim nrow ncol nrows ncols Nrows Ncols NumberOfRows NumberOfColumns Dimensions sizeof sum Total any all
+    nnz count count_nonzero nonzero find isequal array_equal allclose dot matmul Dot xor kron rank Rank RankMat
+    matrix_rank MatrixRank gfrank rref row_reduce RowReduce echelon_form EchelonForm null null_space nullspace NullSpace
+    NullspaceMat kernel right_kernel gen2par syndtable gfweight encode decode syndrome Syndrome dimension Dimension
+    minimum_distance MinimumDistance MinimumWeight weight_distribution WeightDistribution codewords Elements
+    generator_matrix GeneratorMatrix GeneratorMat parity_check_matrix check_matrix ParityCheckMatrix CheckMat save savez
+    savetxt savemat to_csv csv csvwrite dlmwrite writematrix dump dumps Export spy imshow imagesc zeros_like ones_like
+    empty_like bitwise_xor logical_xor mean where unique combinations product tobytes matshow nullity
+    right_kernel_matrix is_zero pivots nonpivots IsZero IsLinearCode ToString TeXForm cols nbytes apply rowSums colSums
+    stringify toString deepToString PrintArray info debug assertEqual assert_array_equal is_self_dual IsSelfDual
+    IsPerfect IsPerfectCode covering_radius CoveringRadius WordLength Size cardinality AutomorphismGroup rate redundancy
+    packbits einsum det inv trace tex mtimes bi2de bit2int systematic_generator_matrix""")
+AROUND_LITERALS = KEEPS | STACKS | TRANSPOSES | FIELDS | SPACES | {*ROLES, *MODULI}
+HOLDERS = (KEEPS - {"reshape"}) | MODULES | FIELDS | STACKS | {*ROLES, *MODULI}
+HARMLESS = AROUND_LITERALS | VIEWS | READS
+# These run other text, or set variables by their names.
+RUNS = _names("eval evalc evalin exec execfile assignin assign globals locals setattr ToExpression")
+LOADS = _names("load run source include attach Read Get")
