@@ -9,7 +9,7 @@ import click
 from . import options as shared
 from .options import FOLDER, NUMBER, choice, code_argument, designs_from, hardware_options, json_option
 from .output import conclude, note, progress
-from .outside import Sectioned, check_one_block, rtl_from, rtl_options
+from .outside import Sectioned, check_one_block, rtl_from, rtl_options, verdict_options
 
 if TYPE_CHECKING:
     from ..golden.noise.channels import Channel
@@ -21,7 +21,7 @@ _language_option = click.option("--language", type=choice("verilog", "vhdl"), he
 
 def _subjects(code_name: str, options: dict[str, Any]) -> tuple[list["Design"], "Rtl | None"]:
     rtl = rtl_from(options)
-    designs = designs_from(code_name, options)
+    designs = designs_from(code_name, options, generated=rtl is None)
     check_one_block(designs, rtl, chosen=bool(options["blocks"]))
     return designs, rtl
 
@@ -57,6 +57,7 @@ def _channel(design: "Design", options: dict[str, Any]) -> "Channel | None":
     "--words", "--transactions", type=NUMBER, help="Words through the channel, or a memory's random transactions."
 )
 @rtl_options
+@verdict_options
 @json_option
 def verify(code_name: str, waves: Path | None, as_json: bool, **options: Any) -> None:
     """Simulate our Verilog or VHDL, or your own, with cocotb, against the golden model.
@@ -72,7 +73,7 @@ def verify(code_name: str, waves: Path | None, as_json: bool, **options: Any) ->
     from ..sim.block import Settings
     from ..sim.verification import check_options
 
-    tools = {key: options.pop(key) for key in ("language", "simulator")}
+    tools = {key: options.pop(key) for key in ("language", "simulator", "strict", "ignore")}
     settings = {key: options.pop(key) for key in ("seed", "budget", "words", "frame_bytes")}
     noise = {key: options.pop(key) for key in ("channel", "ebn0", "sigma", "p", "burst_length")}
     designs, rtl = _subjects(code_name, options)
@@ -100,8 +101,11 @@ def verify(code_name: str, waves: Path | None, as_json: bool, **options: Any) ->
 @hardware_options
 @_language_option
 @rtl_options
+@verdict_options
 @json_option
-def prove(code_name: str, language: str | None, as_json: bool, **options: Any) -> None:
+def prove(
+    code_name: str, language: str | None, strict: bool, ignore: tuple[str, ...], as_json: bool, **options: Any
+) -> None:
     """Prove our text, or your own Verilog, right for every data word, or give a counterexample.
 
     \b
@@ -114,7 +118,8 @@ def prove(code_name: str, language: str | None, as_json: bool, **options: Any) -
     designs, rtl = _subjects(code_name, options)
     if not rtl:
         generate_together(designs, language or "verilog")
-    conclude((sim.prove(design, rtl=rtl, language=language) for design in designs), as_json, code=designs[0].code.name)
+    verdicts = (sim.prove(design, rtl=rtl, language=language, strict=strict, ignore=ignore) for design in designs)
+    conclude(verdicts, as_json, code=designs[0].code.name)
 
 
 COMMANDS = (verify, prove)

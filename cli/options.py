@@ -147,14 +147,17 @@ noise_options = together(
 )
 
 
-def designs_from(code_name: str, options: dict[str, Any]) -> list["Design"]:
-    """The designs that the hardware options ask for."""
+def designs_from(code_name: str, options: dict[str, Any], *, generated: bool = True) -> list["Design"]:
+    """The designs that the hardware options ask for. The generator's limits hold only for those that it must make."""
     from ..golden import code
     from ..hdl.design import designs
 
     given = {key: value for key, value in options.items() if value is not None}
     blocks = tuple(block.strip().lower() for text in given.pop("blocks") for block in text.split(","))
-    return designs(code(code_name), blocks, given.pop("name", None), given)
+    chosen = designs(code(code_name), blocks, given.pop("name", None), given)
+    for design in chosen if generated else ():
+        design.kind.check(design.code)
+    return chosen
 
 
 def pairs(option: str, texts: Iterable[str]) -> dict[str, str]:
@@ -180,6 +183,7 @@ class Spreading(click.Command):
         ("--port", r"\w+=.*"),
         ("--tie", r"\w+=.*"),
         ("--skip", r"[a-z_]+"),
+        ("--ignore", r"[\w$.,]+"),
     )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

@@ -17,8 +17,6 @@ from .saving import save
 if TYPE_CHECKING:
     from ..sim import Verdict
 
-_MOST_VALUES = 12
-
 
 class CheckFailed(Exception):
     """The result has been printed, and is a failure."""
@@ -94,20 +92,9 @@ def progress(title: str) -> Iterator[Callable[[float], None]]:
 
 
 def print_verdict(verdict: "Verdict") -> None:
-    word, colour = ("BOUNDED", "yellow") if verdict.bounded else ("PASS", "green") if verdict else ("FAIL", "red")
-    how = "a bounded check, no proof" if verdict.bounded else verdict.tool
-    click.echo(f"{click.style(word, fg=colour)}  {verdict.top} ({how})")
-    for check in verdict.checks:
-        click.echo(f"{check.count:>10,}  {check.title}{f', a sample of {check.of:,}' if check.of else ''}")
-    if mismatch := verdict.mismatch:
-        click.echo(f"  {'cannot decide' if verdict.bounded else 'failed'}: {mismatch.what}")
-        sides = {"input": mismatch.inputs, "expected": mismatch.expected, "actual": mismatch.actual}
-        for label, values in sides.items():
-            pairs = [f"{name}={value}" for name, value in values.items()]
-            for start in range(0, len(pairs), _MOST_VALUES):
-                click.echo(f"    {'' if start else label:<10}{'  '.join(pairs[start : start + _MOST_VALUES])}")
-    for line in verdict.notes:
-        click.echo(f"  {line}")
+    colour = "yellow" if verdict.bounded or (verdict and verdict.partial) else "green" if verdict else "red"
+    outcome, gap, rest = str(verdict).partition("  ")
+    click.echo(click.style(outcome, fg=colour) + gap + rest)
 
 
 def conclude(verdicts: Iterable["Verdict"], as_json: bool, **more: Any) -> None:

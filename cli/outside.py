@@ -32,6 +32,10 @@ rtl_options = shared.together(
     _several("-I", "--include", "includes", type=FOLDER, metavar="DIR", help="Look here for includes and modules."),
     _several("-D", "--define", "defines", metavar="NAME[=V]", help="Define a macro."),
 )
+verdict_options = shared.together(
+    click.option("--strict", is_flag=True, help="Fail if an output or a promise goes unchecked."),
+    _several("--ignore", metavar="PORT...", help="Outputs that may go unchecked in a full pass."),
+)
 
 
 def _names(decorator: shared.Decorator) -> list[str]:
@@ -48,7 +52,7 @@ class Sectioned(Spreading):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups = {"Your own RTL": rtl_options, "Noise": shared.noise_options, "Hardware": shared.hardware_options}
         headings = {name: heading for heading, options in groups.items() for name in _names(options)}
-        headings |= {"blocks": "Options"}
+        headings |= {"blocks": "Options"} | dict.fromkeys(_names(verdict_options), "Your own RTL")
         sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Options", *groups)}
         for parameter in self.get_params(ctx):
             if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):

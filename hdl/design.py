@@ -70,7 +70,6 @@ class Design:
             raise InputError("the third argument of a design is its name; give the options as options={...}")
         checked_name(self.code, self.name)
         object.__setattr__(self, "options", self._checked_options())
-        self.kind.check(self.code)
 
     def _checked_options(self) -> dict[str, Any]:
         """A copy, without those that are None."""
@@ -108,6 +107,7 @@ class Design:
 
     @cached_property
     def _built(self) -> tuple[str, wiring.Component]:
+        self.kind.check(self.code)  # not sooner, since somebody's own RTL may do what our generator cannot
         return self.fingerprint, self.kind.component(self.code, **self.options)
 
     @property

@@ -78,6 +78,14 @@ class Bench(abc.ABC):
         """Whether the report should say that this result was not checked, if it was not."""
         return True
 
+    def typical_inputs(self, subject: Subject, cycles: int) -> list[dict[str, int]]:
+        """For each of some cycles, the inputs for which random bits would not reach all of the logic."""
+        return [{}] * cycles
+
+    def wrong_outputs(self, subject: Subject, trace: Trace) -> list[str]:
+        """Those that are wrong on a short script, as they would be with another order of the bits."""
+        return []
+
     def diagnose(self, subject: Subject, trace: Trace) -> list[str]:
         """Notes on what a module that has failed seems to be instead."""
         return []

@@ -23,10 +23,12 @@ from ..toolchain import ToolMissing
 from ..toolchain.files import scratch
 from .codec import habits, recognition
 from .codec.entries import CONTROL_PORTS, guess_handshake
+from .outside.accounts import port_notes
 from .outside.adapting import read_rtl, simulated
 from .outside.simulation import Simulation, Wrapped
 from .outside.wrapper import Wiring
 from .proof.proving import prove
+from .results import NO_PROOF
 
 
 @dataclass(frozen=True)
@@ -165,6 +167,8 @@ def _for_all_words(code: LinearCode, rtl: Rtl, tried: int) -> tuple[bool, str]:
         return True, f"{sampled}; there is no proof, for {cause}"
     if verdict.passed:
         return True, f"proved for all 2^{code.k} data words"
+    if verdict.mismatch and verdict.mismatch.what.startswith(NO_PROOF):
+        return True, f"{sampled}; there is {verdict.mismatch.what}"
     if not verdict.mismatch or not verdict.mismatch.expected:
         return True, f"{sampled}; a proof could not decide"
     sides = (verdict.mismatch.inputs, verdict.mismatch.actual, verdict.mismatch.expected)
@@ -188,7 +192,7 @@ def identify(rtl: Rtl) -> Identity:
             latency = habits.find_latency("data", habits.varied_words(k), ports, trace) or 0
         trace = tracer(Wrapped.write(sources, module, wiring.delayed(glue, latency)))
         response = recognition.encoder_response(k, n, latency, ports, trace)
-    found = Identity(rtl.top, n, k, latency, "", notes=wiring.notes([]), read=sources.originals)
+    found = Identity(rtl.top, n, k, latency, "", notes=[*sources.notes, *port_notes(wiring)], read=sources.originals)
     if response.flaw or not response.G.any():
         advice = "identify takes an encoder; verify says which code or CRC a decoder or a CRC engine is."
         finding = f"it is not linear: {response.flaw}" if response.flaw else "its output does not follow the data"

@@ -3,7 +3,11 @@
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from .results import Coverage
+
 JOB_FILE, RESULT_FILE, PROGRESS_FILE = "job.pickle", "result.pickle", "progress"
+HEARTBEAT_FILE = "heartbeat"  # the simulated time, which a bench keeps writing
+PERIOD_NS = 10
 
 Expected = tuple[int | None, ...]  # None where any value will do
 
@@ -17,3 +21,6 @@ class Job:
     cycles: int  # about how long it simulates
     samples: dict[str, int] = field(default_factory=dict)  # for each title that is a sample, the whole
     notes: list[str] = field(default_factory=list)
+    coverage: Coverage = field(default_factory=Coverage)
+    is_foreign: bool = False  # the text is not all ours, so it may hang
+    period_ns: int = PERIOD_NS

@@ -10,16 +10,41 @@ from ..golden import InputError
 from ..golden.errors import quoted
 from ..toolchain import ToolFailed, simulators
 from ..toolchain.files import write_files
-from ..toolchain.process import attempt, complaint
-from .jobs import JOB_FILE, PROGRESS_FILE, RESULT_FILE, Job
+from ..toolchain.process import POLL_SECONDS, attempt, complaint
+from .jobs import HEARTBEAT_FILE, JOB_FILE, PROGRESS_FILE, RESULT_FILE, Job
 from .results import Check, Mismatch
 
 Progress = Callable[[float], None]
+_STALLED_SECONDS, _STARTING_SECONDS = 15, 300
 _SMALL_DESIGN = 500  # bit selects; past that, Icarus slows down with about their square
 
 
 class BuildFailed(ToolFailed):
     """The simulator could not compile the design."""
+
+
+class Stalled(InputError):
+    """Simulated time stands still."""
+
+
+class _Watchdog:
+    """Ends a simulation whose time stands still. It counts polls and not seconds, so a computer may sleep meanwhile."""
+
+    def __init__(self, folder: Path, simulator: str) -> None:
+        self._file, self._simulator = folder / HEARTBEAT_FILE, simulator
+        self._file.unlink(missing_ok=True)
+        self._last, self._polls = b"", 0
+
+    def poll(self) -> None:
+        self._polls += 1
+        with contextlib.suppress(OSError):
+            if (beat := self._file.read_bytes()) and beat != self._last:
+                self._last, self._polls = beat, 0
+        if self._polls * POLL_SECONDS > (seconds := _STALLED_SECONDS if self._last else _STARTING_SECONDS):
+            raise Stalled(
+                f"the simulation in {self._simulator} made no progress for {seconds} s, and was stopped."
+                " Look for a loop that never ends, or for logic that feeds itself with no register and never settles."
+            )
 
 
 def check_simulator(simulator: object, language: str) -> None:
@@ -47,7 +72,7 @@ def run_bench(
     waves: Path | None = None,
     progress: Progress | None = None,
 ) -> tuple[list[Check], Mismatch | None]:
-    """What the bench notes as it runs is added to the job's notes."""
+    """What the bench notes as it runs is added to the job's notes, and what it compares to the job's coverage."""
     (folder / RESULT_FILE).unlink(missing_ok=True)
     (folder / "results.xml").unlink(missing_ok=True)
     (folder / JOB_FILE).write_bytes(pickle.dumps(job))
@@ -57,10 +82,12 @@ def run_bench(
     except ToolFailed as error:
         raise BuildFailed(str(error), error.log) from None
 
-    done = 0
+    done, watchdog = 0, _Watchdog(folder, simulator)
 
     def poll() -> None:
         nonlocal done
+        if job.is_foreign:
+            watchdog.poll()
         with contextlib.suppress(OSError, ValueError):
             done = int((folder / PROGRESS_FILE).read_bytes())
         if progress:
@@ -71,7 +98,7 @@ def run_bench(
         write_files({waves: (folder / simulators.WAVES).read_bytes()})
     if status or not _ran_to_its_end(folder):
         raise ToolFailed(f"the simulation did not run to its end: {complaint(log) or f'exit status {status}'}", log)
-    counts, mismatch, notes = pickle.loads((folder / RESULT_FILE).read_bytes())
+    counts, mismatch, notes, job.coverage = pickle.loads((folder / RESULT_FILE).read_bytes())
     job.notes += notes
     return [Check(title, count, job.samples.get(title)) for title, count in counts.items()], mismatch
 

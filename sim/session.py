@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import cocotb
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import Event, First, Timer
 
-from .jobs import JOB_FILE, PROGRESS_FILE, RESULT_FILE, Expected
-from .results import Mismatch, shown
+from .jobs import HEARTBEAT_FILE, JOB_FILE, PROGRESS_FILE, RESULT_FILE, Expected
+from .results import Coverage, Mismatch, shown
 
 Value = int | str  # text if it holds an X or a Z
 Values = dict[str, Value | None]
-PERIOD_NS = 10
+_CYCLES_OF_A_HEARTBEAT = 4
 
 
 class Failure(Exception):
@@ -50,10 +51,6 @@ def by_name(names: Sequence[str], values: Sequence[Value | None]) -> Values:
     return dict(zip(names, values, strict=True))
 
 
-def half_cycle() -> Timer:
-    return Timer(PERIOD_NS // 2, unit="ns")
-
-
 class Session:
     def __init__(self) -> None:
         self.job: Any = pickle.loads(Path(JOB_FILE).read_bytes())
@@ -63,6 +60,20 @@ class Session:
         # The bus drivers log each transfer, and warn of each that a reset cuts short.
         logging.getLogger(f"cocotb.{cocotb.top._name}").setLevel(logging.ERROR)
         self._over, self._reported = Event(), 0.0
+        self.coverage: Coverage = self.job.coverage
+        self.half_cycle = Timer(self.job.period_ns // 2, unit="ns")
+        if self.job.is_foreign:
+            Path(HEARTBEAT_FILE).write_bytes(b"start")
+            cocotb.start_soon(self._heartbeat())
+
+    async def _heartbeat(self) -> None:
+        """Tell the host that simulated time goes on. The odd nanosecond keeps this away from most clock edges."""
+        pause, written = Timer(_CYCLES_OF_A_HEARTBEAT * self.job.period_ns + 1, unit="ns"), 0.0
+        while True:
+            await pause
+            if (now := time.monotonic()) > written + 0.2:
+                written = now
+                Path(HEARTBEAT_FILE).write_bytes(b"%d" % get_sim_time())
 
     def passed(self, title: str, count: int = 1) -> None:
         self._counts[title] += count
@@ -91,4 +102,4 @@ class Session:
         await First(main.complete, self._over.wait())
         if not self._mismatch:
             main.result()  # raises whatever else stopped the bench
-        Path(RESULT_FILE).write_bytes(pickle.dumps((dict(self._counts), self._mismatch, self._notes)))
+        Path(RESULT_FILE).write_bytes(pickle.dumps((dict(self._counts), self._mismatch, self._notes, self.coverage)))

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from ..flow.generated import generated
@@ -16,9 +18,11 @@ from ..toolchain.errors import require_sim_extra
 from ..toolchain.files import scratch
 from .block import MAX_FRAME_BYTES, Settings, Subject
 from .blocks import BENCHES
-from .outside.adapting import adapt, simulated
-from .outside.simulation import Simulation
-from .results import Verdict, syndrome_hint
+from .outside.accounts import Demands, accounted
+from .outside.adapting import Adapted, Wired, adapt, simulated, wire
+from .outside.remapping import passing_map
+from .outside.simulation import TWO_STATES, Simulation
+from .results import Coverage, Verdict, logged, syndrome_hint
 from .runner import Progress, check_simulator, icarus_effort, run_bench
 
 # Up to so many cycles of a small design, Icarus is done before Verilator has compiled.
@@ -39,24 +43,31 @@ def verify(
     frame_bytes: int | None = None,
     waves: Path | str | None = None,
     progress: Progress | None = None,
+    strict: bool = False,
+    ignore: str | Sequence[str] = (),
 ) -> Verdict:
     """Simulate the design's own text, an edited copy of it (`verilog`), or somebody's own module (`rtl`).
 
     The `language` of our text is `verilog` or `vhdl`. `budget` bounds the multi-bit error patterns. With a `channel`,
     a codec gets `words` noisy words instead of the usual trials; for a memory, `words` is the number of random
-    transactions. `frame_bytes` is the length of a CRC's longest message.
+    transactions. `frame_bytes` is the length of a CRC's longest message. With `strict`, a partial pass fails; the
+    outputs in `ignore` may go unchecked.
     """
     _check_types(design, rtl=rtl, verilog=verilog, channel=channel, waves=waves, progress=progress)
     check_range("the seed", seed, 0, (1 << 64) - 1)
     settings = Settings(seed=int(seed), budget=budget, channel=channel, words=words, frame_bytes=frame_bytes)
     check_options(design, rtl, settings)
+    demands = Demands.of(strict, ignore, has_rtl=rtl is not None)
     if language not in (None, *LANGUAGES):
         raise InputError(f"there is no language {quoted(language)}; choose from {', '.join(LANGUAGES)}")
     require_sim_extra("cocotb", "cocotbext.axi", "cocotbext.eth")
     dump = Path(waves) if waves else None
     with scratch() as folder:
         if rtl:
-            return _of_outside_rtl(design, rtl, language, simulator, settings, folder, dump, progress)
+            wired = wire(design, rtl, folder)
+            if language not in (None, wired.language):
+                raise InputError(f"the files are in {wired.language}, by their names; --language is for our own text")
+            return logged(_of_outside_rtl(wired, rtl, simulator, settings, demands, dump, progress))
         language = language or ("vhdl" if simulator == "ghdl" else "verilog")
         check_simulator(simulator, language)
         built = generated(design, language)
@@ -67,38 +78,56 @@ def verify(
             design=design, ports=ports, latency=built.latency, registers=built.registers, language=language
         )
         job = BENCHES[design.block].job(subject, settings)
+        job.is_foreign = verilog is not None
         warm = verilator.available() and verilator.is_warm()
         effort = icarus_effort(job, [source])
         tool = simulators.choose(simulator, light=effort <= (_LIGHT if warm else _LIGHT_WHEN_COLD), language=language)
         checks, mismatch = run_bench(job, [source], design.top, folder, simulator=tool, waves=dump, progress=progress)
-    return Verdict(design.block, design.top, tool, checks, mismatch, job.notes)
+    notes = job.notes + [TWO_STATES] * (job.is_foreign and tool == "verilator" and not mismatch)
+    return logged(Verdict(design.block, design.top, tool, checks, mismatch, notes))
 
 
 def _of_outside_rtl(
-    design: Design,
+    wired: Wired,
     rtl: Rtl,
-    language: str | None,
     simulator: str | None,
     settings: Settings,
-    folder: Path,
+    demands: Demands,
     waves: Path | None,
     progress: Progress | None,
 ) -> Verdict:
-    simulation = Simulation(simulator)
-    adapted = adapt(design, rtl, folder, simulated(simulation))
-    if language not in (None, adapted.language):
-        raise InputError(f"the files are in {adapted.language}, by their names; --language is for our own text")
-    job = BENCHES[design.block].job(adapted.subject, settings)
+    demands.waived(wired.wiring.module)  # a wrong name is refused before the work
+    differences = wired.synthesis().differences if wired.language == "verilog" else []
+    verdict, coverage, adapted = _simulate(wired, Simulation(simulator), settings, waves, progress)
+    if not verdict.mismatch:
+        coverage.gaps += [f"Synthesis can build something else at {each}." for each in differences]
+        return accounted(verdict, wired.wiring, coverage, demands)
+
+    def passes(remapped: Rtl) -> bool:
+        with scratch() as folder:
+            return _simulate(wire(wired.subject.design, remapped, folder), Simulation(verdict.tool), settings)[0].passed
+
+    hints = [f"Simulation and synthesis can differ at {each}." for each in differences]
+    with contextlib.suppress(ToolFailed, InputError):  # the verdict stands, even if the design stops another simulation
+        hints += (remedy := passing_map(adapted, rtl, passes))
+        hints += syndrome_hint(verdict.mismatch) or ([] if remedy else adapted.diagnosis())
+    verdict = accounted(verdict, wired.wiring, coverage, demands)
+    return replace(verdict, notes=verdict.notes + hints)
+
+
+def _simulate(
+    wired: Wired,
+    simulation: Simulation,
+    settings: Settings,
+    waves: Path | None = None,
+    progress: Progress | None = None,
+) -> tuple[Verdict, Coverage, Adapted]:
+    adapted = adapt(wired, simulated(simulation))
+    block = adapted.subject.design.block
+    job = BENCHES[block].job(adapted.subject, settings)
     checks, mismatch = simulation.run(adapted, job, waves=waves, progress=progress)
-    tool, notes = simulation.simulator, job.notes + adapted.notes
-    if mismatch and (hint := syndrome_hint(mismatch)):
-        notes += hint
-    elif mismatch:
-        with contextlib.suppress(
-            ToolFailed, InputError
-        ):  # the verdict stands, even if the design stops a second simulation
-            notes += adapted.diagnosis()
-    return Verdict(design.block, rtl.top, tool, checks, mismatch, notes)
+    notes = job.notes + adapted.notes + [TWO_STATES] * (simulation.simulator == "verilator" and not mismatch)
+    return Verdict(block, wired.name, simulation.simulator, checks, mismatch, notes), job.coverage, adapted
 
 
 def _check_types(design: object, **given: object) -> None:

@@ -1,6 +1,7 @@
 """Run tools so that none outlives us, whatever ends the run."""
 
 import contextlib
+import math
 import os
 import re
 import subprocess
@@ -12,7 +13,8 @@ from typing import IO, Any, NamedTuple
 from . import system
 from .errors import ToolFailed, ToolMissing
 
-_POLL_SECONDS = 0.1
+POLL_SECONDS = 0.1
+READING_SECONDS = 900  # for a tool that reads HDL, which an endless constant function would keep for ever
 
 
 class Command(NamedTuple):
@@ -20,6 +22,7 @@ class Command(NamedTuple):
     folder: Path
     environment: Mapping[str, str] | None = None
     name: str = ""
+    seconds: float = math.inf  # after which it is taken to hang
 
     @property
     def tool(self) -> str:
@@ -58,6 +61,7 @@ def attempt(commands: Sequence[Command], on_poll: Callable[[], None] | None = No
     results: dict[int, Finished] = {}
     waiting = list(enumerate(commands))
     running: dict[int, tuple[subprocess.Popen[bytes], IO[bytes], contextlib.ExitStack]] = {}
+    polls = [0] * len(commands)
     with contextlib.ExitStack() as everything:
         while waiting or running:
             while waiting and len(running) < max(2, system.cores()):
@@ -67,8 +71,11 @@ def attempt(commands: Sequence[Command], on_poll: Callable[[], None] | None = No
                 streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": subprocess.STDOUT}
                 running[index] = (scope.enter_context(started(command, **streams)), log, scope)
             with contextlib.suppress(subprocess.TimeoutExpired):
-                next(iter(running.values()))[0].wait(_POLL_SECONDS)
+                next(iter(running.values()))[0].wait(POLL_SECONDS)
             for index, (process, log, scope) in list(running.items()):
+                polls[index] += 1
+                if polls[index] * POLL_SECONDS > (limit := commands[index].seconds):
+                    raise ToolFailed(f"{commands[index].tool} was stopped, as it had not ended after {limit:,.0f} s")
                 if process.poll() is not None:
                     log.seek(0)
                     results[index] = Finished(

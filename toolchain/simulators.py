@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import ghdl, verilator
 from .errors import ToolMissing, require_sim_extra
-from .process import Command, run
+from .process import READING_SECONDS, Command, run
 
 SIMULATORS = {"verilator": "verilog", "icarus": "verilog", "ghdl": "vhdl"}  # and the language of each
 WAVES = "dump.vcd"
@@ -43,7 +43,7 @@ def icarus_compile(sources: Sequence[Path], tops: Sequence[str], folder: Path, o
     """The command that writes sim.vvp."""
     (folder / "options.f").write_bytes(b"+timescale+1ns/1ps\n")
     flags = ["-g2012", "-o", "sim.vvp", "-f", "options.f", *(f"-s{top}" for top in tops)]
-    return Command(["iverilog", *flags, *options, *sources], folder)
+    return Command(["iverilog", *flags, *options, *sources], folder, seconds=READING_SECONDS)
 
 
 def prepare(

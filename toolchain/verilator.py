@@ -15,7 +15,7 @@ from pathlib import Path
 
 from .errors import ToolFailed, ToolMissing, compiling_once
 from .files import cached, digest, is_cached, scratch
-from .process import Command, run
+from .process import READING_SECONDS, Command, run
 
 _OLDEST = (5, 36)  # that cocotb works with
 _RUNTIME = ("verilated", "verilated_vpi", "verilated_threads", "verilated_dpi", "verilated_vcd_c")
@@ -67,7 +67,7 @@ def _required() -> tuple[Path, Path, str]:
 def command(arguments: Sequence[str | Path], folder: Path) -> Command:
     program, root, _ = _required()
     environment = {"VERILATOR_ROOT": str(root)} if program.stem == "verilator_bin" else {}
-    return Command([program, *arguments], folder, environment, "verilator")
+    return Command([program, *arguments], folder, environment, "verilator", READING_SECONDS)
 
 
 def _compile(folder: Path, *arguments: str | Path) -> Command:

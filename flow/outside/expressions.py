@@ -1,23 +1,30 @@
-"""The right side of a port map, which is a small part of Verilog's expressions, as a list of bits."""
+"""The right side of a port map, which is a Verilog expression, as a list of bits.
+
+slang parses the text, and gives each operator its width and its sign by Verilog's rules. Names and their selects are
+resolved here, since a port may be VHDL's, and since a range against a port's direction reverses its bits. Each is
+replaced by a plain vector before slang sees the types.
+"""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import pyslang
+from pyslang import ast, syntax
 
 from ...golden import InputError
 from ...golden.errors import quoted, suggestion
-from .module import MAX_PORT_BITS, Bit, Pin, Shape, inverted, joined
+from .module import MAX_PORT_BITS, Bit, Pin, Shape
+from .operators import Unsupported, bits_of, natural_width
 from .rtl import IDENTIFIER
-
-_TOKEN = re.compile(rf"{IDENTIFIER}|[0-9]+'\w+|[0-9]\w*|[=!]=|&&|\|\||\S", re.ASCII)
-_LEVELS = (("||",), ("&&",), ("|",), ("^",), ("&",))  # from the loosest binding
-_MAX_DEPTH = 32
-_MAX_WORK = 1 << 19
 
 Lookup = Callable[[str], tuple[str, Shape]]  # from a name to its wire and shape
 
-
-class _Unsized(list[Bit]):
-    """A number with no width of its own, which takes that of the other operand."""
+_MAX_DEPTH = 32
+_MAX_LENGTH = 100_000
+_PIECE = re.compile(rf"[0-9_]*'[sS]?[bodhBODH]\s*\w+|[0-9]\w*|\$?{IDENTIFIER}|\S", re.ASCII)
+_KIND = syntax.SyntaxKind
+_NAMES = (_KIND.IdentifierName, _KIND.IdentifierSelectName, _KIND.ScopedName)
 
 
 def number(text: str) -> tuple[int, int | None] | None:
@@ -32,137 +39,158 @@ def number(text: str) -> tuple[int, int | None] | None:
     return value, int(found[1]) if found[1] else None
 
 
-def constant(value: int, width: int) -> list[Bit]:
-    return [bool(value >> place & 1) for place in range(width)]
+def _as_verilog(text: str) -> str:
+    """Respell what we allow besides Verilog: 0x1F, VHDL's `word(7 downto 0)`, and a port whose name is a keyword."""
+    closers: list[str] = []
+    follows_a_name = False
+
+    def respell(found: re.Match[str]) -> str:
+        nonlocal follows_a_name
+        piece = found[0]
+        if piece in ("downto", "to") and closers[-1:] == ["]"]:
+            piece = ":"
+        elif re.fullmatch(IDENTIFIER, piece):
+            piece = f"\\{piece} "
+        elif re.match("0[xXbB]", piece) and (given := number(piece)):
+            piece = f"'h{given[0]:x}"
+        elif piece in "([{":
+            piece = "[" if piece == "(" and follows_a_name else piece
+            closers.append({"(": ")", "[": "]", "{": "}"}[piece])
+        elif piece in ")]}" and closers:
+            closer = closers.pop()
+            piece = closer if (piece, closer) == (")", "]") else piece
+        if len(closers) > _MAX_DEPTH:
+            raise Unsupported(f"it is nested deeper than the limit of {_MAX_DEPTH}")
+        follows_a_name = piece.startswith("\\") or piece == "]"
+        return piece
+
+    return _PIECE.sub(respell, text)
 
 
-class _Parser:
-    def __init__(self, text: str, lookup: Lookup) -> None:
-        self._text, self._lookup = text, lookup
-        self._tokens: list[str] = ["", *_TOKEN.findall(text)[::-1]]
-        self._depth = self._work = 0
+def _check(diagnostics: Any, manager: Any) -> None:
+    for each in diagnostics:
+        if each.isError() or each.code == pyslang.Diags.VectorLiteralOverflow:
+            raise Unsupported(pyslang.DiagnosticEngine(manager).formatMessage(each))
 
-    def _error(self, cause: str) -> InputError:
-        return InputError(f"cannot read {quoted(self._text)}: {cause}.")
 
-    def _take(self, *wanted: str) -> str:
-        return self._tokens.pop() if self._tokens[-1] in wanted else ""
+class _Typed:
+    """An expression with its types. slang's objects last only as long as their compilation, which this keeps."""
 
-    def _expect(self, token: str) -> None:
-        if not self._take(token):
-            raise self._error(f"a {token} is missing")
+    def __init__(self, text: str, declarations: str = "") -> None:
+        self._manager = pyslang.SourceManager()
+        module = f"module m; {declarations} initial $display({text}); endmodule"
+        self._compilation: Any = ast.Compilation()
+        self._compilation.addSyntaxTree(syntax.SyntaxTree.fromText(module, self._manager))
+        _check(self._compilation.getAllDiagnostics(), self._manager)
+        *_, self.scope = self._compilation.getRoot().topInstances[0].body
+        self.expression = self.scope.body.expr.arguments[0]
 
-    def _counted(self, bits: list[Bit], times: int = 1) -> list[Bit]:
-        self._work += len(bits) * times
-        if len(bits) * times > MAX_PORT_BITS or self._work > _MAX_WORK:
-            raise self._error(f"it is past the limit of {MAX_PORT_BITS:,} bits")
-        return bits * times if times != 1 else bits
 
-    def whole(self) -> list[Bit]:
-        bits = self._list()
-        if self._tokens[-1]:
-            raise self._error(
-                f"{quoted(self._tokens[-1])} is not expected; the operators are ~ & | ^ == != and {{a,b}}"
-            )
-        return bits
+def _integer(node: Any) -> int:
+    if re.fullmatch(r"\s*[0-9]{1,9}", text := str(node)):
+        return int(text)
+    if "\\" in text:
+        raise Unsupported("an index is a constant")
+    typed = _Typed(text)
+    bits = bits_of(typed.expression, {}, typed.scope)
+    value = sum(bool(bit) << place for place, bit in enumerate(bits))
+    return value - (1 << len(bits)) if typed.expression.type.isSigned and bits[-1] else value
 
-    def _list(self) -> list[Bit]:
-        bits = self._binary(0)
-        while self._take(","):
-            bits = self._counted([*self._binary(0), *bits])
-        return bits
 
-    def _columns(self, operands: list[list[Bit]]) -> list[tuple[Bit, ...]]:
-        width = max(map(len, operands))
-        if any(len(each) != width and not isinstance(each, _Unsized) for each in operands):
-            raise self._error(f"its operands have {' and '.join(str(len(each)) for each in operands[:8])} bits")
-        return list(zip(*(self._counted(each + [False] * (width - len(each))) for each in operands), strict=True))
+def _steps(node: Any) -> Iterator[Any]:
+    """The parts of a name such as `a.b[3]`: each identifier as text, and each select as syntax."""
+    if node.kind == _KIND.ScopedName and node.separator.rawText == ".":
+        yield from _steps(node.left)
+        yield from _steps(node.right)
+    elif node.kind in (_KIND.IdentifierName, _KIND.IdentifierSelectName):
+        yield node.identifier.valueText
+        if node.kind == _KIND.IdentifierSelectName:
+            yield from (select.selector for select in node.selectors)
+    else:
+        raise Unsupported(f"{quoted(_shown(node))} is not the name of a port")
 
-    def _binary(self, level: int) -> list[Bit]:
-        if level == len(_LEVELS):
-            return self._comparison()
-        operands, (operator,) = [self._binary(level + 1)], _LEVELS[level]
-        while self._take(operator):
-            operands.append(self._binary(level + 1))
-        if len(operands) == 1:
-            return operands[0]
-        if len(operator) == 2:
-            operands = [[joined("|", each)] for each in operands]
-        return [joined(operator[0], column) for column in self._columns(operands)]
 
-    def _comparison(self) -> list[Bit]:
-        left = self._unary()
-        if not (operator := self._take("==", "!=")):
-            return left
-        differs = joined("|", [joined("^", pair) for pair in self._columns([left, self._unary()])])
-        return [differs if operator == "!=" else inverted(differs)]
+def _shown(node: Any) -> str:
+    return re.sub(r"\\(\S+) ?", r"\1", str(node)).strip()
 
-    def _unary(self) -> list[Bit]:
-        self._depth += 1
-        if self._depth > _MAX_DEPTH:
-            raise self._error(f"it is nested deeper than the limit of {_MAX_DEPTH}")
-        if self._take("~", "!"):
-            bits = [inverted(bit) for bit in self._unary()]
-        elif operator := self._take("|", "&", "^"):
-            bits = [joined(operator, self._unary())]
+
+def _indices(selector: Any, shape: Shape) -> tuple[int, int]:
+    """The left and the right end of a select."""
+    if selector is None:
+        raise Unsupported("an index is missing")
+    if selector.kind == _KIND.BitSelect:
+        return _integer(selector.expr), _integer(selector.expr)
+    left, right = _integer(selector.left), _integer(selector.right)
+    if selector.kind == _KIND.SimpleRangeSelect:
+        return left, right
+    if right < 1:
+        raise Unsupported("a part has 1 bit or more")
+    low = left if selector.kind == _KIND.AscendingRangeSelect else left - right + 1
+    return (low + right - 1, low) if shape.indices.step > 0 else (low, low + right - 1)
+
+
+class _Reader:
+    def __init__(self, lookup: Lookup) -> None:
+        self._lookup = lookup
+
+    def bits(self, node: Any) -> list[Bit]:
+        vectors: dict[str, list[Bit]] = {}
+        declarations: list[str] = []
+        text = self._with_plain_vectors(node, vectors, declarations)
+        typed = _Typed(text, " ".join(declarations))
+        return bits_of(typed.expression, vectors, typed.scope)[: natural_width(typed.expression)]
+
+    def _with_plain_vectors(self, node: Any, vectors: dict[str, list[Bit]], declarations: list[str]) -> str:
+        if not isinstance(node, syntax.SyntaxNode):
+            return "" if node is None else str(node)
+        if node.kind in _NAMES:
+            bits, signed = self._selection(node)
+        elif node.kind == _KIND.StreamingConcatenationExpression:
+            bits, signed = self._stream(node), False
         else:
-            bits = self._primary()
-        self._depth -= 1
-        return self._counted(bits)
+            return "".join(self._with_plain_vectors(child, vectors, declarations) for child in node)
+        name = f"v{len(vectors)}"
+        vectors[name] = bits
+        declarations.append(f"logic {'signed' if signed else ''} [{len(bits) - 1}:0] {name};")
+        return f" {name} "
 
-    def _primary(self) -> list[Bit]:
-        if self._take("("):
-            bits = self._binary(0)
-            self._expect(")")
-        elif self._take("{"):
-            times = self._index() if self._tokens[-2:-1] == ["{"] and self._tokens[-1].isdigit() else None
-            if times is not None and not times:
-                raise self._error("it repeats something 0 times")
-            bits = list(self._list()) if times is None else self._repeated(times)
-            self._expect("}")
-        elif found := number(self._tokens[-1]):
-            self._tokens.pop()
-            value, width = found
-            bits = constant(value, width) if width else _Unsized(constant(value, max(1, value.bit_length())))
-        elif re.fullmatch(IDENTIFIER, self._tokens[-1]):
-            bits = self._selection()
-        else:
-            raise self._error("write name, name[0], name[7:0], ~name, a|b, a&b or {a,b}")
-        return bits
+    def _stream(self, node: Any) -> list[Bit]:
+        """`{<<{a}}` reverses the bits, and `{<<8{a}}` the bytes."""
+        parts: list[Any] = [part for part in node.expressions if isinstance(part, syntax.SyntaxNode)]
+        bits = [bit for part in reversed(parts) for bit in self.bits(part.expression)]
+        size = 1 if node.sliceSize is None else _integer(node.sliceSize)
+        if size < 1 or not 0 < len(bits) <= MAX_PORT_BITS:
+            raise Unsupported(f"a stream has 1 to {MAX_PORT_BITS:,} bits, in slices of 1 bit or more")
+        if node.operatorToken.rawText == ">>":
+            return bits
+        slices = [bits[start : start + size] for start in range(0, len(bits), size)]
+        return [bit for each in reversed(slices) for bit in each]
 
-    def _repeated(self, times: int) -> list[Bit]:
-        bits = self._unary()
-        self._work *= times if any(not isinstance(bit, Pin | bool) for bit in bits) else 1  # gates are printed anew
-        return self._counted(bits, times)
-
-    def _index(self) -> int:
-        if not re.fullmatch("[0-9]{1,9}", self._tokens[-1]):
-            raise self._error("an index is a plain number")
-        return int(self._tokens.pop())
-
-    def _selection(self) -> list[Bit]:
-        name = self._tokens.pop()
-        while self._tokens[-1] == "." and len(self._tokens) > 2 and not self._has(name):  # a VHDL record's field
-            name += self._tokens.pop() + self._tokens.pop()
+    def _selection(self, node: Any) -> tuple[list[Bit], bool]:
+        """The bits, and whether they are signed."""
+        name, *steps = _steps(node)
+        while steps and isinstance(steps[0], str) and not self._has(name):  # a VHDL record's field is a port by itself
+            name += f".{steps.pop(0)}"
         (wire, shape), low = self._lookup(name), 0
-        while opening := self._take(".", "[", "("):
-            if opening == ".":
-                if (member := self._tokens[-1]) not in shape.fields:
-                    raise self._error(f"{name} has no member {quoted(member)}{suggestion(member, shape.fields)}")
-                offset, shape = shape.fields[self._tokens.pop()]
+        while steps:
+            if isinstance(step := steps.pop(0), str):
+                if step not in shape.fields:
+                    raise Unsupported(f"{name} has no member {quoted(step)}{suggestion(step, shape.fields)}")
+                offset, shape = shape.fields[step]
                 low += offset
                 continue
-            left = self._index()
-            right = self._index() if self._take(":", "downto", "to") else None
-            self._expect("]" if opening == "[" else ")")
             indices, size = shape.indices, shape.width // len(shape.indices)
-            if left not in indices or (right is not None and right not in indices):
-                raise self._error(f"an index is outside {name}[{indices[-1]}:{indices[0]}]")
-            if right is not None:
-                chosen = Shape.ranged(0, indices.index(left), indices.index(right)).indices
-                return [Pin(wire, low + at * size + place) for at in chosen for place in range(size)]
-            low, shape = low + indices.index(left) * size, shape.element or Shape(1)
-        return [Pin(wire, low + place) for place in range(shape.width)]
+            left, right = _indices(step, shape)
+            if left not in indices or right not in indices:
+                raise Unsupported(f"an index is outside {name}[{indices[-1]}:{indices[0]}]")
+            if step.kind == _KIND.BitSelect:
+                low, shape = low + indices.index(left) * size, shape.element or Shape(1)
+                continue
+            if steps:
+                raise Unsupported("nothing can be selected from a range")
+            chosen = Shape.ranged(0, indices.index(left), indices.index(right)).indices
+            return [Pin(wire, low + at * size + place) for at in chosen for place in range(size)], False
+        return [Pin(wire, low + place) for place in range(shape.width)], shape.signed
 
     def _has(self, name: str) -> bool:
         try:
@@ -173,5 +201,25 @@ class _Parser:
 
 
 def parse(text: str, lookup: Lookup) -> list[Bit]:
-    """The bits, lowest first. A range that is written against its port's direction reverses the bits."""
-    return _Parser(text, lookup).whole()
+    """The bits, lowest first. A list such as `a,b` is a concatenation."""
+    try:
+        if len(text) > _MAX_LENGTH or not (text.isascii() and text.replace("\t", " ").replace("\n", " ").isprintable()):
+            raise Unsupported(f"an expression is ASCII, of at most {_MAX_LENGTH:,} characters")
+        if stray := re.search(r'[`"\\;]|//|/\*', text):
+            raise Unsupported(f"{quoted(stray[0])} is not expected")
+        manager = pyslang.SourceManager()
+        module = f"module m; assign y = {{{_as_verilog(text)}}}; endmodule"
+        tree: Any = syntax.SyntaxTree.fromText(module, manager)
+        _check(tree.diagnostics, manager)
+        (assignment, *more) = tree.root.members[0].assignments
+        if more or assignment.right.kind != _KIND.ConcatenationExpression:
+            raise Unsupported("write name, name[0], name[7:0], ~name, a|b, a&b or {a,b}")
+        parts = [part for part in assignment.right.expressions if isinstance(part, syntax.SyntaxNode)]
+        reader = _Reader(lookup)
+        bits = [bit for part in reversed(parts) for bit in reader.bits(part)]
+        if not 0 < len(bits) <= MAX_PORT_BITS:
+            raise Unsupported(f"an expression has 1 to {MAX_PORT_BITS:,} bits")
+        return bits
+    except (Unsupported, RecursionError) as error:
+        cause = "it is too long" if isinstance(error, RecursionError) else error
+        raise InputError(f"cannot read {quoted(text)}: {cause}.") from None

@@ -1,10 +1,11 @@
-"""File lists, as simulators take them after -f."""
+"""File lists, read as Verilator reads them after -f."""
 
 import os
 import re
-from collections.abc import Iterator
+from collections import deque
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from ...golden import InputError
 from ...golden.errors import quoted
@@ -13,11 +14,29 @@ from .rtl import check_setting
 
 MAX_FILES = 10_000
 _MAX_DEPTH = 32
-_WORD = re.compile(r'(?:"[^"]*"|\S)+')
+_WORD = re.compile(r"""(?:\\[ "']|"(?:\\.|[^"])*"|(?<!\S)'[^']*'(?!\S)|\S)+""")
 _VARIABLE = re.compile(r"\$(?:\{(\w+)\}|\((\w+)\)|(\w+))")
 _COMMENT = re.compile(r"(?<!\S)(?:(?://|#)[^\n]*|/\*.*?(?:\*/|\Z))", re.DOTALL)
-_OTHERS_WITH_A_VALUE = ("-top", "--top", "--top-module", "-s", "-timescale", "--timescale", "-work", "-o", "-l")
-_NOT_RTL = (".vlt", ".c", ".cc", ".cpp", ".sdc", ".xdc")
+_NOT_RTL = (".vlt", ".c", ".cc", ".cpp", ".cxx", ".sp", ".a", ".o", ".so", ".sdc", ".xdc")
+
+# The options that take the next word as their value, and that do not change what the design is. They are those of
+# Verilator 5.048, and -s, -l, -work and -timescale of other simulators. Verilator takes each with one dash or two.
+_SKIPPED_WITH_A_VALUE = re.compile(
+    r"""-(?: assert-unroll-limit | build-(?:dep-bin|jobs) | (?:C|LD|MAKE)FLAGS | (?:no-)?clk | comp-limit-\w+
+    | compiler(?:-include)? | constraint-array-limit | converge-limit | coverage-(?:expr-max|max-width)
+    | debugi(?:-.+)? | decorations | (?:default-)?language | diagnostics-sarif-output | dumpi-.+ | error-limit
+    | expand-limit | FI | fslice-element-limit | func-recursion-depth | future[01] | gate-stmts | get-supported | getenv
+    | hierarchical-(?:block|child|params-file|threads) | if-depth | inline-(?:cfuncs|cfuncs-product|mult)
+    | instr-count-dpi | json-only-(?:meta-)?output | l | l2-name | lib-create | libmap | localize-max-size
+    | main-top-name | make | max-num-width | Mdir | mod-prefix | o | output-(?:groups|split(?:-cfuncs|-ctrace)?)
+    | pins-bv | pipe-filter | prefix | preproc-token-limit | protect-(?:key|lib) | public-depth | reloop-limit
+    | replication-limit | s | threads(?:-dpi|-max-mtasks)? | timescale(?:-override)? | top(?:-module)?
+    | trace-(?:depth|max-array|max-width|threads) | unroll-(?:count|limit|stmts) | unused-regexp | verilate-jobs
+    | waiver-output | work | x-(?:assign|initial)
+    )""",
+    re.VERBOSE,
+)
+_TAKEN_WITH_A_VALUE = ("-f", "-F", "-y", "-v", "-I", "-D", "-G", "-U", "-incdir")
 
 
 def read_source(file: Path) -> str:
@@ -39,69 +58,123 @@ def as_path(text: str) -> str:
     return os.fsdecode(text.encode(errors="surrogateescape")) if os.supports_bytes_environ else text
 
 
+class ListedFile(NamedTuple):
+    """A source as a list names it. It is looked for only when all the folders to search are known."""
+
+    name: str
+    bases: list[Path]  # the folders from which its list's paths start
+    from_own_folder: bool  # its list came after -F
+    line: str  # where it is listed, for a message
+
+
 @dataclass
 class Listed:
-    """All that some file lists name. `folders` are searched for included files and for missing modules."""
+    """All that some file lists name. `folders` are searched, in order, for sources, includes and missing modules."""
 
-    files: list[Path] = field(default_factory=list)
+    files: list[ListedFile] = field(default_factory=list)
     folders: list[Path] = field(default_factory=list)
+    suffixes: list[str] = field(default_factory=lambda: [".v", ".sv"])  # of a file that is named after its module
     defines: dict[str, str] = field(default_factory=dict)
     parameters: dict[str, str] = field(default_factory=dict)
     ignored: list[str] = field(default_factory=list)
     lists: set[str] = field(default_factory=set)
 
-    def read(self, file: Path, *, own_folder_first: bool = False, depth: int = 0) -> None:
+    def read(self, file: Path, *, from_own_folder: bool = False, depth: int = 0) -> None:
         """A path is taken from the working folder, or else from the list's own; -F has it the other way round."""
         text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), read_source(file))
         if os.path.realpath(file) in self.lists:
             return
         self.lists.add(os.path.realpath(file))
-        bases = [Path(), file.parent][:: -1 if own_folder_first else 1]
+        bases = [file.parent, Path()] if from_own_folder else [Path(), file.parent]
         words = _words(text, bases)
-        for line, word in words:
+        while words:
+            number, word = words.popleft()
+            line = f"{quoted(file, 200)}, line {number}"
             try:
                 if depth > _MAX_DEPTH or len(self.files) > MAX_FILES:
                     raise InputError(f"the limits are {MAX_FILES:,} files, in lists {_MAX_DEPTH} deep")
-                takes_next = word in ("-f", "-F", "-y", "-v", "-I", "-D", "-G", "-incdir", *_OTHERS_WITH_A_VALUE)
-                self._take(word, next(words, (0, ""))[1] if takes_next else "", bases, depth)
+                option = word[1:] if word.startswith("--") else word
+                value = words.popleft()[1] if words and _takes_value(option, words[0][1]) else ""
+                if option == "-v" or not (word.startswith(("-", "+")) or word.lower().endswith(_NOT_RTL)):
+                    self.files.append(ListedFile(_path_text(value or word), bases, from_own_folder, line))
+                elif not self._take_option(option, value, bases, depth):
+                    self.ignored.append(word)
             except InputError as error:
-                raise InputError(f"{quoted(file, 200)}, line {line}: {error}") from None
+                raise InputError(f"{line}: {error}") from None
 
-    def _take(self, word: str, value: str, bases: list[Path], depth: int) -> None:
-        if word in ("-f", "-F"):
-            self.read(_found(value, bases), own_folder_first=word == "-F", depth=depth + 1)
-        elif word.startswith("+incdir+"):
-            self.folders += [_found(part, bases) for part in word.split("+")[2:] if part]
-        elif word in ("-y", "-incdir") or word.startswith("-I"):
-            self.folders.append(_found(value or word.removeprefix("-I"), bases))
-        elif word.startswith(("+define+", "-D", "-G")):
-            kind, known = ("parameter", self.parameters) if word.startswith("-G") else ("define", self.defines)
-            for setting in filter(None, word.split("+")[2:]) if word[0] == "+" else [value or word[2:]]:
-                name, equals, given = setting.replace('\\"', '"').partition("=")
-                known[name] = given if equals else "1"
-                check_setting(kind, name, known[name])
-        elif word == "-v" or not (word.startswith(("-", "+")) or word.lower().endswith(_NOT_RTL)):
-            self.files.append(_found(value or word, bases))
-        elif not word.startswith("+libext+"):
-            self.ignored.append(word)
+    def _take_option(self, option: str, value: str, bases: list[Path], depth: int) -> bool:
+        """Says whether the option is one that we follow."""
+        parts = [part for part in option.split("+")[2:] if part]
+        if option in ("-f", "-F"):
+            name = _path_text(value)
+            self.read(existing(name, bases) or Path(name), from_own_folder=option == "-F", depth=depth + 1)
+        elif option.startswith("+incdir+"):
+            self._add_folders(parts, bases)
+        elif option in ("-y", "-incdir") or option.startswith("-I"):
+            self._add_folders([value or option.removeprefix("-I")], bases)
+        elif option.startswith("+libext+"):
+            self.suffixes += [part for part in parts if re.fullmatch(r"\.\w+", part)]
+        elif option.startswith(("+define+", "-D")):
+            _set("define", self.defines, parts if option[0] == "+" else [value or option[2:]])
+        elif option.startswith("-U"):
+            self.defines.pop(value or option[2:], None)
+        elif option.startswith(("-G", "-pvalue+")):
+            _set("parameter", self.parameters, [value or option.removeprefix("-G").removeprefix("-pvalue+")])
+        else:
+            return False
+        return True
+
+    def _add_folders(self, words: list[str], bases: list[Path]) -> None:
+        """A folder that is not there is no error: a list often names those of a whole project."""
+        for word in words:
+            if folder := existing(_path_text(word), bases):
+                self.folders.append(folder)
+            else:
+                self.ignored.append(f"{word} (no such folder)")
 
 
-def _words(text: str, bases: list[Path]) -> Iterator[tuple[int, str]]:
+def _takes_value(option: str, following: str) -> bool:
+    if option == "-j":
+        return following.isdigit()
+    return option in _TAKEN_WITH_A_VALUE or bool(_SKIPPED_WITH_A_VALUE.fullmatch(option))
+
+
+def _set(kind: str, known: dict[str, str], settings: list[str]) -> None:
+    for setting in settings:
+        name, equals, given = _with_variables(setting).replace('\\"', '"').replace("\\'", "'").partition("=")
+        known[name] = given if equals else "1"
+        check_setting(kind, name, known[name])
+
+
+def _words(text: str, bases: list[Path]) -> deque[tuple[int, str]]:
+    """Each word, after the number of its line."""
+    words: deque[tuple[int, str]] = deque()
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip().removesuffix("\\").strip()
         is_one_path = " " in line and any(os.path.isfile(base / as_path(line)) for base in bases)
-        yield from ((number, word) for word in ([line] if is_one_path else _WORD.findall(line)))
+        for word in [line] if is_one_path else _WORD.findall(line):
+            is_quoted = len(word) > 1 and word[0] == word[-1] and word[0] in "\"'"
+            words.append((number, word[1:-1] if is_quoted else word))
+    return words
 
 
-def _found(word: str, bases: list[Path]) -> Path:
-    def value(found: re.Match[str]) -> str:
-        if (name := found[found.lastindex or 0]) not in os.environ:
-            raise InputError(f"the environment variable {quoted(name)} is not set")
-        return os.environ[name]
+def _with_variables(text: str) -> str:
+    """A variable that is not set stays as it is, since `$clog2` is none."""
+    return _VARIABLE.sub(lambda found: os.environ.get(found[found.lastindex or 0], found[0]), text)
 
-    path = _VARIABLE.sub(value, as_path(word.replace('"', "")))
-    spellings = [os.path.expanduser(each) for each in (path, path.replace("\\", "/")) if each and "\0" not in each]
-    for candidate in (base / spelling for spelling in spellings for base in bases):
-        if os.path.exists(candidate):
-            return candidate
-    raise InputError(f"there is no file or folder {quoted(path, 200)}")
+
+def _path_text(word: str) -> str:
+    return _with_variables(as_path(word.replace('"', "").replace("\\ ", " ")))
+
+
+def existing(name: str, bases: list[Path]) -> Path | None:
+    """The file or folder of that name in the first of `bases` that has one. A backslash may stand for a slash."""
+    spellings = [os.path.expanduser(each) for each in (name, name.replace("\\", "/")) if each and "\0" not in each]
+    candidates = (base / spelling for spelling in spellings for base in bases)
+    return next(filter(os.path.exists, candidates), None)
+
+
+def not_found(file: ListedFile) -> InputError:
+    if unset := _VARIABLE.search(file.name):
+        return InputError(f"{file.line}: the environment variable {quoted(unset[unset.lastindex or 0])} is not set")
+    return InputError(f"{file.line}: there is no file or folder {quoted(file.name, 200)}")

@@ -20,6 +20,7 @@ class Shape:
     indices: range = range(1)
     element: "Shape | None" = None
     fields: Mapping[str, tuple[int, "Shape"]] = field(default_factory=dict)
+    signed: bool = False
 
     @classmethod
     def ranged(cls, width: int, left: int, right: int, element: "Shape | None" = None) -> "Shape":
@@ -55,6 +56,10 @@ class Gate(NamedTuple):
 
 
 Bit = Pin | Gate | bool
+
+
+def constant(value: int, width: int) -> list[Bit]:
+    return [bool(value >> place & 1) for place in range(width)]
 
 
 def inverted(bit: Bit) -> Bit:
@@ -108,9 +113,18 @@ class Module(abc.ABC):
     IGNORES_CASE: ClassVar[bool] = False
 
     name: str
-    ports: list[ModulePort]
-    unusable: list[str]  # ports that are not bits going one way
+    ports: list[ModulePort] = field(default_factory=list)
+    open_inputs: list[str] = field(default_factory=list)
+    open_outputs: list[str] = field(default_factory=list)  # with those that go both ways
     problem: str = ""
+
+    def leave_open(self, port: str, *, is_input: bool) -> None:
+        """Note a port that is not plain bits going one way, and so cannot be joined to ours."""
+        (self.open_inputs if is_input else self.open_outputs).append(port)
+
+    @property
+    def unusable(self) -> list[str]:
+        return self.open_inputs + self.open_outputs
 
     @abc.abstractmethod
     def wrapper(self, glue: Glue) -> str:

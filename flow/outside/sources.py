@@ -3,14 +3,15 @@
 import os
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ...golden import InputError
-from ...golden.errors import note, quoted
+from ...golden.errors import note, printable, quoted
 from ...toolchain.ghdl import SUFFIXES
-from .file_lists import MAX_FILES, Listed, as_path, read_source
+from .file_lists import MAX_FILES, Listed, read_source
 from .rtl import Rtl, paths
+from .search import Search
 
 _NAMED_FILE = re.compile(r'(`include\s*|\$readmem[hb]\s*\(\s*|`define[ \t]+\w+[ \t]+(?="[^"\n]*\.s?vh?"))"([^"\n]+)"')
 
@@ -26,7 +27,7 @@ class _Grammar:
 
 
 _VERILOG = _Grammar(
-    (".sv", ".v"),
+    (".v", ".sv"),
     r'//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"',
     r"\b(?:module|package|interface|primitive)\s+(?:automatic\s+)?(\w+)",
     r"\b(\w+)(?=\s*::|\s*#|\s+\w+\s*[(\[])",
@@ -43,6 +44,13 @@ class Sources:
     language: str
     parameters: Mapping[str, int | str]
     originals: list[Path]  # every file that was read
+    copies: Mapping[str, Path] = field(default_factory=dict)  # the original of each copy, by its path below `folder`
+    notes: list[str] = field(default_factory=list)
+
+    def name_of(self, copy: str) -> str:
+        """What the user calls the file that has this copy."""
+        path = Path(copy)
+        return printable(self.copies.get(f"{path.parent.name}/{path.name}", path).name)
 
     def cause(self, message: str) -> str:
         """A tool's message, with the names of the files and not the places of their copies."""
@@ -50,8 +58,8 @@ class Sources:
 
 
 class _Copier:
-    def __init__(self, folder: Path, searched: list[Path]) -> None:
-        self._folder, self._searched = folder, searched
+    def __init__(self, folder: Path, search: Search) -> None:
+        self._folder, self._search = folder, search
         self.places: dict[str, str] = {}
         self._waiting: list[tuple[Path, str]] = []
 
@@ -67,8 +75,8 @@ class _Copier:
 
     def redirected(self, text: str, beside: Path) -> str:
         def redirect(found: re.Match[str]) -> str:
-            places = (folder / as_path(found[2]).replace("\\", "/") for folder in (beside, *self._searched, Path()))
-            file = next(filter(os.path.isfile, places), None)
+            find = self._search.table if found[1].startswith("$") else self._search.included
+            file = find(found[2], beside)
             return f'{found[1]}"{self.place(file, _plain_suffix(file))}"' if file else found[0]
 
         return _NAMED_FILE.sub(redirect, text)
@@ -84,12 +92,12 @@ def _plain_suffix(file: Path) -> str:
     return file.suffix.lower() if re.fullmatch(r"\.[A-Za-z0-9]{1,8}", file.suffix) else ".v"
 
 
-def _in_order(given: list[Path], searched: list[Path], grammar: _Grammar) -> Iterator[Path]:
+def _in_order(given: list[Path], search: Search, grammar: _Grammar) -> Iterator[Path]:
     """The files, and those in the searched folders that are named after a unit that they lack; packages first."""
     fold = str.lower if grammar is _VHDL else str
     library: dict[str, Path] = {}
-    for folder in searched:
-        for file in sorted(file for suffix in grammar.suffixes for file in folder.glob(f"*{suffix}")):
+    for folder in search.for_modules:
+        for file in (file for suffix in grammar.suffixes for file in sorted(folder.glob(f"*{suffix}"))):
             library.setdefault(fold(file.stem), file)
     library = {name.removesuffix("_pkg"): file for name, file in library.items()} | library
     homes: dict[str, Path] = {}
@@ -104,8 +112,8 @@ def _in_order(given: list[Path], searched: list[Path], grammar: _Grammar) -> Ite
     for file in files:  # which grows
         for name in dict.fromkeys(re.findall(grammar.used, texts[file])):
             if name not in homes and name in library and library[name] not in texts and library[name].is_file():
-                files.append(library[name])
-                load(library[name])
+                files.append(search.module(library[name].name) or library[name])
+                load(files[-1])
     needs = {file: [homes[n] for n in re.findall(r"\b(\w+)\s*::", texts[file]) if n in homes] for file in files}
     # A file that holds macros alone keeps its place ahead of the packages that are moved up.
     stack, entered, done = files[::-1], set[Path](), set[Path]()
@@ -127,16 +135,18 @@ def stage(rtl: Rtl, folder: Path) -> Sources:
     for include in paths(rtl.includes):
         if not os.path.isdir(include):
             raise InputError(f"there is no folder {quoted(include, 200)}")
-    given = [*listed.files, *paths(rtl.files)]
+    search = Search([*paths(rtl.includes), *listed.folders])
+    given = [*map(search.listed, listed.files), *paths(rtl.files)]
+    search.source_folders = list(dict.fromkeys(file.parent for file in given))
     languages = {"vhdl" if file.suffix.lower() in SUFFIXES else "verilog" for file in given}
     if len(languages) != 1:
         raise InputError(
             "the files mix VHDL and Verilog, which no free simulator runs" if given else "no file is listed"
         )
     is_vhdl = "vhdl" in languages
-    searched = list(dict.fromkeys([*paths(rtl.includes), *listed.folders, *(file.parent for file in given)]))
-    copier = _Copier(folder, searched)
-    ordered = _in_order(given, searched, _VHDL if is_vhdl else _VERILOG)
+    copier = _Copier(folder, search)
+    grammar = _VHDL if is_vhdl else replace(_VERILOG, suffixes=tuple(listed.suffixes))
+    ordered = _in_order(given, search, grammar)
     suffixes = (".vhd", ".vhd") if is_vhdl else (".v", ".sv")
     files = [folder / copier.place(file, suffixes[file.suffix.lower() in (".sv", ".svh")]) for file in ordered]
     if defines := {**listed.defines, **rtl.defines}:
@@ -149,7 +159,12 @@ def stage(rtl: Rtl, folder: Path) -> Sources:
         files.insert(0, folder / "defines.v")
         files[0].write_bytes(copier.redirected("".join(lines), Path()).encode())
     copier.finish()
-    originals = [Path(name) for name in (*copier.places, *listed.lists)]
     return Sources(
-        folder, list(dict.fromkeys(files)), languages.pop(), {**listed.parameters, **rtl.parameters}, originals
+        folder=folder,
+        files=list(dict.fromkeys(files)),
+        language=languages.pop(),
+        parameters={**listed.parameters, **rtl.parameters},
+        originals=[Path(name) for name in (*copier.places, *listed.lists)],
+        copies={place: Path(original) for original, place in copier.places.items()},
+        notes=list(dict.fromkeys(search.notes)),
     )

@@ -3,21 +3,19 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
-import pyslang
-from pyslang import ast, parsing, syntax
+from pyslang import ast
 
 from ...golden import InputError
 from ...golden.errors import quoted, suggestion
 from .expressions import number
 from .module import MAX_PORT_BITS, TOP, Bit, Gate, Glue, Module, ModulePort, Pin, Shape, runs
+from .parsing import parse_any_standard
 from .rtl import IDENTIFIER
 from .sources import Sources
 
 _PROBE = "eccforge_probe"
-_OLD_KEYWORDS = b'`begin_keywords "1364-2005" '  # on the first line, so that line numbers stay
 
 
 def _text(bit: Bit) -> str:
@@ -43,6 +41,7 @@ class VerilogModule(Module):
 
     def _lines(self, glue: Glue) -> Iterator[str]:
         ours = (f"{'input' if p.is_input else 'output'} wire [{p.width - 1}:0] {p.name}" for p in glue.ports)
+        yield "`timescale 1ns/1ps"
         yield f"module {TOP}({', '.join(ours)});"
         yield from (f"  wire [{port.width - 1}:0] {port.wire};" for port in self.ports)
         joined = [port for port in self.ports if not port.is_input or port.wire in glue.drives]
@@ -66,57 +65,16 @@ class _Reader:
     """slang is stricter than the simulators, so its errors count only where they hide the ports."""
 
     def __init__(self, sources: Sources) -> None:
-        self._sources = sources
-        compiling, preprocessing = ast.CompilationOptions(), parsing.PreprocessorOptions()
-        compiling.topModules = {_PROBE}
-        compiling.maxConstexprSteps = 10_000_000
-        compiling.flags = ast.CompilationFlags(
-            ast.CompilationFlags.AllowUseBeforeDeclare | ast.CompilationFlags.RelaxEnumConversions
-        )
-        preprocessing.additionalIncludePaths = [sources.folder]
-        self._options: Any = pyslang.Bag([compiling, preprocessing])
-        self._parse(sources.files)
-        if self.problem(self.tree.diagnostics):
-            self._try_old_keywords()
-
-    def _parse(self, files: list[Path]) -> int:
-        """Returns the number of errors."""
-        self._manager: Any = pyslang.SourceManager()
-        self.tree: Any = syntax.SyntaxTree.fromFiles([str(file) for file in files], self._manager, self._options)
-        return sum(each.isError() for each in self.tree.diagnostics)
-
-    def _try_old_keywords(self) -> None:
-        """Plain Verilog may use `bit`, `byte` or `logic` as a name."""
-        for file in self._sources.files:
-            if file.suffix == ".v" and self._parse([file]):
-                text = file.read_bytes()
-                file.write_bytes(_OLD_KEYWORDS + text + b"`end_keywords\n")
-                if self._parse([file]):
-                    file.write_bytes(text)
-        self._parse(self._sources.files)
-
-    def problem(self, diagnostics: Any) -> str:
-        for each in diagnostics:
-            if each.isError():
-                place = self._manager.getFullyExpandedLoc(each.location)
-                file, line = Path(self._manager.getFileName(place)).name, self._manager.getLineNumber(place)
-                message = pyslang.DiagnosticEngine(self._manager).formatMessage(each)
-                hint = "; give its folder with -I" * (each.code == pyslang.Diags.CouldNotOpenIncludeFile)
-                return f"{file}:{line}: " * file.endswith("v") + f"{message[:300]}{hint}"
-        return ""
+        self.parsed = parse_any_standard(sources)
 
     def elaborate(self, top: str, parameters: dict[str, str]) -> Any:
         """The body of an instance of the module."""
-        text = f"module {_PROBE}; {_instance(top, parameters)} endmodule\n"
-        self.compilation: Any = ast.Compilation(self._options)
-        self.compilation.addSyntaxTree(self.tree)
-        self.compilation.addSyntaxTree(
-            syntax.SyntaxTree.fromText(text, self._manager, f"--param {len(parameters)}", "")
-        )
+        probe = f"module {_PROBE}; {_instance(top, parameters)} endmodule\n"
+        self.compilation: Any = self.parsed.compiled(_PROBE, probe)
         names = [each.name for each in self.compilation.getDefinitions() if each.name != _PROBE]
         if top not in names:
             listed = f" They have {', '.join(names[:20]) or 'none'}{', ...' * (len(names) > 20)}."
-            cause = self.problem(self.tree.diagnostics)
+            cause = self.parsed.problem()
             raise InputError(f"the files have no module {top}.{suggestion(top, names) or listed} {cause}".strip())
         return self.compilation.getRoot().topInstances[0].body.find("theirs").body
 
@@ -148,7 +106,26 @@ def _shape(kind: Any) -> Shape:
     members = (
         [each for each in kind if each.kind == ast.SymbolKind.Field] if kind.isStruct or kind.isPackedUnion else []
     )
-    return Shape(shape.width, shape.indices, element, {m.name: (m.bitOffset, _shape(m.type)) for m in members})
+    fields = {member.name: (member.bitOffset, _shape(member.type)) for member in members}
+    return Shape(shape.width, shape.indices, element, fields, kind.isSigned)
+
+
+def _needs_a_wrapper(top: str, body: Any) -> InputError:
+    """Some CRC generators write a module that holds a function and nothing else."""
+    cause = f"{top} has no ports, so there is nothing to drive"
+    functions = [each for each in body if each.kind == ast.SymbolKind.Subroutine and each.returnType.isIntegral]
+    if not functions:
+        return InputError(f"{cause}; give the design's own module as --top, and not its testbench")
+    function = functions[-1]
+    inputs = "".join(f"input [{each.type.bitWidth - 1}:0] {each.name}, " for each in function.arguments)
+    arguments = ", ".join(each.name for each in function.arguments)
+    return InputError(
+        f"{cause}. Its function {function.name} needs a wrapper. Add this one to the files, with --top wrapper:\n"
+        f"module wrapper({inputs}output [{function.returnType.bitWidth - 1}:0] result);\n"
+        f"  {top} holder();\n"
+        f"  assign result = holder.{function.name}({arguments});\n"
+        "endmodule"
+    )
 
 
 def read_module(sources: Sources, top: str) -> Module:
@@ -161,14 +138,16 @@ def read_module(sources: Sources, top: str) -> Module:
             raise InputError(f"{top} has no parameter {quoted(name)} that can be set.{hint}")
         literals[name] = reader.literal(known[name], value)
     body = reader.elaborate(top, literals) if literals else body
-    module = VerilogModule(top, [], [], reader.problem(reader.tree.diagnostics), literals)
+    module = VerilogModule(top, problem=reader.parsed.problem(), parameters=literals)
+    if not body.portList and not module.problem:
+        raise _needs_a_wrapper(top, body)
     for index, port in enumerate(body.portList):
         plain = port.kind == ast.SymbolKind.Port
         if plain and port.type.isError:
-            cause = module.problem or reader.problem(reader.compilation.getAllDiagnostics())
+            cause = module.problem or reader.parsed.problem(reader.compilation.getAllDiagnostics())
             raise InputError(f"cannot build the module {top}. {cause}")
         if not (plain and port.type.isIntegral and port.direction.name in ("In", "Out")):
-            module.unusable.append(port.name)
+            module.leave_open(port.name, is_input=plain and port.direction.name == "In")
             continue
         if port.type.bitWidth > MAX_PORT_BITS:
             raise InputError(f"{port.name} has {port.type.bitWidth:,} bits; the limit is {MAX_PORT_BITS:,}")

@@ -157,13 +157,13 @@ def read_module(sources: Sources, top: str) -> Module:
     except ToolFailed as error:
         cause = re.sub(rf"{_PROBE}\.vhd:\d+:\d+:|their_", "", sources.cause(str(error)))
         raise InputError(f"cannot build the entity {top}. {cause}") from None
-    module = VhdlModule(top, [], [], entity=entity)
+    module = VhdlModule(top, entity=entity)
     for port in entity.ports:
         found = re.search(rf"rtik_signal, .*; their_{re.escape(port.name.lower())}: (.*) := (.*)", dump)
         for name, kind, value in _leaves(port.name, found[1], found[2], dump) if found else [(port.name, "", "")]:
             is_bits = re.fullmatch(r"""'[U0]'|"U+"|"0+"|false""", value.strip())
             if not is_bits or port.mode not in ("in", "out", "buffer"):
-                module.unusable.append(name)
+                module.leave_open(name, is_input=port.mode == "in")
                 continue
             is_array = value.startswith('"')
             if (width := len(value.strip()) - 2 if is_array else 1) > MAX_PORT_BITS:

@@ -7,8 +7,9 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import RisingEdge
 from cocotbext.axi import AxiBurstType, AxiResp
 
+from ..jobs import PERIOD_NS
 from ..memory.ports import Request
-from ..session import PERIOD_NS, Failure, known
+from ..session import Failure, known
 from .manager import Burst
 from .rig import BridgeRig
 

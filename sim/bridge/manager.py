@@ -10,8 +10,9 @@ from cocotb.triggers import Event, SimTimeoutError, with_timeout
 from cocotbext.axi import AxiBurstType, AxiBus, axi_channels
 
 from ...golden.blocks.memory import Response
+from ..jobs import PERIOD_NS
 from ..memory.ports import AxiLitePort, MemoryPort, Request
-from ..session import PERIOD_NS, Failure, Session, Values
+from ..session import Failure, Session, Values
 from .job import BridgeJob
 
 

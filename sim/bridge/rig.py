@@ -8,9 +8,10 @@ from cocotb.clock import Clock
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer
 from cocotbext.axi import AxiBurstType
 
+from ..jobs import PERIOD_NS
 from ..memory.ports import PATIENCE, Request
 from ..memory.register_cases import RegisterCases
-from ..session import PERIOD_NS, Failure, Session, known
+from ..session import Failure, Session, known
 from .job import END_BEATS, BridgeJob
 from .manager import Burst, Manager
 from .raw_memory import RawMemory

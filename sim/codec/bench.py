@@ -7,7 +7,8 @@ from typing import Any
 
 import cocotb
 
-from ..session import Failure, Session, Values, by_name, differs, half_cycle, known, read
+from ..session import Failure, Session, Values, by_name, differs, known, read
+from .claims import stall_gaps
 from .job import BUSY_WORDS, DISTURBED_WORDS, CodecJob, Vector
 
 _LONG_STALL = 1100  # cycles: past one of ten bits
@@ -20,16 +21,22 @@ class _Bench:
         self.job: CodecJob = session.job
         self.source, self.results = dut[self.job.source], [dut[name] for name in self.job.results]
         self.pins = {name: dut[name] for name in self.job.controls}
-        self.rng, self.half = random.Random(self.job.seed), half_cycle()
+        self.rng, self.half = random.Random(self.job.seed), session.half_cycle
         self.in_flight: deque[tuple[int, str, Vector]] = deque()  # each with the cycle in which it is due
         self.cycle, self.last_stall, self.offered = 0, -1000, False
         self.last_result = self.refused = 0
         self.patience = _PATIENCE if self.job.elastic else self.job.latency
         self.is_announced = {"in_valid", "out_valid"} <= self.job.controls
         self.driven: dict[str, int] = {}
+        self.compared: set[str] = set()  # of the results
+        self.was_stalled = False
 
     def compare(self, title: str, vector: Vector) -> None:
         actual = [read(signal) for signal in self.results]
+        if len(self.compared) < len(self.results):
+            self.compared.update(
+                name for name, v in zip(self.job.results, vector.expected, strict=True) if v is not None
+            )
         if differs(vector.expected, actual):
             inputs: Values = {self.job.source: vector.word}
             if flipped := [bit for bit in range(vector.error.bit_length()) if vector.error >> bit & 1]:
@@ -63,6 +70,7 @@ class _Bench:
         self.drive(clk=0, rst=0, in_valid=int(vector is not None), out_ready=int(ready))
         await self.half
         self.last_stall = self.last_stall if ready else self.cycle
+        self.was_stalled |= not ready
         can_take = "in_ready" not in pins or known(pins["in_ready"])
         self.refused = 0 if can_take or not ready or (job.elastic and not vector) else self.refused + 1
         if self.refused > self.patience + 2:
@@ -82,7 +90,8 @@ class _Bench:
             self.compare(title, vector)
             if ready:
                 self.in_flight.popleft()
-                self.session.passed(title)
+                if any(value is not None for value in vector.expected):
+                    self.session.passed(title)
                 self.last_result = self.cycle
         elif valid and waiting and not ready and (job.elastic or not job.latency):
             self.compare(*waiting)
@@ -140,6 +149,17 @@ class _Bench:
         await self.drain()
         if "in_valid" in self.pins:
             await self.disturb(everything)
+        coverage = self.session.coverage
+        coverage.compared |= self.compared | {"in_ready"} & self.pins.keys()
+        coverage.compared |= {"out_valid"} if self.is_announced else set()
+        coverage.gaps += stall_gaps(job.controls, self.was_stalled)
+
+    async def stall_one_word(self, title: str, vector: Vector, cycles: int) -> None:
+        """With no in_ready, nothing says when the design has room. So a word goes in alone, and meets the stall."""
+        await self.step(title, vector)
+        for _ in range(cycles):
+            await self.step(title, None, ready=False)
+        await self.drain()
 
     async def disturb(self, everything: list[Vector]) -> None:
         def some(count: int) -> list[Vector]:
@@ -154,6 +174,9 @@ class _Bench:
         await self.drain()
         for words in (1, self.job.latency + 4) if stalls else ():
             await self.stall(late, some(words), _LONG_STALL)
+        if self.is_announced and self.job.latency and "out_ready" in self.pins and not stalls:
+            for cycles in (*range(1, self.job.latency + 8), _LONG_STALL):
+                await self.stall_one_word("words that meet a stall, one at a time", some(1)[0], cycles)
         for words in range(1, 2 * self.job.latency + 3) if "rst" in self.pins else ():
             await self.stream(title, some(words), 0, stalls)
             if stalls and words % 2:

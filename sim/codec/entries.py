@@ -1,11 +1,17 @@
 """The encoder and the decoder in the table of benches."""
 
 import abc
+import random
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import cycle, islice
 from typing import ClassVar, cast
 
+import numpy as np
+
 from ...golden import InputError, LinearCode, gf2
+from ...golden.blocks.promise import Promised
 from ...golden.errors import check_range
 from ...hdl import Design
 from ...hdl.text.ports import Port
@@ -13,7 +19,9 @@ from ..block import Bench, Settings, Subject
 from ..jobs import Job
 from ..outside.job import Trace
 from ..outside.wrapper import Wiring
+from ..results import Coverage
 from . import habits, plan, recognition
+from .claims import decoder_gaps, without_the_flag
 from .job import BUSY_WORDS, DISTURBED_WORDS, CodecJob, Vector
 from .plan import CONTROLS
 from .trials import Plan, Trials, check_budget
@@ -58,6 +66,14 @@ class _CodecBench(Bench):
     def other_code(self, subject: Subject, trace: Trace) -> list[str]:
         """Notes on which code the module is for, if it is not for the one that was named."""
 
+    def title(self, subject: Subject, trials: Trials, vectors: list[Vector], results: list[str]) -> str:
+        """What the report calls some trials; empty if they would compare nothing."""
+        return trials.title
+
+    def gaps(self, code: LinearCode, results: list[str]) -> list[str]:
+        """The promises that these results cannot show."""
+        return []
+
     def check_settings(self, design: Design, settings: Settings) -> None:
         if settings.budget is not None:
             check_budget(settings.budget)
@@ -72,7 +88,13 @@ class _CodecBench(Bench):
         results = [name for name in self.widths(code) if name != self.SOURCE and name in ports]
         noisy = [choices.noisy(settings.channel, settings.words or 10_000)] if settings.channel else []
         trials = noisy or self.trials(choices, subject)
-        samples = {each.title: each.of for each in trials if each.of}
+        groups: dict[str, list[Vector]] = {}
+        samples: dict[str, int] = {}
+        for each in trials:
+            vectors = list(self.vectors(subject, each, results))
+            if title := self.title(subject, each, vectors, results):
+                groups.setdefault(title, []).extend(vectors)
+                samples |= {title: each.of} if each.of else {}
         work = sum(each.count for each in trials)
         sampled = f"Some errors are a seeded sample: the budget is {choices.budget:,} patterns (--budget)."
         unchecked = "out_valid is not checked, as no in_valid is known."
@@ -83,11 +105,12 @@ class _CodecBench(Bench):
             cycles=max(work, BUSY_WORDS * clocked) + 4 * DISTURBED_WORDS * ("in_valid" in ports),
             samples=samples,
             notes=[sampled] * bool(samples) + [unchecked] * ("out_valid" in ports and "in_valid" not in ports),
+            coverage=Coverage(gaps=self.gaps(code, results)),
             source=self.SOURCE,
             results=results,
             controls={name for name in CONTROLS if name in ports},
             latency=subject.latency,
-            groups={each.title: list(self.vectors(subject, each, results)) for each in trials},
+            groups=groups,
             needs_reset=subject.outside,
             elastic=not subject.latency_is_given and {"clk", "in_valid", "out_valid"} <= set(ports),
         )
@@ -109,6 +132,34 @@ class _CodecBench(Bench):
 
     def is_expected(self, subject: Subject, result: str) -> bool:
         return result != "repaired" or bool(subject.design.options.get("repaired"))
+
+    def _sample(self, subject: Subject, count: int) -> tuple[list[str], list[Vector]]:
+        """The results that the module has, and some vectors of each kind that its promise covers."""
+        code = _code(subject.design)
+        results = [name for name in self.widths(code) if name != self.SOURCE and name in subject.ports]
+        kinds = self.trials(Plan(code, 0, count), subject)
+        rng, vectors = np.random.default_rng(0), list[Vector]()
+        for each in kinds:
+            chosen = rng.choice(each.count, min(each.count, -(-count // len(kinds))), replace=False)
+            few = Trials(each.title, len(chosen), partial(lambda make, chosen, at: make(chosen[at]), each.make, chosen))
+            vectors += self.vectors(subject, few, results)
+        return results, vectors
+
+    def typical_inputs(self, subject: Subject, cycles: int) -> list[dict[str, int]]:
+        vectors = self._sample(subject, cycles)[1]
+        random.Random(0).shuffle(vectors)
+        return [{self.SOURCE: vector.word} for vector in islice(cycle(vectors), cycles)]
+
+    def wrong_outputs(self, subject: Subject, trace: Trace) -> list[str]:
+        results, vectors = self._sample(subject, 48)
+        seen = habits.answers(self.SOURCE, [vector.word for vector in vectors], subject.latency, subject.ports, trace)
+        pairs = list(zip(vectors, seen, strict=True))
+        wrong = [
+            name
+            for place, name in enumerate(results)
+            if any(vector.expected[place] not in (None, outputs[name]) for vector, outputs in pairs)
+        ]
+        return wrong + ["out_valid"] * (not any(outputs.get("out_valid", 1) for outputs in seen))
 
     def diagnose(self, subject: Subject, trace: Trace) -> list[str]:
         words, notes = self.telling_words(_code(subject.design)), []
@@ -155,6 +206,17 @@ class DecoderBench(_CodecBench):
 
     def vectors(self, subject: Subject, trials: Trials, results: list[str]) -> Iterator[Vector]:
         return plan.decoded(_code(subject.design), trials, results, subject.outside)
+
+    def title(self, subject: Subject, trials: Trials, vectors: list[Vector], results: list[str]) -> str:
+        compared = [name for at, name in enumerate(results) if any(each.expected[at] is not None for each in vectors)]
+        if not compared or "uncorrectable" in compared:
+            return trials.title if compared else ""
+        code = _code(subject.design)
+        errors = gf2.from_ints([vector.error for vector in vectors[:1000]], code.n)
+        return without_the_flag(compared) if (code.promise.classify(errors) == Promised.FLAGGED).all() else trials.title
+
+    def gaps(self, code: LinearCode, results: list[str]) -> list[str]:
+        return decoder_gaps(code, results)
 
     def telling_words(self, code: LinearCode) -> list[int]:
         words = gf2.to_ints(code.encode(gf2.from_ints(habits.varied_words(code.k), code.k)))

@@ -4,7 +4,7 @@ from typing import Any
 
 import cocotb
 
-from ..session import Failure, Session, by_name, differs, half_cycle, read
+from ..session import Failure, Session, by_name, differs, read
 from .job import CycleJob
 
 
@@ -13,7 +13,9 @@ async def cycles(dut: Any) -> None:
     session = Session()
     job: CycleJob = session.job
     inputs, outputs = [dut[name] for name in job.inputs], [dut[name] for name in job.outputs]
-    clock, half = dut.clk if job.clocked else None, half_cycle()
+    clock, half = dut.clk if job.clocked else None, session.half_cycle
+
+    compared = session.coverage.compared
 
     async def follow() -> None:
         before: tuple[int | None, ...] = (None,) * len(inputs)
@@ -30,6 +32,8 @@ async def cycles(dut: Any) -> None:
                 cause = by_name(job.inputs, job.script[index - job.latency].inputs)
                 expected = by_name(job.outputs, cycle.expected)
                 raise Failure(f"{title}, cycle {index}", cause, expected, by_name(job.outputs, actual))
+            if len(compared) < len(outputs):
+                compared.update(name for name, v in zip(job.outputs, cycle.expected, strict=True) if v is not None)
             if cycle.title:
                 session.passed(cycle.title)
             if clock is not None:

@@ -101,6 +101,10 @@ class EngineBench(Bench):
             subject, latency=latency, convention=convention or Convention(holds=not keeps_no_state(ports))
         ), notes
 
+    def wrong_outputs(self, subject: Subject, trace: Trace) -> list[str]:
+        fits = habits.find_convention(word_format(subject.design), subject.ports, subject.latency, trace)[1]
+        return [] if fits else ["crc" if "crc" in subject.ports else "match"]
+
     def diagnose(self, subject: Subject, trace: Trace) -> list[str]:
         form, ports, latency, notes = word_format(subject.design), subject.ports, subject.latency, []
         if (

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from cocotb.triggers import RisingEdge, SimTimeoutError, with_timeout
 
 from ...golden.blocks.memory import Response
-from ..session import PERIOD_NS, Failure, known
+from ..jobs import PERIOD_NS
+from ..session import Failure, known
 from .job import MemoryJob
 
 PATIENCE = 3000  # cycles for one answer, once the fill is over

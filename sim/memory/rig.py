@@ -10,7 +10,8 @@ from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge, Timer
 from ...golden import EccMemory, Status
 from ...golden.blocks.memory import Response
 from ...hdl.memory.contents import MAX_IMAGE_WORDS
-from ..session import PERIOD_NS, Failure, Session, Values, known
+from ..jobs import PERIOD_NS
+from ..session import Failure, Session, Values, known
 from .cells import Cells, RamCells, SlowMemory
 from .job import MemoryJob
 from .ports import PATIENCE, PORTS, NativePort, Request

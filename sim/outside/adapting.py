@@ -2,11 +2,11 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from ...flow.outside.module import Module
+from ...flow.outside.module import Glue, Module
 from ...flow.outside.rtl import Rtl
 from ...flow.outside.sources import Sources, stage
 from ...golden import InputError
@@ -15,6 +15,7 @@ from ...hdl import Design
 from ...toolchain.files import scratch
 from ..block import Subject
 from ..blocks import BENCHES
+from .accounts import port_notes
 from .job import Trace
 from .simulation import Simulation, Wrapped
 from .wrapper import Wiring
@@ -23,8 +24,23 @@ Tracer = Callable[[Wrapped], Trace]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Adapted(Wrapped):
+class Wired(Wrapped):
+    """Their module inside a wrapper with our ports. Nothing has been run yet."""
+
+    wiring: Wiring
+    glue: Glue
     subject: Subject
+
+    def port_notes(self) -> list[str]:
+        bench = BENCHES[self.subject.design.block]
+        expected = [name for name in self.wiring.ours if bench.is_expected(self.subject, name)]
+        return [*self.sources.notes, *port_notes(self.wiring, expected)]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Adapted(Wired):
+    """The `subject` now has its latency and its convention, of which the `notes` tell."""
+
     notes: list[str]
     tracer: Tracer
 
@@ -48,9 +64,9 @@ def simulated(simulation: Simulation) -> Tracer:
     return lambda wrapped: partial(simulation.trace, wrapped)
 
 
-def adapt(design: Design, rtl: Rtl, folder: Path, tracer: Tracer | None = None) -> Adapted:
-    """Everything is written below `folder`. The `tracer` runs short scripts; by default a simulator does."""
-    bench, tracer = BENCHES[design.block], tracer or simulated(Simulation())
+def wire(design: Design, rtl: Rtl, folder: Path) -> Wired:
+    """Everything is written below `folder`."""
+    bench = BENCHES[design.block]
     sources, module = read_rtl(rtl, folder)
     given = design.latency if rtl.latency is None and design.options.get("stages") is not None else rtl.latency
     ours, required = bench.ports_to_map(design, given or 0)
@@ -59,16 +75,25 @@ def adapt(design: Design, rtl: Rtl, folder: Path, tracer: Tracer | None = None) 
     bench.guess_ports(design, wiring)
     wiring.guess_by_width(required)
     design = bench.sized(design, {name: len(bits) for name, bits in wiring.chosen.items()})
-    ours, required = bench.ports_to_map(design, given or 0)
-    glue = wiring.glue(ours, required)
-    wrapped = Wrapped.write(sources, module, glue)
-    names = [port.name for port in glue.ports]
-    subject = Subject(design=design, ports=names, latency=given or 0, outside=True, latency_is_given=given is not None)
-    subject, found = bench.observe(replace(subject, language=sources.language), tracer(wrapped))
+    glue = wiring.glue(*bench.ports_to_map(design, given or 0))
+    subject = Subject(
+        design=design,
+        ports=[port.name for port in glue.ports],
+        latency=given or 0,
+        outside=True,
+        language=sources.language,
+        latency_is_given=given is not None,
+    )
+    return Wired(**vars(Wrapped.write(sources, module, glue)), wiring=wiring, glue=glue, subject=subject)
+
+
+def adapt(wired: Wired, tracer: Tracer) -> Adapted:
+    """Watch the module on some short scripts, which the `tracer` runs."""
+    bench = BENCHES[wired.subject.design.block]
+    subject, found = bench.observe(wired.subject, tracer(wired))
     if bench.ALIGNS_INPUTS:
-        wrapped = Wrapped.write(sources, module, wiring.delayed(glue, subject.latency))
-    notes = [*found, *wiring.notes([port.name for port in ours if bench.is_expected(subject, port.name)])]
-    return Adapted(**vars(wrapped), subject=subject, notes=notes, tracer=tracer)
+        Wrapped.write(wired.sources, wired.wiring.module, wired.wiring.delayed(wired.glue, subject.latency))
+    return Adapted(**{**vars(wired), "subject": subject}, notes=found + wired.port_notes(), tracer=tracer)
 
 
 def likely_block(designs: Sequence[Design], rtl: Rtl) -> str:

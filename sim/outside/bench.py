@@ -6,7 +6,7 @@ from typing import Any
 
 import cocotb
 
-from ..session import Session, half_cycle, read
+from ..session import Session, read
 from .job import RECORD_FILE, Record, RecordJob
 
 
@@ -15,7 +15,7 @@ async def record(dut: Any) -> None:
     session = Session()
     job: RecordJob = session.job
     inputs, outputs = ({name: dut[name] for name in names} for names in (job.inputs, job.outputs))
-    half = half_cycle()
+    half = session.half_cycle
 
     async def follow() -> None:
         seen: Record = []

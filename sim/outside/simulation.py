@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ...flow.outside.module import TOP, Glue, Module
 from ...flow.outside.sources import Sources
+from ...flow.outside.synthesis import Synthesis
 from ...golden import InputError
 from ...hdl.text.ports import Port
 from ...toolchain import simulators
@@ -15,6 +16,9 @@ from ..results import Check, Mismatch
 from ..runner import BuildFailed, Progress, check_simulator, icarus_effort, run_bench
 from .job import RECORD_FILE, Record, RecordJob
 
+TWO_STATES = "Verilator has two states, so X and Z were not seen. Icarus sees them, and so does prove."
+# Outputs are read half a period after the inputs change, and a delay such as `#6` must be over by then.
+_PERIOD_NS = 10_000
 _LONG_RUN = 300_000  # in the measure of `icarus_effort`
 
 
@@ -36,6 +40,9 @@ class Wrapped:
     @property
     def language(self) -> str:
         return self.sources.language
+
+    def synthesis(self) -> Synthesis:
+        return Synthesis(self.sources, self.files, self.top)
 
     def cause(self, message: str) -> str:
         return self.sources.cause(message)
@@ -60,6 +67,7 @@ class Simulation:
         self, wrapped: Wrapped, job: Job, *, waves: Path | None = None, progress: Progress | None = None
     ) -> tuple[list[Check], Mismatch | None]:
         files, folder = wrapped.files, wrapped.sources.folder
+        job.is_foreign, job.period_ns = True, _PERIOD_NS
         for name in self._choices(wrapped, job):
             if name not in self._refusals:
                 self.simulator = name

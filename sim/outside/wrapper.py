@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from ...flow.outside.expressions import constant, parse
-from ...flow.outside.module import Bit, Gate, Glue, Module, ModulePort, Pin, Shape, inverted, joined, pins
+from ...flow.outside.expressions import parse
+from ...flow.outside.module import Bit, Gate, Glue, Module, ModulePort, Pin, Shape, constant, inverted, joined, pins
 from ...flow.outside.rtl import Rtl
 from ...golden import InputError
 from ...golden.errors import quoted, suggestion
@@ -24,29 +24,29 @@ def _is_result(port: Port) -> bool:
 
 class Wiring:
     """`chosen` has, for each of our ports that the module has, its bits in terms of the module's wires; `texts`
-    has the same as a port map.
+    has the same as a port map. Those in `guessed` were taken by a usual name or by their width.
     """
 
     def __init__(self, rtl: Rtl, module: Module, ours: Sequence[Port]) -> None:
-        self._rtl, self._module, self._ours = rtl, module, {port.name: port for port in ours}
+        self._rtl, self.module, self.ours = rtl, module, {port.name: port for port in ours}
         self._fold = str.lower if module.IGNORES_CASE else str
         self._theirs = {self._fold(port.name): port for port in module.ports}
         self._by_wire = {port.wire: port for port in module.ports}
-        self._ties = {self._find(name).wire: int(value) for name, value in rtl.ties.items()}
+        self.ties = {self._find(name).wire: int(value) for name, value in rtl.ties.items()}
         self.texts: dict[str, str] = {}
-        self._guessed: list[str] = []
+        self.guessed: list[str] = []
         self.chosen: dict[str, list[Bit]] = {}
         for name, text in rtl.ports.items():
-            if name not in self._ours:
-                raise self.error(f"--port {quoted(name)} is none of ours, which are {', '.join(self._ours)}.")
+            if name not in self.ours:
+                raise self.error(f"--port {quoted(name)} is none of ours, which are {', '.join(self.ours)}.")
             if text.strip():
-                self._choose(self._ours[name], text)
+                self._choose(self.ours[name], text)
         for port in self.open_ports():
             if (theirs := self._theirs.get(port.name)) and theirs in self.unclaimed(port.is_input):
                 self._choose(port, theirs.name)
 
     def error(self, cause: str) -> InputError:
-        module = self._module
+        module = self.module
         if module.problem:
             return InputError(f"cannot build the module {module.name}. {module.problem}")
         inputs, outputs = (", ".join(str(p) for p in module.ports if p.is_input == side) for side in (True, False))
@@ -56,13 +56,13 @@ class Wiring:
 
     def _find(self, name: str) -> ModulePort:
         if self._fold(name) not in self._theirs:
-            hint = suggestion(name, [port.name for port in self._module.ports])
-            raise self.error(f"{self._module.name} has no port {quoted(name)}.{hint}")
+            hint = suggestion(name, [port.name for port in self.module.ports])
+            raise self.error(f"{self.module.name} has no port {quoted(name)}.{hint}")
         return self._theirs[self._fold(name)]
 
     def _choose(self, ours: Port, text: str) -> None:
         def lookup(name: str) -> tuple[str, Shape]:
-            own = self._ours.get(name)
+            own = self.ours.get(name)
             if not ours.is_input and own and own.is_input and self._fold(name) not in self._theirs:
                 return name, Shape.ranged(own.width, own.width - 1, 0)
             if not (port := self._find(name)).is_input and ours.is_input:
@@ -71,26 +71,29 @@ class Wiring:
 
         self.texts[ours.name], self.chosen[ours.name] = text, parse(text, lookup)
 
+    def is_result(self, name: str) -> bool:
+        return _is_result(self.ours[name])
+
     def open_ports(self) -> list[Port]:
         """Ours about which the user said nothing, and that have found no partner yet."""
-        return [port for name, port in self._ours.items() if name not in self.chosen and name not in self._rtl.ports]
+        return [port for name, port in self.ours.items() if name not in self.chosen and name not in self._rtl.ports]
 
     def _wires(self, is_input: bool) -> set[str]:
-        sides = (bits for name, bits in self.chosen.items() if self._ours[name].is_input == is_input)
+        sides = (bits for name, bits in self.chosen.items() if self.ours[name].is_input == is_input)
         return {pin.wire for bits in sides for bit in bits for pin in pins(bit)}
 
     def unclaimed(self, is_input: bool) -> list[ModulePort]:
-        claimed = self._wires(is_input) | self._ties.keys()
-        return [port for port in self._module.ports if port.is_input == is_input and port.wire not in claimed]
+        claimed = self._wires(is_input) | self.ties.keys()
+        return [port for port in self.module.ports if port.is_input == is_input and port.wire not in claimed]
 
     def guess(self, name: str, candidates: Sequence[ModulePort], *, low: bool = False) -> None:
         """Take the candidate for one of our ports that is still open, if there is just one. The report says so."""
-        if len(candidates) == 1 and self._ours[name] in self.open_ports():
+        if len(candidates) == 1 and self.ours[name] in self.open_ports():
             port = candidates[0]
             bits: list[Bit] = [Pin(port.wire, place) for place in range(port.width)]
             self.chosen[name] = [inverted(bit) for bit in bits] if low else bits
             self.texts[name] = "~" * low + port.name
-            self._guessed.append(f"{name}={self.texts[name]}")
+            self.guessed.append(name)
 
     def guess_by_name(self, usual_names: Mapping[str, str]) -> None:
         for port in self.open_ports():
@@ -103,7 +106,7 @@ class Wiring:
 
     def guess_by_width(self, required: Collection[str]) -> None:
         """An input that is needed, and the result if there is no other, where just one port could be it."""
-        results = [port for port in self._ours.values() if _is_result(port)]
+        results = [port for port in self.ours.values() if _is_result(port)]
         for port in self.open_ports():
             left = self.unclaimed(port.is_input)
             if port.is_input and port.name in required and port.width > 1:
@@ -139,8 +142,8 @@ class Wiring:
                         drivers.setdefault(pin, []).append((Pin(port.name, place), is_low))
                 continue
             wires = {pin.wire for bit in bits for pin in pins(bit)}
-            if absent := wires & self._ours.keys() - self.chosen.keys():
-                raise self._missing(self._ours[min(absent)])
+            if absent := wires & self.ours.keys() - self.chosen.keys():
+                raise self._missing(self.ours[min(absent)])
             drives[port.name] = bits
         results = (pin for port in kept if _is_result(port) for bit in drives[port.name] for pin in pins(bit))
         if all(self._is_input(pin.wire) for pin in results):
@@ -151,7 +154,7 @@ class Wiring:
         return wire not in self._by_wire or self._by_wire[wire].is_input
 
     def _width_hint(self, port: Port, text: str) -> str:
-        inputs = [name for name in self.chosen if self._ours[name].is_input]
+        inputs = [name for name in self.chosen if self.ours[name].is_input]
         rest = [name for name in inputs if len(self.chosen[name]) + len(self.chosen[port.name]) == port.width]
         if port.is_input or not rest:
             return ""
@@ -170,8 +173,8 @@ class Wiring:
     def _inputs(self, drivers: Mapping[Pin, list[tuple[Pin, bool]]]) -> dict[str, list[Bit]]:
         drives: dict[str, list[Bit]] = {}
         used = {pin.wire for pin in drivers}
-        for port in self._module.ports:
-            value = self._ties.get(port.wire)
+        for port in self.module.ports:
+            value = self.ties.get(port.wire)
             if value is not None and (not port.is_input or value >> port.width):
                 raise self.error(f"{port.name} cannot be tied to {value}: it is no input, or too narrow.")
             if not port.is_input or (port.has_default and value is None and port.wire not in used):
@@ -182,7 +185,7 @@ class Wiring:
                 raise self.error(f"{port.name} cannot be tied to {value}: it is already in use.")
             for place, sources in shared.items():
                 # Two of our controls may share one input, such as a clear, which either of them then raises.
-                controls = all(self._ours[pin.wire].width == 1 and low == sources[0][1] for pin, low in sources)
+                controls = all(self.ours[pin.wire].width == 1 and low == sources[0][1] for pin, low in sources)
                 if len(sources) > 1 and not controls:
                     raise self.error(f"a bit of {port.name} is driven twice.")
                 either = joined("|", [pin for pin, _ in sources])
@@ -191,7 +194,7 @@ class Wiring:
 
     def delayed(self, glue: Glue, cycles: int) -> Glue:
         """The same, with each input that an output reads held back until its result comes."""
-        widths = {port.wire: port.width for port in self._module.ports} | {p.name: p.width for p in glue.ports}
+        widths = {port.wire: port.width for port in self.module.ports} | {p.name: p.width for p in glue.ports}
         late: dict[str, int] = {}
 
         def later(bit: Bit) -> Bit:
@@ -206,27 +209,9 @@ class Wiring:
         drives = {name: list(map(later, glue.drives[name])) for name in timed} if cycles else {}
         return replace(glue, drives=glue.drives | drives, late=late, delay=cycles) if late else glue
 
-    def _likely(self, ours: Port) -> list[str]:
+    def likely(self, ours: Port) -> list[str]:
         """Unused outputs that may be this result. None is taken: a wrong guess would fail a right design."""
         fitting = [each.name for each in self.unclaimed(False) if each.width == ours.width]
         named = [name for name in fitting if ours.name in name.lower().split("_")]
-        is_main = ours == next(filter(_is_result, self._ours.values()))
+        is_main = ours == next(filter(_is_result, self.ours.values()))
         return named or fitting * is_main  # a width alone says little: corrected checks are as wide as a syndrome
-
-    def notes(self, expected: Collection[str]) -> list[str]:
-        """`expected` are the results whose absence is worth a word."""
-        idle = self.unclaimed(True)
-        held = {self._by_wire[wire].name: str(value) for wire, value in self._ties.items()}
-        held |= {port.name: "its default" if port.has_default else "0" for port in idle}
-        lacking = [name for name in expected if name not in self.chosen and _is_result(self._ours[name])]
-        likely = {port.name: self._likely(port) for port in self.open_ports() if port.name in lacking}
-        remarks = {
-            "Ports taken by their names or widths (--port)": self._guessed,
-            "Not checked, as the design lacks them or they are not mapped": lacking,
-            "Unchecked outputs that --port may map": [
-                " or ".join(f"{ours}={name}" for name in names) for ours, names in likely.items() if names
-            ],
-            "Inputs held constant (--tie)": [f"{name}={value}" for name, value in held.items()],
-            "Ports left open, as they are not plain bits that go one way": self._module.unusable,
-        }
-        return [f"{title}: {', '.join(items)}." for title, items in remarks.items() if items]

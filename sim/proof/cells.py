@@ -73,6 +73,11 @@ class Operator:
     def differs(self) -> int:
         return self.any_of(list(map(self.graph.xor, *self.whole_operands())))
 
+    def differs_exactly(self) -> int:
+        """`!==`. A signal of real hardware is never equal to a constant x or z."""
+        has_x = [any(bit in ("x", "z") for bit in self.cell.pins[pin]) for pin in "AB"]
+        return 1 if has_x[0] != has_x[1] else self.differs()
+
     def less(self, swapped: bool) -> int:
         return self.subtract(*self.whole_operands()[:: -1 if swapped else 1])[-1]
 
@@ -146,8 +151,10 @@ OPERATORS: dict[str, Callable[[Operator], Word]] = {
     "$logic_not": lambda op: [op.any_of(op.pins["A"]) ^ 1],
     "$logic_and": lambda op: [op.graph.both(op.any_of(op.pins["A"]), op.any_of(op.pins["B"]))],
     "$logic_or": lambda op: [op.any_of(op.pins["A"] + op.pins["B"])],
-    **dict.fromkeys(("$eq", "$eqx"), lambda op: [op.differs() ^ 1]),
-    **dict.fromkeys(("$ne", "$nex"), lambda op: [op.differs()]),
+    "$eq": lambda op: [op.differs() ^ 1],
+    "$ne": lambda op: [op.differs()],
+    "$eqx": lambda op: [op.differs_exactly() ^ 1],
+    "$nex": lambda op: [op.differs_exactly()],
     "$lt": lambda op: [op.less(False)],
     "$ge": lambda op: [op.less(False) ^ 1],
     "$gt": lambda op: [op.less(True)],

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...golden import InputError, LinearCode, gf2
 from ...golden.blocks.patterns import Errors
-from ..results import Check
+from ..codec.claims import CORRECTED_WORDS, listed, without_the_flag
+from ..results import Check, Coverage
 from .algebra import Algebra, summed
 from .cases import Expected, View, require_cases
 from .claims import Refuted, Undecided, Words, require
@@ -34,9 +35,10 @@ def _codeword(code: LinearCode) -> list[int]:
     ]
 
 
-def encodes(code: LinearCode, view: View) -> Iterator[Check]:
+def encodes(code: LinearCode, coverage: Coverage, view: View) -> Iterator[Check]:
     logic, title = Algebra(), f"the encoder is G, for all 2^{code.k} data words"
     _require_word(view, logic, title, {"data": logic.variables(code.k)}, {"codeword": _codeword(code)})
+    coverage.compared.add("codeword")
     yield Check(title, 1)
 
 
@@ -46,8 +48,8 @@ class Decoding:
     Of any other, only the promise is required, and so not the data of a word that it flags.
     """
 
-    def __init__(self, code: LinearCode, exact: bool) -> None:
-        self.code, self.exact, self.promise = code, exact, code.promise
+    def __init__(self, code: LinearCode, exact: bool, coverage: Coverage) -> None:
+        self.code, self.exact, self.promise, self._coverage = code, exact, code.promise, coverage
         self._checks = gf2.complement(code.data_positions, code.n)
         self._for_all = f"for all 2^{code.k} data words"
         self._word = _codeword(code)
@@ -71,12 +73,27 @@ class Decoding:
         if self.covers_every_word and self.exact:
             yield self._every_word(view)
             return
-        if self.covers_every_word and flagged > _FEW_PATTERNS:
+        if not (compared := self._compared(view, corrects=False)):
+            return
+        if self.covers_every_word and flagged > _FEW_PATTERNS and "uncorrectable" in compared:
             with suppress(Refuted, Undecided):  # if it happens to be exact, that is the quicker way
                 yield self._every_word(view)
                 return
         self._check_count(promise.flagged)
         yield from (self._each(view, errors, corrects=False) for errors in promise.flagged)
+
+    def _compared(self, view: View, *, corrects: bool) -> list[str]:
+        """The results that the module has, and of which something is required for such an error."""
+        return [name for name in view.results.ports if corrects or self.exact or name not in CORRECTED_WORDS]
+
+    def _claim(self, view: View, errors: Errors, *, corrects: bool) -> str:
+        """No more than the results can show."""
+        compared = self._compared(view, corrects=corrects)
+        if not corrects:
+            return f"every {errors.title} is flagged" if "uncorrectable" in compared else without_the_flag(compared)
+        if any(name in compared for name in CORRECTED_WORDS):
+            return f"every {errors.title} is corrected"
+        return f"{listed(compared)} alone, on every {errors.title}"
 
     def _data_of(self, word: Sequence[int]) -> list[int]:
         bits = [word[position] for position in self.code.data_positions]
@@ -107,12 +124,13 @@ class Decoding:
             "repaired": spoiled(sent, left, matters),
         }
         require_cases(view, what, inputs, expected)
+        self._coverage.compared.update(name for name in view.results.ports if expected[name].cases)
 
     def _batch_bits(self, view: View) -> int:
         return max(10, min(18, (_BATCH_BITS // (view.results.size + 8 * self.code.n)).bit_length() - 1))
 
     def _each(self, view: View, errors: Errors, *, corrects: bool) -> Check:
-        title, count = f"every {errors.title} is {'corrected' if corrects else 'flagged'}, {self._for_all}", 0
+        title, count = f"{self._claim(view, errors, corrects=corrects)}, {self._for_all}", 0
         for positions in errors.positions(1 << self._batch_bits(view)):
             flips = np.zeros((self.code.n + 1, len(positions)), np.uint8)
             flips[positions, np.arange(len(positions))[:, None]] = 1
@@ -167,4 +185,5 @@ class Decoding:
         flags = {"corrected": [0], "uncorrectable": [logic.none_of(syndrome) ^ 1]}
         expected = {"data": self._data_of(plain), "syndrome": syndrome, **flags, "repaired": word}
         _require_word(view, logic, title, {"codeword": word}, expected)
+        self._coverage.compared.update(view.results.ports)
         return Check(title, 1)

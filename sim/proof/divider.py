@@ -33,6 +33,7 @@ class Divider:
 
     def __init__(self, form: WordFormat, convention: Convention, ports: Machine, reset_cycles: int) -> None:
         self.form, self.crc, self.convention, self.has = form, form.crc, convention, ports.has
+        self.compared: set[str] = set()  # the outputs for which a proof has asked what to expect
         self.reset = (RESET,) * reset_cycles
         self.empty = Message(bits_of(self.crc.init, self.crc.width), form.width * convention.shows_empty)
         self.whole, self._order = Action(form.width), form.order
@@ -108,7 +109,9 @@ class Divider:
         if message.last <= 0 or not (self.convention.holds or self.takes(action)):
             return {}
         crc: dict[str, Sequence[int]] = {"crc": self.shown(message.register)} if self.has("crc") else {}
-        return crc | ({"match": [self.matches(logic, message.register)]} if self.has("match") else {})
+        promised = crc | ({"match": [self.matches(logic, message.register)]} if self.has("match") else {})
+        self.compared.update(promised)
+        return promised
 
 
 class Engine:

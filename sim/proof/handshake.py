@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import NamedTuple, NoReturn
 
+from ..codec.claims import stall_gaps
 from ..results import Check, Mismatch
 from .claims import Refuted, Undecided, require_literals
 from .graph import Circuit, Graph, Ternary
@@ -16,8 +17,16 @@ _MOST_WORK = 12_000_000  # gates, over all the steps of a search
 
 
 def prove_pipeline(pipeline: Pipeline) -> Iterator[Check]:
-    if not pipeline.machine.has("in_valid", "out_valid", "in_ready"):
+    machine = pipeline.machine
+    is_announced = machine.has("in_valid", "out_valid")
+    can_stall = is_announced and (machine.has("in_ready") or (machine.has("out_ready") and pipeline.latency > 0))
+    pipeline.coverage.gaps += stall_gaps([*machine.inputs, *machine.outputs], can_stall)
+    if not can_stall:
         yield from pipeline.flowing()
+    elif not machine.has("in_ready"):
+        yield from pipeline.flowing()
+        *_, last = _Search(pipeline).checks()  # the rest repeats what was just said
+        yield last
     elif _stands_still(pipeline):
         yield from pipeline.flowing()
         yield Check("a stall holds the whole pipeline, for any number of cycles", 1)
@@ -71,7 +80,10 @@ class _Path(NamedTuple):
 
 
 class _Search:
-    """Visit every state of the flow control. The words in flight are variables, so the states are few."""
+    """Visit every state of the flow control. The words in flight are variables, so the states are few.
+
+    With no in_ready, nothing says when the design has room, so a word is sent only while it is empty and not stalled.
+    """
 
     def __init__(self, pipeline: Pipeline) -> None:
         self.pipeline, self.machine, self.graph = pipeline, pipeline.machine, Graph()
@@ -97,14 +109,18 @@ class _Search:
             if len(self._steps) * (machine.circuit.size + 200) > _MOST_WORK:
                 yield Check(f"any gaps, stalls and resets in the first {depth} cycles, for all data", len(paths))
                 raise Undecided("the flow control has too many states")
-            for after, path in (self._step(state, paths[state], cycle) for cycle in cycles):
+            allowed = (cycle for cycle in cycles if self._may_come(state, cycle))
+            for after, path in (self._step(state, paths[state], cycle) for cycle in allowed):
                 if paths.setdefault(after, path) is path:
                     waiting.append(after)
         self._check_progress(paths)
         yield from self._checks
-        yield Check(
-            "each word comes out once and in order, in every state that stalls and resets can reach", len(paths)
-        )
+        self.pipeline.coverage.compared.update(name for name in ("in_ready", "out_valid") if machine.has(name))
+        words = "each word comes out once and in order" if machine.has("in_ready") else "a lone word comes out once"
+        yield Check(f"{words}, in every state that stalls and resets can reach", len(paths))
+
+    def _may_come(self, state: _State, cycle: _Cycle) -> bool:
+        return self.machine.has("in_ready") or not cycle.in_valid or bool(cycle.out_ready and not state.words)
 
     def _fail(self, what: str, cycles: tuple[_Cycle, ...]) -> NoReturn:
         columns = zip(_Cycle._fields, zip(*cycles, strict=True), strict=False)
@@ -121,7 +137,7 @@ class _Search:
             after = _State(self._renumbered(registers, range(0)), 0, False)
             self._steps[state, cycle] = after, 0, 0
             return after, _Path(cycles, ())
-        (valid,), (ready,) = outputs["out_valid"], outputs["in_ready"]
+        (valid,), (ready,) = outputs["out_valid"], outputs.get("in_ready", [1])
         if valid is None or ready is None or valid > 1 or ready > 1:
             raise Undecided("in_ready or out_valid depends on the data, or on a value that is unknown")
         taken, given = cycle.in_valid & ready, valid & cycle.out_ready
@@ -135,7 +151,8 @@ class _Search:
             self._check_word(outputs, cycles, entries[0])
         kept = range(given, state.words + taken)
         after = _State(self._renumbered(registers, kept), len(kept), bool(valid and kept and not given))
-        if not valid and (state.words or (cycle.in_valid and not self.pipeline.latency)):
+        may_wait = not cycle.out_ready and not machine.has("in_ready")  # out_ready may then be a plain enable
+        if not valid and not may_wait and (state.words or (cycle.in_valid and not self.pipeline.latency)):
             self._waits["out_valid can stay low for ever while a word waits"][state].add(after)
         if cycle.in_valid and cycle.out_ready and not ready:
             self._waits["in_ready can stay low for ever while nothing stalls the output"][state].add(after)

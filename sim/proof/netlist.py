@@ -1,22 +1,20 @@
 """Flatten Yosys's modules into one state machine, and refuse what such a machine cannot stand for."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import NamedTuple
 
+from ...flow.outside.promises import Promise
 from ...golden import InputError
 from .cells import OPERATORS, Operator, Word
 from .graph import Circuit, Graph, Unknown
 from .machine import Machine
+from .processes import Lowering
 from .rtlil import Bit, Cell, Module, constant
 from .unrolling import Moment, Unrolling
 
-_X = Unknown("an x or z value")
-_MOST_LEVELS = 100
+_X = "an x or z value"
 _OUTPUT_PINS = ("Y", "Q", "DATA", "RD_DATA")
-
-
-class NotElaborated(Exception):
-    """The modules need more work than the reader did. The message says what for."""
 
 
 class _Register(NamedTuple):
@@ -47,46 +45,52 @@ class _Floating(Graph):
 class _Flat:
     """Every bit of every wire is a leaf of `graph`, and `drivers` says what it carries."""
 
-    def __init__(self, modules: Mapping[str, Module]) -> None:
+    def __init__(
+        self, modules: Mapping[str, Module], promises: Mapping[str, Promise], line_of: Callable[[str], str]
+    ) -> None:
         self.modules, self.graph = modules, Graph()
+        self._promises, self._line_of = promises, line_of
         self.drivers: dict[int, int] = {}
         self.names: dict[int, str] = {}
         self.starts: dict[int, Bit] = {}
         self.registers: dict[int, _Register] = {}
         self.refusals: dict[int, str] = {}  # these matter only if an output needs them
-        instances = (name for each in modules.values() for name, cell in each.cells.items() if cell.kind in modules)
-        self._scopes = {name[1:].split(".")[-1] for name in (*modules, *instances)}
 
     def drive(self, wires: Word, values: Word) -> None:
+        """Two drivers are no fault by themselves: several blocks may count their loops with one `integer i`."""
         for wire, value in zip(wires, values, strict=False):
-            if wire in self.drivers or wire not in self.names:
-                raise InputError(f"the wire {self.names.get(wire, 'of a constant')} has two drivers")
+            if wire not in self.names:
+                raise InputError("a constant has two drivers")
+            if wire in self.drivers:
+                self.refusals[wire] = f"the wire {self.names[wire]} has two drivers"
             self.drivers[wire] = value
 
     def instance(self, name: str, path: tuple[str, ...]) -> dict[str, Word]:
         """Add the gates of a module, and return its wires."""
         module, wires = self.modules[name], {}
-        if len(path) > _MOST_LEVELS:
-            raise NotElaborated(f"the module {name[1:]} holds itself")
         for label, wire in module.wires.items():
-            if label[0] == "\\" and "." in label and label[1:].split(".")[-2] in self._scopes:
-                raise NotElaborated(f"{label[1:]} is a hierarchical name")
             wires[label] = self.graph.leaves(wire.width)
-            self.names |= dict.fromkeys(wires[label], ".".join([*path, label[1:]]))
+            self.names |= dict.fromkeys(wires[label], ".".join([*path, label[1:]]).removeprefix("theirs."))
             self.starts.update(zip(wires[label], wire.start, strict=False))
 
-        def word(bits: list[Bit]) -> Word:
-            return [self._digit(bit) if isinstance(bit, str) else wires[bit[0]][bit[1]] for bit in bits]
+        def word(bits: list[Bit], source: str = "") -> Word:
+            return [self._digit(bit, source) if isinstance(bit, str) else wires[bit[0]][bit[1]] for bit in bits]
 
         for left, right in module.assignments:
             self.drive(word(left), word(right))
+        for process in module.processes:
+            values = Lowering(self.graph, word, self._unknown, self._promises).of(process)
+            self.drive(list(values), list(values.values()))
         for label, cell in module.cells.items():
-            pins = {pin: word(bits) for pin, bits in cell.pins.items()}
+            pins = {pin: word(bits, cell.source) for pin, bits in cell.pins.items()}
             if cell.kind in OPERATORS:
                 self._keep_apart(pins)
-                self.drive(pins["Y"], Operator(self.graph, cell, pins, lambda: self._digit("x")).result())
-            elif cell.kind in self.modules or cell.kind.startswith(("\\", "$array")):
+                undefined = partial(self._unknown, _X, cell.source)
+                self.drive(pins["Y"], Operator(self.graph, cell, pins, undefined).result())
+            elif cell.kind in self.modules:
                 self._submodule(cell, pins, (*path, label[1:]))
+            elif cell.kind.startswith("\\"):
+                raise InputError(f"a proof cannot see into {cell.kind[1:]}, which is a black box")
             else:
                 self._storage(cell, pins)
         return wires
@@ -101,21 +105,21 @@ class _Flat:
                     self.drivers[bits[place]] = bit
                 read.add(bit)
 
-    def _digit(self, digit: str) -> int:
-        return int(digit) if digit in "01" else self.graph.unknown(_X)
+    def _unknown(self, cause: str, source: str) -> int:
+        line = self._line_of(source)
+        return self.graph.unknown(Unknown(f"{cause} at {line}" if line else cause))
+
+    def _digit(self, digit: str, source: str = "") -> int:
+        return int(digit) if digit in "01" else self._unknown(_X, source)
 
     def _submodule(self, cell: Cell, pins: Mapping[str, Word], path: tuple[str, ...]) -> None:
-        if cell.kind not in self.modules or cell.parameters:
-            lack = "has parameters" if cell.kind in self.modules else f"is a {cell.kind[1:]}, which no file defines"
-            raise NotElaborated(f"{'.'.join(path)} {'is an array of instances' if cell.kind[0] == '$' else lack}")
+        """slang flattens most of these. Where one is left, each port is joined to a signal of its own width."""
         module, inner = self.modules[cell.kind], self.instance(cell.kind, path)
-        ports = {f"${place}": port for place, port in enumerate(module.ports, 1)} | {p[1:]: p for p in module.ports}
         for pin, outer in pins.items():
-            if pin not in ports:
-                raise InputError(f"the module {cell.kind[1:]} has no port {pin}")
-            if (direction := module.wires[ports[pin]].direction) == "inout" and outer:
-                raise InputError(f"a proof cannot follow the inout port {'.'.join(path)}.{ports[pin][1:]}")
-            self.drive(*((inner[ports[pin]], outer) if direction == "input" else (outer, inner[ports[pin]])))
+            port = f"\\{pin}"
+            if module.wires[port].direction == "inout" and outer:
+                raise InputError(f"a proof cannot follow the inout port {'.'.join(path).removeprefix('theirs.')}.{pin}")
+            self.drive(*((inner[port], outer) if module.wires[port].direction == "input" else (outer, inner[port])))
 
     def _storage(self, cell: Cell, pins: Mapping[str, Word]) -> None:
         graph = self.graph
@@ -123,17 +127,18 @@ class _Flat:
         def level(pin: str) -> int:
             return pins[pin][0] ^ (not cell.is_set(f"{pin}_POLARITY")) if pin in pins else 0
 
-        if cell.kind in ("$dff", "$adff", "$aldff"):
+        if cell.kind in ("$dff", "$dffe", "$adff", "$adffe", "$aldff", "$aldffe"):
             clear, stored = level("ARST") or level("ALOAD"), graph.leaves(len(pins["Q"]))
             digits = constant(cell.parameters.get("ARST_VALUE", f"{len(stored)}'0"))
             values = pins.get("AD") or [self._digit(str(digit)) for digit in digits]
             for leaf, wire, source, value in zip(stored, pins["Q"], pins["D"], values, strict=True):
+                source = graph.select(level("EN"), source, leaf) if "EN" in pins else source
                 following, start = graph.select(clear, value, source), self.starts.get(wire, "x")
                 self.registers[leaf] = _Register(self.names.get(wire, ""), level("CLK"), following, start, clear, value)
                 self.drive([wire], [graph.select(clear, value, leaf)])
         elif cell.kind == "$dlatch":
             for wire, source in zip(pins["Q"], pins["D"], strict=True):
-                held = graph.unknown(Unknown(f"what the latch {self.names.get(wire)} holds"))
+                held = self._unknown(f"what the latch {self.names.get(wire)} holds", cell.source)
                 self.drive([wire], [graph.select(level("EN"), source, held)])
         else:
             for wires in (pins[pin] for pin in _OUTPUT_PINS if pin in pins):
@@ -141,11 +146,17 @@ class _Flat:
                 self.refusals |= dict.fromkeys(leaves, f"a proof cannot follow Yosys's {cell.kind} cell; use verify")
 
 
-def flattened(modules: Mapping[str, Module], top: str) -> tuple[Machine, dict[str, int]]:
-    """The machine of the logic that the outputs need, and the width of each port. It steps when `clk` rises."""
-    if (module := modules.get(f"\\{top}")) is None:
-        raise InputError(f"the Verilog has no module {top}; it has {', '.join(name[1:] for name in modules) or 'none'}")
-    flat, graph = _Flat(modules), _Floating()
+def flattened(
+    modules: Mapping[str, Module],
+    top: str,
+    promises: Mapping[str, Promise] | None = None,
+    line_of: Callable[[str], str] = lambda _: "",
+) -> tuple[Machine, dict[str, int]]:
+    """The machine of the logic that the outputs need, and the width of each port. It steps when `clk` rises.
+
+    `promises` are those of the source's `case` statements, and `line_of` names a place in the source.
+    """
+    module, flat, graph = modules[f"\\{top}"], _Flat(modules, promises or {}, line_of), _Floating()
     wires, machine = flat.instance(f"\\{top}", ()), Machine(graph, {})
     made: dict[int, int] = {}
     for port in (port for port in module.ports if module.wires[port].direction == "input"):
@@ -155,10 +166,10 @@ def flattened(modules: Mapping[str, Module], top: str) -> tuple[Machine, dict[st
     clock, needed = machine.inputs.pop("clk", []), list[tuple[int, _Register]]()
 
     def leaf(literal: int, _: int) -> int | Moment:
-        if literal in flat.drivers:
-            return flat.drivers[literal], 0
         if literal in flat.refusals:
             raise InputError(flat.refusals[literal])
+        if literal in flat.drivers:
+            return flat.drivers[literal], 0
         if literal in flat.registers:
             needed.append((graph.leaves(1)[0], flat.registers[literal]))
             return needed[-1][0]

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
-from ..results import Check, Mismatch, shown
+from ..results import Check, Coverage, Mismatch, shown
 from .cases import View
 from .claims import Refuted, Undecided, require_literals
 from .graph import Graph, Lanes, Ports
@@ -30,6 +30,7 @@ class Pipeline:
     latency: int
     own: bool
     claims: Callable[[View], Iterator[Check]]
+    coverage: Coverage
 
     @property
     def results(self) -> dict[str, list[int]]:
@@ -62,10 +63,12 @@ class Pipeline:
         if has("in_ready"):
             what = "in_ready is high while nothing stalls the output"
             require_literals(graph, what, {}, {"in_ready": [1]}, {"in_ready": at("in_ready", cycle)})
+            self.coverage.compared.add("in_ready")
         if has("out_valid"):
             what = f"out_valid follows {'in_valid' if has('in_valid') else 'each word'}, at a latency of {self.latency}"
             actual = {"out_valid": at("out_valid", cycle + self.latency)}
             require_literals(graph, what, {"in_valid": valid, self.source: word}, {"out_valid": valid}, actual)
+            self.coverage.compared.add("out_valid")
             yield Check(what, 1)
 
     def _empty(self, what: str, levels: Levels, first: int, state: Known, assumed: bool) -> Iterator[Check]:

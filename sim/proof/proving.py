@@ -1,9 +1,14 @@
 """Prove a design's text, or somebody's module, against the code."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from ...flow.generated import generated
+from ...flow.outside.parsing import parse_any_standard
 from ...flow.outside.rtl import Rtl
+from ...flow.outside.sources import stage
+from ...flow.outside.synthesis import Difference
 from ...golden import InputError
 from ...golden.errors import quoted
 from ...hdl import Design
@@ -11,12 +16,15 @@ from ...hdl.text.languages import language_named
 from ...toolchain.files import scratch
 from ..block import Subject
 from ..blocks import PROOFS
-from ..outside.adapting import adapt
+from ..outside.accounts import Demands, accounted
+from ..outside.adapting import Adapted, Wired, adapt, wire
+from ..outside.remapping import passing_map
 from ..outside.simulation import Wrapped
-from ..results import Check, Mismatch, Verdict, syndrome_hint
+from ..results import NO_PROOF, Check, Coverage, Mismatch, Verdict, logged, syndrome_hint
 from .claims import Refuted, Undecided
 from .machine import Machine
-from .reading import from_vhdl, read_verilog
+from .reading import from_vhdl, read_outside, read_own
+from .second_opinion import second_opinion
 
 
 def prove(
@@ -26,19 +34,26 @@ def prove(
     verilog: str | None = None,
     top: str | None = None,
     language: str | None = None,
+    strict: bool = False,
+    ignore: str | Sequence[str] = (),
 ) -> Verdict:
     """Prove the design's own text, other `verilog` with the same ports and latency, or somebody's own module (`rtl`).
 
     The `language` of our text is `verilog` or `vhdl`. Of an `rtl`, and of a `verilog` whose module `top` is not the
     design's, only the code's promise is required. The verdict passes only if it holds for all inputs and all time.
+    With `strict`, a partial pass fails; the outputs in `ignore` may go unchecked.
     """
     _check_arguments(design, rtl, verilog, top, language)
-    if rtl is not None:
-        return _prove_rtl(design, rtl)
-    language, top = language or "verilog", top or design.top
-    machine, subject = read_text(design, verilog, top, language)
-    verdict = judged(machine, subject, top)
-    return replace(verdict, notes=verdict.notes + ["The VHDL was read by GHDL's synthesis."] * (language == "vhdl"))
+    demands = Demands.of(strict, ignore, has_rtl=rtl is not None)
+    with scratch() as folder:
+        if rtl is not None:
+            return logged(_of_rtl(design, rtl, demands, folder))
+        if verilog is not None or top not in (None, design.top):
+            text = generated(design).text if verilog is None else verilog
+            return logged(_of_other_text(design, text, top or design.top, folder))
+        verdict = judged(*read_text(design, language or "verilog", folder), design.top)[0]
+    notes = ["The VHDL was read by GHDL's synthesis."] * (language == "vhdl")
+    return logged(replace(verdict, notes=verdict.notes + notes))
 
 
 def _check_arguments(design: object, rtl: object, verilog: object, top: object, language: str | None) -> None:
@@ -62,52 +77,113 @@ _ONLY_OUR_VHDL = (
 )
 
 
-def read_text(design: Design, verilog: str | None, top: str, language: str) -> tuple[Machine, Subject]:
+def read_text(design: Design, language: str, folder: Path) -> tuple[Machine, Subject]:
+    """eccforge's own text."""
     built = generated(design, language)
-    with scratch() as folder:
-        text = built.text if verilog is None else verilog.removeprefix("\ufeff")
-        if language == "vhdl":
-            text = from_vhdl(text, design.top, folder)
-        (file := folder / "design.v").write_bytes(text.encode(errors="replace"))
-        machine, widths = read_verilog([file], top, folder)
+    text = from_vhdl(built.text, design.top, folder) if language == "vhdl" else built.text
+    machine, widths = read_own(text, design.top, folder)
+    return machine, Subject(design=design, ports=list(widths), latency=built.latency)
+
+
+def _of_other_text(design: Design, verilog: str, top: str, folder: Path) -> Verdict:
+    built = generated(design)
+    (file := folder / "design.v").write_bytes(verilog.encode(errors="replace"))
+    sources = stage(Rtl(file, top), folder)
+    if problem := parse_any_standard(sources).problem():
+        raise InputError(f"cannot read the Verilog. {problem}")
+    wrapped = Wrapped(sources, top, sources.files, built.ports, top)
+    synthesis = wrapped.synthesis()
+    if top not in synthesis.modules:
+        raise InputError(f"the Verilog has no module {top}; it has {', '.join(synthesis.modules) or 'none'}")
+    if synthesis.differences:
+        return _no_proof(Verdict(design.block, top, "proof", []), synthesis.differences)
+    machine, widths = read_outside(synthesis)
     theirs = {name: (name not in machine.outputs, width) for name, width in widths.items()}
     if theirs != (ours := {port.name: (port.is_input, port.width) for port in built.ports}):
         lists = (
             ", ".join(f"{n} ({w} {'in' if i else 'out'})" for n, (i, w) in each.items()) for each in (ours, theirs)
         )
         raise InputError("a proof needs the ports {};\n{top} has {}. An Rtl can map others.".format(*lists, top=top))
-    return machine, Subject(design=design, ports=list(widths), latency=built.latency, outside=top != design.top)
+    subject = Subject(design=design, ports=list(widths), latency=built.latency, outside=top != design.top)
+    return _confirmed(judged(machine, subject, top)[0], wrapped, machine, subject)
 
 
-def _prove_rtl(design: Design, rtl: Rtl) -> Verdict:
-    machines: dict[bytes, Machine] = {}
+def _of_rtl(design: Design, rtl: Rtl, demands: Demands, folder: Path) -> Verdict:
+    wired = wire(design, rtl, folder)
+    demands.waived(wired.wiring.module)  # a wrong name is refused before the work
+    verdict, coverage, adapted = _attempt(wired)
+    verdict = accounted(verdict, wired.wiring, coverage, demands)
+    if not (adapted and verdict.mismatch):
+        return verdict
 
-    def read(wrapped: Wrapped) -> Machine:
-        if wrapped.language != "verilog":
-            raise InputError(_ONLY_OUR_VHDL)
-        if (wrapper := wrapped.files[-1].read_bytes()) not in machines:
-            try:
-                machines[wrapper] = read_verilog(wrapped.files, wrapped.top, wrapped.sources.folder)[0]
-            except InputError as error:
-                raise InputError(wrapped.cause(str(error))) from None
-        return machines[wrapper]
+    def passes(remapped: Rtl) -> bool:
+        with scratch() as other:
+            return _attempt(wire(design, remapped, other))[0].passed
 
-    with scratch() as folder:
-        adapted = adapt(design, rtl, folder, lambda wrapped: read(wrapped).trace)
-        verdict = judged(read(adapted), adapted.subject, rtl.top)
-        mismatch = None if verdict.bounded else verdict.mismatch
-        diagnosis = syndrome_hint(mismatch) or adapted.diagnosis() if mismatch else []
-    return replace(verdict, notes=verdict.notes + adapted.notes + diagnosis)
+    remedy = passing_map(adapted, rtl, passes)
+    hints = syndrome_hint(verdict.mismatch) or ([] if remedy else adapted.diagnosis())
+    return replace(verdict, notes=verdict.notes + remedy + hints)
 
 
-def judged(machine: Machine, subject: Subject, top: str) -> Verdict:
+def _attempt(wired: Wired) -> tuple[Verdict, Coverage, Adapted | None]:
+    """The last is there only for a counterexample that holds in simulation and in synthesis alike."""
+    if wired.language != "verilog":
+        raise InputError(_ONLY_OUR_VHDL)
+    synthesis, wrapper = wired.synthesis(), wired.files[-1]
+    differences, first_text, machines = synthesis.differences, wrapper.read_bytes(), dict[bytes, Machine]()
+
+    def machine_of(wrapped: Wrapped) -> Machine:
+        """The wrapper is written again if a result of the port map has to wait for the latency."""
+        if (text := wrapper.read_bytes()) not in machines:
+            machines[text] = read_outside(synthesis if text == first_text else wrapped.synthesis())[0]
+        return machines[text]
+
+    try:
+        adapted = adapt(wired, lambda wrapped: machine_of(wrapped).trace)
+        verdict, coverage = judged(machine_of(adapted), adapted.subject, wired.name)
+    except InputError:
+        if not differences:
+            raise
+        verdict = _no_proof(Verdict(wired.subject.design.block, wired.name, "proof", []), differences)
+        return replace(verdict, notes=verdict.notes + wired.port_notes()), Coverage(), None
+    if differences:
+        verdict = _no_proof(verdict, differences)
+        return replace(verdict, notes=verdict.notes + adapted.notes), coverage, None
+    is_refuted = not verdict.passed and not verdict.bounded
+    verdict = _confirmed(verdict, adapted, machine_of(adapted), adapted.subject)
+    return replace(verdict, notes=verdict.notes + adapted.notes), coverage, adapted if is_refuted else None
+
+
+def _no_proof(verdict: Verdict, differences: list[Difference]) -> Verdict:
+    """A counterexample in what synthesis builds is kept, and any other outcome is void."""
+    notes = [f"Simulation and synthesis can differ at {each}." for each in differences]
+    mismatch = verdict.mismatch
+    if not mismatch or verdict.bounded:
+        mismatch, notes = (
+            Mismatch(f"{NO_PROOF}, for simulation and synthesis can differ at {differences[0]}"),
+            notes[1:],
+        )
+    return Verdict(verdict.block, verdict.top, "proof", [], mismatch, notes)
+
+
+def _confirmed(verdict: Verdict, wrapped: Wrapped, machine: Machine, subject: Subject) -> Verdict:
+    """A pass stands only if a simulator, where there is one, makes of the source what was proved."""
+    if not verdict.passed:
+        return verdict
+    mismatch, notes = second_opinion(wrapped, machine, subject)
+    if mismatch:
+        return replace(verdict, checks=[], mismatch=mismatch, notes=notes)
+    return replace(verdict, notes=verdict.notes + notes)
+
+
+def judged(machine: Machine, subject: Subject, top: str) -> tuple[Verdict, Coverage]:
     block, checks = subject.design.block, list[Check]()
     argument = PROOFS[block](machine.trimmed(), subject)
     try:
         for check in argument.checks:
             checks.append(check)
     except Refuted as error:
-        return Verdict(block, top, "proof", checks, error.mismatch)
+        return Verdict(block, top, "proof", checks, error.mismatch), argument.coverage
     except Undecided as error:
-        return Verdict(block, top, "proof", checks, Mismatch(str(error)), bounded=True)
-    return Verdict(block, top, "proof", checks, None, argument.notes)
+        return Verdict(block, top, "proof", checks, Mismatch(str(error)), bounded=True), argument.coverage
+    return Verdict(block, top, "proof", checks, None, argument.notes), argument.coverage

@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from ...golden import InputError
+
 Bit = tuple[str, int] | str  # of a wire, or a constant's digit
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|\S+')
 
@@ -24,6 +26,7 @@ class Wire:
 class Cell:
     kind: str
     attributes: set[str]
+    source: str = ""  # as in decoder.v:12.5-12.9
     parameters: dict[str, str] = field(default_factory=dict)
     pins: dict[str, list[Bit]] = field(default_factory=dict)
 
@@ -32,10 +35,31 @@ class Cell:
 
 
 @dataclass
+class Branch:
+    """Of a switch, or a whole process. Its switches come after its assignments, and override them."""
+
+    source: str
+    patterns: list[list[Bit]] = field(default_factory=list)  # none for a default; the digit - matches anything
+    assignments: list[tuple[list[Bit], list[Bit]]] = field(default_factory=list)
+    switches: list["Switch"] = field(default_factory=list)
+
+
+@dataclass
+class Switch:
+    """An `if` or a `case`."""
+
+    signal: list[Bit]
+    attributes: set[str]
+    source: str
+    branches: list[Branch] = field(default_factory=list)
+
+
+@dataclass
 class Module:
     wires: dict[str, Wire] = field(default_factory=dict)
     cells: dict[str, Cell] = field(default_factory=dict)
     assignments: list[tuple[list[Bit], list[Bit]]] = field(default_factory=list)
+    processes: list[Branch] = field(default_factory=list)
 
     @property
     def ports(self) -> list[str]:
@@ -71,6 +95,13 @@ def _signal(words: list[str], module: Module) -> list[Bit]:
     return [(word, index) for index in range(low, high + 1)]
 
 
+def _signals(words: list[str], module: Module) -> list[list[Bit]]:
+    waiting, signals = [word for word in reversed(words) if word != ","], []
+    while waiting:
+        signals.append(_signal(waiting, module))
+    return signals
+
+
 def _lines(text: str) -> Iterator[list[str]]:
     """The words of each line. Names that stand in a table at the top are put in their places."""
     table: dict[str, str] = {}
@@ -93,10 +124,12 @@ def read_modules(text: str) -> dict[str, Module]:
     """Names keep their first character: a backslash if they are from the source, and a dollar sign if not."""
     modules: dict[str, Module] = {}
     module, cell, attributes = Module(), None, dict[str, str]()
+    switches: list[Switch] = []  # those that are open, the innermost last
     for keyword, *words in _lines(text):
         if keyword == "attribute":
             attributes[words[0]] = words[1]
             continue
+        source = attributes.get("\\src", "").strip('"')
         if keyword == "module":
             module = modules[words[0]] = Module()
         elif keyword == "wire":
@@ -106,7 +139,7 @@ def read_modules(text: str) -> dict[str, Module]:
                 wire.direction, wire.position = direction, int(after[direction])
             wire.start = constant(attributes.get("\\init", "0'"))
         elif keyword == "cell":
-            cell = module.cells[words[1]] = Cell(words[0], set(attributes))
+            cell = module.cells[words[1]] = Cell(words[0], set(attributes), source)
         elif keyword == "parameter" and cell:
             cell.parameters[words[-2][1:]] = words[-1]
         elif keyword == "connect" and cell:
@@ -114,7 +147,21 @@ def read_modules(text: str) -> dict[str, Module]:
         elif keyword == "connect":
             words.reverse()
             module.assignments.append((_signal(words, module), _signal(words, module)))
+        elif keyword == "process":
+            module.processes.append(Branch(source))
+        elif keyword == "case":
+            switches[-1].branches.append(Branch(source, _signals(words, module)))
+        elif keyword in ("assign", "switch"):
+            branch = switches[-1].branches[-1] if switches else module.processes[-1]
+            first, *rest = _signals(words, module)
+            if keyword == "assign":
+                branch.assignments.append((first, rest[0]))
+            else:
+                branch.switches.append(Switch(first, set(attributes), source))
+                switches.append(branch.switches[-1])
+        elif keyword == "sync":
+            raise InputError("a proof cannot follow a process that Yosys has not split into logic and registers")
         elif keyword == "end":
-            cell = None
+            cell, switches = None, switches[:-1]
         attributes = {}
     return modules

@@ -7,7 +7,7 @@ import cocotb
 from cocotb.clock import Clock
 from cocotb.triggers import SimTimeoutError, with_timeout
 
-from ..session import PERIOD_NS, Failure, Session
+from ..session import Failure, Session
 from .bus import Bus, Timing
 from .job import Pace, Run, StreamJob
 from .plan import LONG_FRAMES
@@ -35,6 +35,7 @@ class _Bench:
                     await self.say_what_it_is()
                 raise
         await self.bus.exchange(Run("after the last frame", []), self.board, linger=100 + 4 * job.latency)
+        self.session.coverage.compared |= self.bus.sampled
         await (self.say_what_it_does() if job.outside else self.meet_another_driver())
 
     async def follow(self, run: Run) -> None:
@@ -109,7 +110,7 @@ class _Bench:
         run = Run("frames through cocotbext-axi", self.job.runs[0].frames[: lanes + 8])
         self.board.begin(run)
         self.board.passed = partial(self.session.passed, run.title)
-        Clock(dut.clk, PERIOD_NS, unit="ns").start(start_high=False)
+        Clock(dut.clk, self.job.period_ns, unit="ns").start(start_high=False)
         source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk)
         sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk)
         for frame in run.frames:
@@ -118,7 +119,7 @@ class _Bench:
             source.send_nowait(AxiStreamFrame(bytes(on_lanes(frame.sent + bytes(unused))), tkeep=on_lanes(keep)))
         while self.board.waiting:
             try:
-                got = await with_timeout(sink.recv(compact=False), _SHORT_PATIENCE * PERIOD_NS, "ns")
+                got = await with_timeout(sink.recv(compact=False), _SHORT_PATIENCE * self.job.period_ns, "ns")
             except SimTimeoutError:
                 raise self.board.failure("the frame never came out") from None
             data = bytes(byte for byte, kept in zip(on_lanes(got.tdata), on_lanes(got.tkeep), strict=True) if kept)

@@ -8,11 +8,12 @@ from typing import Any, Literal, NamedTuple
 
 from cocotb.triggers import Timer
 
-from ..session import PERIOD_NS, known, read
+from ..session import known, read
 from .job import Frame, Run, StreamJob
 from .scoreboard import Received, Scoreboard, excerpt
 
 _PATIENCE = 1000  # cycles with nothing moving, besides those that a design may take to work through a whole frame
+_OUTPUTS = ("s_axis_tready", "m_axis_tvalid", "m_axis_tdata", "m_axis_tkeep", "m_axis_tlast", "m_axis_tuser")
 _INPUTS = ("s_axis_tdata", "s_axis_tkeep", "s_axis_tlast", "s_axis_tuser")
 
 
@@ -41,8 +42,10 @@ class Bus:
         self._driven: dict[str, int] = {}
         self._order: Literal["little", "big"] = "little"
         self._all_lanes = (1 << job.lanes) - 1
-        self._settle, self._half = Timer(1, unit="ns"), Timer(PERIOD_NS // 2, unit="ns")
-        self._low, self._late = Timer(PERIOD_NS // 2 - 1, unit="ns"), Timer(PERIOD_NS // 2 + 1, unit="ns")
+        half, tick = job.period_ns // 2, job.period_ns // 10
+        self.sampled: set[str] = set()  # the outputs
+        self._settle, self._half = Timer(tick, unit="ns"), Timer(half, unit="ns")
+        self._low, self._late = Timer(half - tick, unit="ns"), Timer(half + tick, unit="ns")
         for name in ("clk", "rst", "s_axis_tvalid", "m_axis_tready", *_INPUTS):
             self._drive(name, 0)
 
@@ -91,6 +94,7 @@ class Bus:
         if not known(self._ports["m_axis_tvalid"]):
             return None
         lanes, word = self._job.lanes, read(self._ports["m_axis_tdata"])
+        self.sampled = self.sampled or {name for name in self._ports if name in _OUTPUTS}
         keep, last = self._sample("m_axis_tkeep", self._all_lanes), self._sample("m_axis_tlast", 0)
         user = read(self._ports["m_axis_tuser"]) if "m_axis_tuser" in self._ports else 0
         if isinstance(user, str):  # others need drive it on the last beat alone

@@ -9,6 +9,7 @@ from eccforge.flow.outside.entity import read_entity
 from eccforge.flow.outside.expressions import parse
 from eccforge.flow.outside.file_lists import Listed
 from eccforge.flow.outside.module import Gate, Pin, Shape
+from eccforge.flow.outside.search import Search
 from eccforge.flow.outside.sources import stage
 from eccforge.golden import InputError, code
 from eccforge.sim import Rtl
@@ -74,7 +75,7 @@ def test_any_file_list_gives_files_or_a_refusal(tmp_path_factory, text):
     (folder / "l.f").write_text(text, "utf-8")
     with contextlib.suppress(InputError):
         (listed := Listed()).read(folder / "l.f")
-        assert all(file.exists() for file in listed.files)
+        assert all(Search(listed.folders).listed(file).is_file() for file in listed.files)
 
 
 @given(soup("generic(", "port(", "a, b: ", "in ", "bit", ":=", "--", "end;", *"();\n'\""))
@@ -88,7 +89,7 @@ def test_any_entity_gives_ports_or_a_refusal(tmp_path_factory, text):
 def test_a_file_list_names_the_line_of_a_missing_file(tmp_path):
     (tmp_path / "l.f").write_text("/* two\nlines */\n-sv gone.v\n", "utf-8")
     with pytest.raises(InputError, match=r"line 3: there is no file or folder 'gone\.v'"):
-        Listed().read(tmp_path / "l.f")
+        stage(Rtl([], "top", file_lists=tmp_path / "l.f"), tmp_path)
 
 
 @pytest.mark.parametrize(("name", "lowest"), [("crc32", 0), ("crc:CRC-12/UMTS", 0), ("crc:width=8,poly=0x1c", 2)])

@@ -117,14 +117,14 @@ SUBJECTS = [
 
 @pytest.mark.parametrize(("subject", "modelled"), SUBJECTS, ids=[each.command[18:] for each, _ in SUBJECTS])
 @pytest.mark.parametrize("count", [12, pytest.param(100, marks=pytest.mark.slow)])
-def test_no_wrong_mutant_is_proved_and_no_right_one_is_failed(subject, modelled, count, monkeypatch):
+def test_no_wrong_mutant_is_proved_and_no_right_one_is_failed(subject, modelled, count, monkeypatch, tmp_path):
     for module in ("crc", "pipelines"):
         monkeypatch.setattr(f"eccforge.sim.proof.{module}._MOST_CYCLES", 50)
-    sound, about = read_text(subject, None, subject.top, "verilog")
+    sound, about = read_text(subject, "verilog", tmp_path)
     rng, choices, (start, model) = random.Random(count), choices_of(sound), modelled(subject)
     caught = 0
     for machine in (sound, *(mutant(sound, rng) for _ in range(count))):
-        verdict = judged(machine, about, subject.top)
+        verdict = judged(machine, about, subject.top)[0]
         right = always_right(machine, start, model, choices)
         if verdict.passed and not right and machine.has("in_ready"):
             right = is_a_stream_all_the_same(machine, subject, choices)

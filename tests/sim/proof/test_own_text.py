@@ -8,7 +8,7 @@ from eccforge.golden import InputError, LinearCode
 from eccforge.golden.blocks.presets import preset_sources
 from eccforge.hdl import Decoder, Design
 from eccforge.sim import Rtl, prove
-from eccforge.sim.proof.reading import from_vhdl, read_verilog
+from eccforge.sim.proof.reading import from_vhdl, read_own
 from support import CRC32, bits, design, needs, planted, with_output_changed
 
 MODBUS = "crc:CRC-16/MODBUS"
@@ -290,7 +290,7 @@ def test_the_two_faults_of_ghdls_synthesis_are_guarded(tmp_path):
     text = """library ieee; use ieee.std_logic_1164.all;
         entity top is port (a : in std_logic_vector(63 downto 0); y : out std_logic_vector(63 downto 0)); end;
         architecture rtl of top is begin {} end;"""
-    (file := tmp_path / "top.v").write_text(from_vhdl(text.format('y <= a xor x"F123456789ABCDEF";'), "top", tmp_path))
-    assert read_verilog([file], "top", tmp_path)[0].trace([{"a": 1}]) == [{"y": 0xF123456789ABCDEE}]
+    verilog = from_vhdl(text.format('y <= a xor x"F123456789ABCDEF";'), "top", tmp_path)
+    assert read_own(verilog, "top", tmp_path)[0].trace([{"a": 1}]) == [{"y": 0xF123456789ABCDEE}]
     with pytest.raises(InputError, match="when others"):
         from_vhdl(text.format("with a(0) select y <= a when '1', not a when others;"), "top", tmp_path)

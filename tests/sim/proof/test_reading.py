@@ -4,7 +4,9 @@ import random
 
 import pytest
 
-from eccforge.golden import InputError
+from eccforge.flow.outside.sources import stage
+from eccforge.flow.outside.synthesis import Synthesis
+from eccforge.sim import Rtl
 from eccforge.sim.proof import reading
 from support import icarus
 
@@ -30,13 +32,18 @@ BODY = """
 """
 
 
-def read(folder, text, suffix=".v"):
-    (file := folder / f"top{suffix}").write_text(text, "utf-8")
-    return reading.read_verilog([file], "top", folder)[0]
+def read_as_ours(folder, text):
+    return reading.read_own(text, "top", folder)[0]
 
 
-@pytest.mark.parametrize("suffix", [".v", ".sv"])
-def test_every_operator_gives_what_icarus_gives(suffix, tmp_path):
+def read_as_anybodys(folder, text):
+    (file := folder / "top.v").write_text(text, "utf-8")
+    sources = stage(Rtl(file, "top"), folder)
+    return reading.read_outside(Synthesis(sources, sources.files, "top"))[0]
+
+
+@pytest.mark.parametrize("read", [read_as_ours, read_as_anybodys])
+def test_every_operator_gives_what_icarus_gives(read, tmp_path):
     cases = list(enumerate((width, text) for text in expressions() for width in (4, 9)))
     outputs = ", ".join(f"output [{width - 1}:0] y{index}" for index, (width, _) in cases)
     text = f"module top({HEADER}, {outputs});\n{BODY}"
@@ -47,7 +54,7 @@ def test_every_operator_gives_what_icarus_gives(suffix, tmp_path):
     steps = "".join(f"{{a, b, c, d}} = 17'b{bits_of(each)}; #1 $displayb({shown});\n" for each in script)
     registers = "".join(f"reg [{width - 1}:0] {name}; " for name, width in WIDTHS.items())
     bench = f"module bench; {registers} top top(.a(a), .b(b), .c(c), .d(d));\ninitial begin #1 {steps} end endmodule\n"
-    traced = read(tmp_path, text, suffix).trace(script)
+    traced = read(tmp_path, text).trace(script)
     (tmp_path / "bench.v").write_text(text + bench, "utf-8")
     for levels, ours, line in zip(script, traced, icarus(tmp_path, ["bench.v"]).splitlines(), strict=True):
         for (index, case), theirs in zip(cases, line.split(), strict=True):
@@ -58,14 +65,8 @@ def bits_of(levels):
     return "".join(f"{levels[name]:0{width}b}" for name, width in WIDTHS.items())
 
 
-def test_without_the_fpga_extra_parameters_get_its_name(tmp_path, monkeypatch):
-    def absent(*_):
-        raise reading.ToolMissing("pip install 'eccforge[fpga]'")
-
+def test_the_users_own_yosys_is_not_taken_for_the_front_end(tmp_path, monkeypatch):
+    monkeypatch.setenv("YOSYS", "no such program")
     text = "module inner #(parameter N = 0) (output y); assign y = N; endmodule\n"
     text += "module top(output y); inner #(1) one(y); endmodule"
-    assert read(tmp_path, text).trace([{}]) == [{"y": 1}]
-    monkeypatch.setattr(reading.Tools, "locate", absent)
-    assert read(tmp_path, text.replace("#(1)", ""), ".sv").trace([{}]) == [{"y": 0}]
-    with pytest.raises(InputError, match=r"(?s)one has parameters.*eccforge\[fpga\]"):
-        read(tmp_path, text)
+    assert read_as_anybodys(tmp_path, text).trace([{}]) == [{"y": 1}]

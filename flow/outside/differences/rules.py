@@ -1,0 +1,247 @@
+"""The ways in which a simulator and a synthesis tool part over one and the same text.
+
+An x, a select out of range, a latch and a false `full_case` are not among them. Those stay in the netlist as values
+that may be anything, so that a proof fails only if one can reach a result.
+"""
+
+from collections.abc import Iterator
+
+import pyslang
+from pyslang import ast
+
+from .accesses import KIND, Access, Bits, Evaluator, Node, add, all_bits, is_automatic, nodes_of, variable_of
+from .order import MAX_STEPS, Order, Orders, TooLong
+from .survey import STATEMENT, Assignment, Process, Survey, Trigger, is_local
+
+_COMBINATIONAL = (Trigger.CONTINUOUS, Trigger.STAR, Trigger.COMB, Trigger.LIST, Trigger.CALL)
+_AT_THE_START = (Trigger.INITIAL, Trigger.DECLARATION)
+_CASE_EQUALITY = (ast.BinaryOperator.CaseEquality, ast.BinaryOperator.CaseInequality)
+_NOT_WILD = {"Normal": "xz", "WildcardJustZ": "x"}  # the digits of an item that match only themselves
+
+
+Finding = tuple[Node, str]  # a location in the source, and the cause
+
+
+def _is_combinational(process: Process) -> bool:
+    return process.trigger in _COMBINATIONAL
+
+
+class Rules:
+    def __init__(self, survey: Survey) -> None:
+        self._survey, self._evaluator = survey, Evaluator(survey.top)
+        self._orders: dict[Process, Order] = {}
+        self._too_long: list[Process] = []
+        orders = Orders(survey)
+        # Every process is walked, needed or not: a loop that never ends stops a simulation wherever it is.
+        for process in survey.processes:
+            if process.trigger is not Trigger.CALL and (process.body is not None or process.calls):
+                try:
+                    self._orders[process] = orders.of(process, exactly=process.trigger is Trigger.LIST)
+                except TooLong:
+                    self._too_long.append(process)
+
+    def findings(self) -> Iterator[Finding]:
+        needed = list(self._survey.needed_assignments())
+        for assignment in needed:
+            if assignment.hazard:
+                yield (assignment.location, f"{assignment.target.name} {assignment.hazard}")
+            elif assignment.process.trigger in _AT_THE_START:
+                yield from self._start_value(assignment)
+        for process in dict.fromkeys(assignment.process for assignment in needed):
+            if process in self._too_long and process.trigger not in _AT_THE_START:
+                cause = f"its loops run for more than {MAX_STEPS:,} steps, so the order of its reads is not known"
+                yield (process.symbol.location, cause)
+            if process not in self._orders:
+                continue
+            yield from self._remembered(process)
+            if process.trigger is Trigger.CLOCK:
+                yield from self._races(process)
+                yield from self._late_clock(process)
+            elif _is_combinational(process):
+                yield from self._stale_reads(process)
+                yield from self._sensitivity(process)
+        yield from self._tests_for_x(needed)
+
+    def as_nonblocking(self) -> Iterator[Node]:
+        """Each `=` to a variable that its block also assigns with `<=`, where `<=` would do just the same."""
+        for process, order in self._orders.items():
+            mixed = {each.target for each in process.assignments if each.is_nonblocking} - order.needs_blocking
+            for assignment in process.assignments if process.trigger not in _AT_THE_START else ():
+                node = assignment.expression
+                if assignment.target in mixed and node.kind == KIND.Assignment and node.syntax is not None:
+                    is_plain = not (node.isNonBlocking or node.isCompound or node.left.kind == KIND.Concatenation)
+                    yield from [node] if is_plain and hasattr(node.syntax, "operatorToken") else []
+
+    def _changes(self, variable: Node) -> bool:
+        """Whether a variable can change after time zero."""
+        writers = (each.process for each in self._survey.writers.get(variable, ()))
+        if variable in self._survey.inputs:
+            return True
+        return any(process.trigger not in _AT_THE_START for process in writers)
+
+    def _start_value(self, assignment: Assignment) -> Iterator[Finding]:
+        """Synthesis takes a start value only if it is constant. Initial blocks run in no fixed order."""
+        survey, name, own = self._survey, assignment.target.name, assignment.process
+        sources = survey.cone(assignment.inputs, lambda process: process.trigger is Trigger.CALL)
+        for source in sorted(sources, key=lambda each: (each not in assignment.inputs, each.name)):
+            others = (each.process for each in survey.writers.get(source, ()) if each.process is not own)
+            is_driven = any(other.trigger not in (Trigger.DECLARATION, Trigger.CALL) for other in others)
+            is_read_early = (
+                own not in self._orders or own.trigger is Trigger.DECLARATION or source in self._orders[own].inputs
+            )
+            if source in survey.inputs or (is_driven and is_read_early):
+                cause = f"{name} takes its value from {source.name} only once, at the start; for logic, use assign"
+                yield (assignment.location, cause)
+                return
+        for other in survey.writers[assignment.target]:
+            are_blocks = other.process.trigger is own.trigger is Trigger.INITIAL
+            if are_blocks and other.process is not own and other.bits & assignment.bits and self._is_state(other):
+                yield (assignment.location, f"two initial blocks set {name}, in an order that is not defined")
+                return
+
+    def _is_state(self, assignment: Assignment) -> bool:
+        """Whether some other process takes the variable's value. Two blocks may count with one `i`."""
+        variable = assignment.target
+        return any(
+            variable in reader.inputs
+            and (reader.process not in self._orders or variable in self._orders[reader.process].inputs)
+            for reader in self._survey.needed_assignments()
+        )
+
+    def _remembered(self, process: Process) -> Iterator[Finding]:
+        for variable, read in self._orders[process].remembered.items():
+            if variable in self._survey.needed:
+                cause = f"{variable.name} is read before it is assigned, and a simulator keeps it from the call before"
+                yield (read.sourceRange.start, cause)
+
+    def _stale_reads(self, process: Process) -> Iterator[Finding]:
+        order = self._orders[process]
+        stale = dict(order.first_stale_read) if process.body is not None else {}
+        # always_comb is not woken by what it assigns itself, so it never sees the value that `<=` brings.
+        for assignment in process.assignments if process.trigger is Trigger.COMB else ():
+            if assignment.is_nonblocking and assignment.bits & order.inputs.get(assignment.target, 0):
+                stale.setdefault(assignment.target, order.first_read[assignment.target])
+        for variable, read in stale.items():
+            if variable in self._survey.needed:
+                cause = f"{variable.name} is read before its block assigns it, so a simulator takes its last value"
+                yield (read.sourceRange.start, cause)
+
+    def _sensitivity(self, process: Process) -> Iterator[Finding]:
+        """A simulator runs combinational logic only when something in its list changes."""
+        order, listed = self._orders[process], self._listed(process)
+        for variable, bits in order.inputs.items():
+            missing = bits & ~listed.get(variable, 0) & ~order.written.get(variable, 0)
+            if missing and variable in self._survey.needed and self._changes(variable):
+                cause = "is missing from the sensitivity list"
+                if process.trigger is not Trigger.LIST:
+                    cause = "is read inside a function but is no argument of it"
+                location = order.first_read[variable].sourceRange.start
+                yield (location, f"{variable.name} {cause}, so a simulator misses its changes")
+        if process.trigger is Trigger.STAR and not _named_in(process.body) - order.written.keys():
+            yield (process.symbol.location, "this always @* reads no signal, so a simulator never runs it")
+
+    def _listed(self, process: Process) -> Bits:
+        listed: Bits = {}
+        if process.trigger is Trigger.LIST:
+            for event in process.events:
+                for access in self._evaluator.accesses(event.expr) if _is_plain(event) else ():
+                    if isinstance(access, Access):
+                        add(listed, access.variable, access.bits)
+            return listed
+        if process.trigger is Trigger.CONTINUOUS:
+            return process.reads
+        called = process.calls if process.trigger is Trigger.COMB else ()
+        functions = [each for each in called if each.symbol.subroutineKind == ast.SubroutineKind.Function]
+        return {variable: all_bits(variable) for each in (process, *functions) for variable in each.reads}
+
+    def _races(self, reader: Process) -> Iterator[Finding]:
+        """At a clock edge, a blocking assignment may take effect before or after another block reads it."""
+        survey, order = self._survey, self._orders[reader]
+        edges = {event.edge for event in reader.events}
+        wanted = set().union(*(each.inputs for each in reader.assignments if each.target in survey.needed))
+        wanted = survey.cone(wanted, lambda process: process.trigger is Trigger.CALL)
+        for read, bits in order.inputs.items():
+            for variable in survey.cone([read], _is_combinational) if read in wanted else ():
+                for write in survey.writers.get(variable, ()):
+                    writer = write.process
+                    if writer.trigger is not Trigger.CLOCK or write.is_nonblocking or is_automatic(variable):
+                        continue
+                    if writer is reader:
+                        races = variable is not read and variable in order.read_after[read]
+                    else:
+                        is_same_edge = any(event.edge in edges for event in writer.events)
+                        races = is_same_edge and (variable is not read or bool(write.bits & bits))
+                    if races and not any(is_local(variable, function) for function in writer.calls):
+                        cause = f"{variable.name} is assigned with = and read at the same clock edge, which is a race"
+                        yield (write.location, f"{cause}; use <=")
+
+    def _late_clock(self, process: Process) -> Iterator[Finding]:
+        """A clock that comes late in simulation takes the data of the same edge."""
+        accesses = (access for event in process.events for access in self._evaluator.accesses(event.expr))
+        clocks = {access.variable for access in accesses if isinstance(access, Access)}
+        for variable in self._survey.cone(clocks - self._orders[process].inputs.keys(), _is_combinational):
+            for write in self._survey.writers.get(variable, ()):
+                if _is_combinational(write.process) and (write.is_nonblocking or write.is_delayed):
+                    yield (write.location, f"the clock {variable.name} is delayed, in simulation alone")
+
+    def _tests_for_x(self, needed: list[Assignment]) -> Iterator[Finding]:
+        """Hardware has no x, so such a test never holds. That is so in simulation only if its operand is never x."""
+        conditions = {id(each): each for assignment in needed for each in assignment.conditions}.values()
+        roots = [each.expression for each in needed if each.expression is not None]
+        roots += [expression for condition in conditions for expression in condition.expressions]
+        tested = []
+        for node in (node for root in dict.fromkeys(roots) for node in nodes_of(root)):
+            if node.kind == KIND.BinaryOp and node.op in _CASE_EQUALITY:
+                sides = ((node.left, node.right), (node.right, node.left))
+                tested += [operand for operand, other in sides if self._has_digit(other, "xz")]
+            elif node.kind == KIND.Call and node.isSystemCall and node.subroutineName == "$isunknown":
+                tested += node.arguments
+        for condition in conditions:
+            if condition.statement.kind == STATEMENT.Case and condition.expressions:
+                selector, *labels = condition.expressions
+                digits = _NOT_WILD.get(condition.statement.condition.name, "")
+                tested += [selector] if any(self._has_digit(label, digits) for label in labels) else []
+        for operand in tested:
+            if self._may_be_x(operand):
+                yield (operand.sourceRange.start, "this tests for an x or a z, which only a simulator has")
+
+    def _has_digit(self, expression: Node, digits: str) -> bool:
+        """Whether some constant in the expression has one of the digits."""
+        values = (self._evaluator.value(node) for node in nodes_of(expression) if node.type.isIntegral)
+        unknown = (value.value for value in values if value is not None and value.hasUnknown())
+        return any(set(digits) & set(each.toString(pyslang.LiteralBase.Binary, False)) for each in unknown)
+
+    def _may_be_x(self, expression: Node) -> bool:
+        """False only for plain wiring and logic from the inputs."""
+        survey, expressions = self._survey, [expression]
+        accesses = self._evaluator.accesses(expression)
+        for variable in survey.cone(access.variable for access in accesses if isinstance(access, Access)):
+            driven = 0
+            for write in survey.writers.get(variable, ()):
+                order = self._orders.get(write.process)
+                if write.process.trigger in (Trigger.STAR, Trigger.COMB, Trigger.LIST) and order:
+                    driven |= order.assigned.get(variable, 0)
+                elif write.process.trigger in (Trigger.CONTINUOUS, Trigger.DECLARATION):
+                    driven |= write.bits
+                expressions += [write.expression] if write.expression is not None else []
+            if variable not in survey.inputs and driven != all_bits(variable):
+                return True
+        return any(self._has_digit(each, "xz") or self._can_give_x(each) for each in expressions)
+
+    def _can_give_x(self, expression: Node) -> bool:
+        accesses = self._evaluator.accesses(expression)
+        dividing = (ast.BinaryOperator.Divide, ast.BinaryOperator.Mod)
+        divides = any(node.kind == KIND.BinaryOp and node.op in dividing for node in nodes_of(expression))
+        return divides or any(not isinstance(access, Access) or not access.exact for access in accesses)
+
+
+def _is_plain(event: Node) -> bool:
+    """`@(a | b)` waits for a change of the OR, and so misses most changes of `a`."""
+    plain = (KIND.NamedValue, KIND.HierarchicalValue, KIND.ElementSelect, KIND.RangeSelect, KIND.MemberAccess)
+    parts = event.expr.operands if event.expr.kind == KIND.Concatenation else [event.expr]
+    return event.iffCondition is None and all(part.kind in plain for part in parts)
+
+
+def _named_in(statement: Node) -> set[Node]:
+    names = (node for node in nodes_of(statement) if node.kind in (KIND.NamedValue, KIND.HierarchicalValue))
+    return {variable for node in names if (variable := variable_of(node.symbol)) and not is_automatic(variable)}

@@ -1,0 +1,97 @@
+"""Respell, for Yosys, the few things that other synthesis tools take and that it refuses or builds too freely.
+
+No edit changes the logic, or moves anything to another line.
+"""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from pyslang import ast
+
+from .differences.accesses import KIND, Node, is_system_task
+from .parsing import Parsed
+from .pragmas import pieces
+
+# With such an attribute, Yosys makes an array a memory, whose address loses the bits that it has too many.
+_MEMORY_ATTRIBUTE = re.compile(r"(?:syn_)?r[ao]m_?(?:style|block)")
+_SUPPLIES = {"supply0": "'0", "supply1": "'1"}
+_LOADING_TASKS = ("$readmemh", "$readmemb")
+
+
+class Edit(NamedTuple):
+    start: int  # in bytes
+    end: int
+    text: str
+
+
+def _by_tokens(file: Path) -> Iterator[Edit]:
+    in_attribute, previous = False, ""
+    is_concerned = re.search(rb"always_comb|r[ao]m_?(?:style|block)", file.read_bytes())
+    for start, piece, _ in pieces(file) if is_concerned else ():
+        if previous + piece in ("(*", "*)"):
+            in_attribute = piece == "*"
+        if piece == "always_comb":  # Yosys would make a loop of a variable that is not always assigned, not a latch
+            yield Edit(start, start + len(piece), "always @*".ljust(len(piece)))
+        elif in_attribute and _MEMORY_ATTRIBUTE.fullmatch(piece):
+            yield Edit(start, start + 1, "_")
+        previous = piece
+
+
+class Respelling:
+    """`as_nonblocking` are assignments with `=` that do the same with `<=`. Yosys takes one kind for a variable."""
+
+    def __init__(self, parsed: Parsed, compilation: Any, as_nonblocking: Iterable[Node]) -> None:
+        self._manager = parsed.manager
+        self.edits: dict[Path, set[Edit]] = defaultdict(set)
+        handlers = {
+            ast.StatementKind.ExpressionStatement: self._system_task,
+            ast.StatementKind.ConcurrentAssertion: lambda _: ast.VisitAction.Skip,
+            ast.StatementKind.ImmediateAssertion: lambda _: ast.VisitAction.Skip,
+            ast.StatementKind.RepeatLoop: self._repeat,
+            KIND.Call: self._test_for_x,
+            ast.SymbolKind.Net: self._supply,
+        }
+        compilation.getRoot().visit(lookup_table=handlers)
+        for assignment in as_nonblocking:
+            self._replace(assignment.syntax.operatorToken, "<=")
+
+    def _replace(self, token: Any, text: str) -> None:
+        """A token that comes from a macro is changed in the macro's definition."""
+        location = self._manager.getFullyOriginalLoc(token.location)
+        file = Path(self._manager.getFullPath(location.buffer))
+        self.edits[file.resolve()].add(Edit(location.offset, location.offset + len(token.rawText), text))
+
+    def _system_task(self, statement: Node) -> None:
+        """$error, $dumpvars and their like make no logic, so the branch that holds them can be a dead one."""
+        call = statement.expr
+        if call.kind == KIND.Call and is_system_task(call) and call.subroutineName not in _LOADING_TASKS:
+            first = call.syntax.getFirstToken()
+            self._replace(first, f"if (1) ; else {first.rawText}")
+
+    def _test_for_x(self, call: Node) -> None:
+        """No signal of real hardware is unknown."""
+        if call.isSystemCall and call.subroutineName == "$isunknown" and hasattr(call.syntax, "arguments"):
+            self._replace(call.syntax.getFirstToken(), "(0 && |")
+            self._replace(call.syntax.arguments.closeParen, "))")
+
+    def _repeat(self, loop: Node) -> None:
+        counter = f"eccforge_turn{self._manager.getFullyOriginalLoc(loop.sourceRange.start).offset}"
+        self._replace(loop.syntax.repeatOrWhile, "for")
+        self._replace(loop.syntax.openParen, f"(integer {counter} = (")
+        self._replace(loop.syntax.closeParen, f"); {counter} > 0; {counter} = {counter} - 1)")
+
+    def _supply(self, net: Node) -> None:
+        keyword = getattr(net.syntax and net.syntax.parent, "netType", None)
+        if net.netType.name in _SUPPLIES and keyword and net.initializer is None:
+            self._replace(keyword, "wire")
+            self._replace(net.syntax.name, f"{net.syntax.name.rawText} = {_SUPPLIES[net.netType.name]}")
+
+
+def respelled(file: Path, edits: Iterable[Edit]) -> bytes:
+    text = bytearray(file.read_bytes())
+    for start, end, replacement in sorted({*edits, *_by_tokens(file)}, reverse=True):
+        text[start:end] = replacement.encode()
+    return bytes(text)
