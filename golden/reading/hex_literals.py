@@ -76,7 +76,7 @@ class Literals:
             if numbers and inner:
                 raise self._error("the array holds both bytes and other arrays")
             self._take(_BLANK)
-            if not self._text.startswith(closing, self.position):
+            if not self._text.startswith((closing, "0x"), self.position):  # people leave out commas between those
                 self._expect(",", f"a comma or {closing}")
                 self._take(_BLANK)
         self.position += 1
