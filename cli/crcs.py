@@ -31,7 +31,7 @@ def crc_facts(crc: "Crc") -> dict[str, Any]:
 @code_argument
 @click.argument("file", type=click.File("rb"), required=False)
 @click.option("--text", help="Take this text, as UTF-8.")
-@click.option("--hex", "digits", metavar="BYTES", help="Take these bytes, as in '31 32 33', or as a hex dump or a C array.")
+@click.option("--hex", "digits", metavar="BYTES", help="Take these bytes, as in '31 32 33', a hex dump or a C array.")
 @click.option(
     "--word-bits", type=NUMBER, default=8, help="Take the bytes as little-endian words of this size, as an STM32 does."
 )
