@@ -127,7 +127,8 @@ def untuned() -> Iterator[Case]:
             yield Case(title := f"`secded:{k}` {block}", OURS, _ours(f"secded:{k}", block))
             yield Case(title, "plain equations", partial(peers.hsiao, f"secded:{k}", block))
             yield Case(title, "LiteX", partial(peers.litex, block, k))
-    names = sorted(crc.name for crc in crc_catalogue() if 8 <= crc.width <= 64 and crc.poly != 0x04C11DB7)
+    listed = (crc for crc in crc_catalogue() if not crc.name.endswith("FD-ISO"))  # the RevEng catalogue's
+    names = sorted(crc.name for crc in listed if 8 <= crc.width <= 64 and crc.poly != 0x04C11DB7)
     for name in rng.sample(names, 6):
         width = rng.choice((8, 16, 24, 32, 48, 64))
         yield from _with_start(f"{name.removeprefix('crc:')}, {width} bits", name, width)

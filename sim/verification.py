@@ -97,7 +97,7 @@ def _of_outside_rtl(
     progress: Progress | None,
 ) -> Verdict:
     demands.waived(wired.wiring.module)  # a wrong name is refused before the work
-    differences = wired.synthesis().differences if wired.language == "verilog" else []
+    differences = wired.synthesis().all_differences if wired.language == "verilog" else []
     verdict, coverage, adapted = _simulate(wired, Simulation(simulator), settings, waves, progress)
     if not verdict.mismatch:
         coverage.gaps += [f"Synthesis can build something else at {each}." for each in differences]

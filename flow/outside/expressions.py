@@ -83,6 +83,8 @@ class _Typed:
         self._compilation.addSyntaxTree(syntax.SyntaxTree.fromText(module, self._manager))
         _check(self._compilation.getAllDiagnostics(), self._manager)
         *_, self.scope = self._compilation.getRoot().topInstances[0].body
+        if self.scope.body.bad:
+            raise Unsupported("it is no expression of ports and constants")
         self.expression = self.scope.body.expr.arguments[0]
 
 

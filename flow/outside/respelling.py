@@ -15,8 +15,9 @@ from .differences.accesses import KIND, Node, is_system_task
 from .parsing import Parsed
 from .pragmas import pieces
 
-# With such an attribute, Yosys makes an array a memory, whose address loses the bits that it has too many.
-_MEMORY_ATTRIBUTE = re.compile(r"(?:syn_)?r[ao]m_?(?:style|block)")
+# These would make an array a memory, whose address loses the bits that it has too many, or give a register a start
+# value that only Yosys knows.
+_ATTRIBUTE = re.compile(r"(?:syn_)?r[ao]m_?(?:style|block)|init")
 _SUPPLIES = {"supply0": "'0", "supply1": "'1"}
 _LOADING_TASKS = ("$readmemh", "$readmemb")
 
@@ -29,13 +30,13 @@ class Edit(NamedTuple):
 
 def _by_tokens(file: Path) -> Iterator[Edit]:
     in_attribute, previous = False, ""
-    is_concerned = re.search(rb"always_comb|r[ao]m_?(?:style|block)", file.read_bytes())
+    is_concerned = re.search(rb"always_comb|\(\*(?!\))", file.read_bytes())
     for start, piece, _ in pieces(file) if is_concerned else ():
-        if previous + piece in ("(*", "*)"):
+        if previous + piece in ("(*", "*)"):  # `@(*)` is both, so it opens nothing
             in_attribute = piece == "*"
         if piece == "always_comb":  # Yosys would make a loop of a variable that is not always assigned, not a latch
             yield Edit(start, start + len(piece), "always @*".ljust(len(piece)))
-        elif in_attribute and _MEMORY_ATTRIBUTE.fullmatch(piece):
+        elif in_attribute and _ATTRIBUTE.fullmatch(piece):
             yield Edit(start, start + 1, "_")
         previous = piece
 

@@ -1,29 +1,28 @@
-"""A design as synthesis reads it: its netlist, and each place in which a simulator can make something else of it.
+"""A design as synthesis reads it, and each place in which a simulator can make something else of it.
 
 There is one front end. slang elaborates the text, here for the differences and inside Yosys for the netlist, and both
-are given the same copy: the one with SYNTHESIS defined and the translate_off regions taken out.
+are given the same copy. For synthesis, that has SYNTHESIS defined and the translate_off regions taken out. Where
+`ifdef or translate_off shows some tool other logic, that tool's text is a variant with a netlist of its own.
 """
 
 import gc
 import re
-from collections.abc import Iterator, Sequence
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 import pyslang
 
 from ...golden import InputError
-from ...golden.errors import note
-from ...toolchain import ToolFailed
-from ...toolchain.fpga import Tools
-from ...toolchain.process import READING_SECONDS, run
 from .differences.order import EndlessLoop
 from .differences.rules import Rules
 from .differences.survey import Survey
 from .differences.views import differing
-from .parsing import MAX_CONSTANT_STEPS, Parsed
+from .netlist import Text
+from .parsing import Parsed
 from .pragmas import pieces, pragma_of, without_skipped_regions
-from .promises import Promise, promises, unplaced_promises
+from .promises import promises, unplaced_promises
 from .respelling import Respelling, respelled
 from .sources import Sources
 
@@ -44,14 +43,6 @@ _SIMULATORS = (
 )
 _SYNTHESIS_TOOLS = ("YOSYS", "ALTERA_RESERVED_QIS", "synthesis")
 
-# Arrays stay plain registers, so that an index out of range gives an x, as it does in simulation. Processes stay as
-# they are too, since a proof needs to see what each `case` promises.
-_READ = (
-    "read_slang -j 1 --no-proc --no-implicit-memories --no-default-translate-off-format --single-unit -I ."
-    " --compat vcs --ignore-assertions --ignore-timing --timescale 1ns/1ps --unroll-limit 1000000"
-    f" --max-constexpr-steps {MAX_CONSTANT_STEPS} -Wno-misplaced-trailing-separator"
-)
-
 
 class Difference(NamedTuple):
     line: str  # as in decoder.v:12
@@ -59,6 +50,21 @@ class Difference(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.line}: {self.cause}"
+
+
+class Variant(NamedTuple):
+    """The text that some tool is shown, and the `places` in which its logic is not what synthesis is shown."""
+
+    text: Text
+    is_simulated: bool
+    places: list[Difference]
+
+
+def _first_few(differences: Iterable[Difference]) -> list[Difference]:
+    by_line: dict[str, Difference] = {}
+    for difference in differences:
+        by_line.setdefault(difference.line, difference)
+    return list(by_line.values())[:_MOST_DIFFERENCES]
 
 
 class _View:
@@ -73,13 +79,15 @@ class _View:
             self.rules = Rules(self.survey) if self.survey else None
         except EndlessLoop as error:
             line = parsed.line_of(error.loop.sourceRange.start)
-            raise InputError(f"{line}: this loop never ends. Is its counter too narrow to reach its limit?") from None
+            raise InputError(f"{line}: {error.cause}. Is its counter too narrow, or unsigned?") from None
 
     def findings(self) -> list[Difference]:
         findings = list(self.rules.findings()) if self.rules else []
         for each in self._diagnostics:
             if each.code == pyslang.Diags.DuplicateDefinition:
                 findings.append((each.location, "this is defined twice, and tools differ in which they take"))
+        for location in unplaced_promises(self.parsed, self.compilation):
+            findings.append((location, "a proof cannot check this promise inside a macro"))
         return sorted(Difference(self.parsed.line_of(location), cause) for location, cause in findings)
 
     def against(self, other: "_View", tool: str) -> Iterator[Difference]:
@@ -90,23 +98,24 @@ class _View:
             elif ours:
                 cause = f"{ours.target.name} is assigned here for synthesis, and not for {tool}"
                 yield Difference(self.parsed.line_of(ours.location), cause)
-        yield from other.findings()
 
 
 class Synthesis:
     """`files` are below the folder of the `sources`, and one of them should have the module `top`.
 
-    `differences` are the first few of those that can reach an output. A loop that never ends is an error.
+    `differences` are the first few of those that can reach an output, in the `text` or in any of its `variants`.
+    A loop that never ends is an error.
     """
 
+    text: Text
+
     def __init__(self, sources: Sources, files: Sequence[Path], top: str) -> None:
-        self.sources, self.top = sources, top
+        self._sources, self._top = sources, top
         self.modules: list[str] = []
         self.differences: list[Difference] = []
-        self.promises: dict[str, Promise] = {}
+        self.variants: list[Variant] = []
         self._names = [file.relative_to(sources.folder) for file in files]
-        self._texts = list(dict.fromkeys([*self._names, *map(Path, sources.copies)]))  # with the included files
-        self._built, self._for_yosys = sources.folder / "synthesis", sources.folder / "yosys"
+        self._with_includes = list(dict.fromkeys([*self._names, *map(Path, sources.copies)]))
         # slang's nodes point into memory that their tree owns, and pyslang aborts if one outlives it. So the trees are
         # kept until every node has been collected, and only text leaves this class.
         self._trees: list[Parsed] = []
@@ -120,72 +129,65 @@ class Synthesis:
         if problem:
             raise InputError(problem)
 
-    def _parsed(self, folder: Path, *macros: str) -> Parsed:
-        self._trees.append(Parsed(self.sources, [folder / name for name in self._names], folder, macros))
+    @property
+    def all_differences(self) -> list[Difference]:
+        """With the places of the variants, for whoever does not check each variant."""
+        return _first_few([*(place for variant in self.variants for place in variant.places), *self.differences])
+
+    def _parsed(self, folder: Path, macros: Sequence[str]) -> Parsed:
+        self._trees.append(Parsed(self._sources, [folder / name for name in self._names], folder, macros))
         return self._trees[-1]
 
-    def _write(self, folder: Path, texts: dict[Path, bytes]) -> None:
-        for name, text in texts.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (folder / name).write_bytes(text)
+    def _copy(self, source: Path, edit: Callable[[Path], bytes]) -> Path:
+        """A new folder, with each file of `source` as `edit` gives it."""
+        folder = Path(tempfile.mkdtemp(dir=self._sources.folder))
+        for name in self._with_includes:
+            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).write_bytes(edit(source / name))
+        return folder
+
+    def _for_yosys(self, view: _View, source: Path, macros: Sequence[str]) -> Text:
+        edits = Respelling(view.parsed, view.compilation, view.rules.as_nonblocking() if view.rules else ()).edits
+        folder = self._copy(source, lambda file: respelled(file, edits[file.resolve()]))
+        found = promises(view.parsed, view.compilation)
+        if found and any(edits.values()):  # an edit may have moved a statement within its line
+            parsed = self._parsed(folder, macros)
+            found = promises(parsed, parsed.compiled(self._top))
+        return Text(self._sources, folder, self._names, self._top, macros, found)
 
     def _examine(self) -> None:
-        original = self.sources.folder
-        built = {name: without_skipped_regions(original / name) for name in self._texts}
-        self._write(self._built, built)
-        view = _View(self._parsed(self._built, "SYNTHESIS"), self.top)
+        original = self._sources.folder
+        built = self._copy(original, without_skipped_regions)
+        view = _View(self._parsed(built, ["SYNTHESIS"]), self._top)
         self.modules = [each.name for each in view.compilation.getDefinitions()]
+        self.text = self._for_yosys(view, built, ["SYNTHESIS"])
+        words, found = self._directives()
+        found += view.findings()
 
-        hides_text = any(text != (original / name).read_bytes() for name, text in built.items())
-        found = [*self._between_tools(view, hides_text), *view.findings()]
-        for location in unplaced_promises(view.parsed, view.compilation):
-            found.append(Difference(view.parsed.line_of(location), "a proof cannot check this promise inside a macro"))
-        by_line: dict[str, Difference] = {}
-        for difference in found:
-            by_line.setdefault(difference.line, difference)
-        self.differences = list(by_line.values())[:_MOST_DIFFERENCES]
+        tools: dict[str, tuple[Path, list[str]]] = {}
+        hides_text = any((built / name).read_bytes() != (original / name).read_bytes() for name in self._with_includes)
+        if hides_text or words & {"SYNTHESIS", "__slang__"}:
+            tools["a simulator"] = original, []
+        for macro in filter(words.__contains__, _SIMULATORS):
+            tools[f"a simulator that defines {macro}"] = original, [macro]
+        for macro in filter(words.__contains__, _SYNTHESIS_TOOLS):
+            tools[f"a tool that defines {macro}"] = built, ["SYNTHESIS", macro]
+        for tool, (folder, macros) in tools.items():
+            other = _View(self._parsed(folder, macros), self._top)
+            found += other.findings()
+            if places := _first_few(view.against(other, tool)):
+                self.variants.append(Variant(self._for_yosys(other, folder, macros), not macros, places))
+        self.differences = _first_few(found)
 
-        edits = Respelling(view.parsed, view.compilation, view.rules.as_nonblocking() if view.rules else ()).edits
-        texts = {name: respelled(self._built / name, edits[(self._built / name).resolve()]) for name in self._texts}
-        self._write(self._for_yosys, texts)
-        self.promises = promises(view.parsed, view.compilation)
-        if self.promises and any(edits.values()):  # an edit may have moved a statement within its line
-            parsed = self._parsed(self._for_yosys, "SYNTHESIS")
-            self.promises = promises(parsed, parsed.compiled(self.top))
-
-    def _between_tools(self, built: _View, hides_text: bool) -> Iterator[Difference]:
-        """Where some tool is shown other logic than `built` has."""
-        original, words = self.sources.folder, set[str]()
-        for name in self._texts:
-            text = (original / name).read_bytes()
-            for start, piece, _ in pieces(original / name) if re.search(rb"`(el|ifn?de)|(?i:as_hdl)", text) else ():
+    def _directives(self) -> tuple[set[str], list[Difference]]:
+        """The words of each file that has an `ifdef, and the comments that only Quartus takes for logic."""
+        words, found = set[str](), []
+        for name in self._with_includes:
+            text = (file := self._sources.folder / name).read_bytes()
+            for start, piece, _ in pieces(file) if re.search(rb"`(el|ifn?de)|(?i:as_hdl)", text) else ():
                 words.add(piece)
                 if re.search(r"read_comments_as_hdl\s+on", pragma_of(piece).lower()):
                     number = text.count(b"\n", 0, start) + 1
-                    line = f"{self.sources.name_of(str(name))}:{number}"
-                    yield Difference(line, "Quartus takes these comments for logic, and a simulator does not")
-        others = {"a simulator": self._parsed(original)} if hides_text or words & {"SYNTHESIS", "__slang__"} else {}
-        for macro in filter(words.__contains__, _SIMULATORS):
-            others[f"a simulator that defines {macro}"] = self._parsed(original, macro)
-        for macro in filter(words.__contains__, _SYNTHESIS_TOOLS):
-            others[f"a tool that defines {macro}"] = self._parsed(self._built, "SYNTHESIS", macro)
-        for tool, parsed in others.items():
-            yield from built.against(_View(parsed, self.top), tool)
-
-    def line_of(self, source: str) -> str:
-        """From Yosys's `source1/decoder.v:12.5-12.9` to `decoder.v:12`; empty if it names no place."""
-        found = re.match(r"([^:]+):(\d+)", source)
-        return f"{self.sources.name_of(found[1])}:{found[2]}" if found else ""
-
-    def netlist(self) -> str:
-        """As RTLIL."""
-        folder, files = self._for_yosys, " ".join(name.as_posix() for name in self._names)
-        (folder / "read.ys").write_text(f"{_READ} --top {self.top} {files}\nwrite_rtlil netlist.il\n", "utf-8")
-        try:
-            run(Tools("yowasp", note).command("yosys", ["read.ys"], folder)._replace(seconds=READING_SECONDS))
-        except ToolFailed as error:
-            cause = self.sources.cause(str(error).removeprefix("yosys failed: "))
-            if "!unrolling" in error.log:
-                cause = "A loop does not end within 1,000,000 turns. Synthesis needs a constant limit for each loop."
-            raise InputError(f"cannot read the Verilog. {cause}") from None
-        return (folder / "netlist.il").read_text("utf-8", errors="replace")
+                    line = f"{self._sources.name_of(str(name))}:{number}"
+                    found.append(Difference(line, "Quartus takes these comments for logic, and a simulator does not"))
+        return words, found

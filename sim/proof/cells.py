@@ -136,6 +136,13 @@ def _inverted(word: Word) -> Word:
     return [bit ^ 1 for bit in word]
 
 
+# For a simulator, one x on such a pin makes the whole result x.
+SPOILING_PINS = {
+    **dict.fromkeys(("$add", "$sub", "$mul", "$div", "$mod", "$lt", "$le", "$gt", "$ge"), "AB"),
+    **dict.fromkeys(("$shl", "$sshl", "$shr", "$sshr", "$shift", "$shiftx"), "B"),
+    "$neg": "A",
+    "$bmux": "S",
+}
 OPERATORS: dict[str, Callable[[Operator], Word]] = {
     **dict.fromkeys(("$pos", "$buf"), lambda op: op.operands(op.width)[0]),
     "$not": lambda op: _inverted(op.operands(op.width)[0]),

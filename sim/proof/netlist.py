@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from ...flow.outside.promises import Promise
 from ...golden import InputError
-from .cells import OPERATORS, Operator, Word
-from .graph import Circuit, Graph, Unknown
+from .cells import OPERATORS, SPOILING_PINS, Operator, Word
+from .four_state import FourStateGraph
+from .graph import Circuit, Graph, Unknown, fold
 from .machine import Machine
 from .processes import Lowering
 from .rtlil import Bit, Cell, Module, constant
@@ -24,22 +25,6 @@ class _Register(NamedTuple):
     start: Bit
     clear: int  # at once, with no clock
     cleared: int
-
-
-class _Floating(Graph):
-    """Each reader of an x or of an undriven wire may see another value, so that two of them never cancel."""
-
-    def _apart(self, literal: int) -> int:
-        return self.unknown(self.unknowns[literal & ~1]) if literal & ~1 in self.unknowns else literal
-
-    def both(self, a: int, b: int) -> int:
-        return super().both(self._apart(a), self._apart(b))
-
-    def xor(self, a: int, b: int) -> int:
-        return next((self._apart(bit) for bit in (a, b) if bit & ~1 in self.unknowns), None) or super().xor(a, b)
-
-    def select(self, choice: int, when_set: int, when_clear: int) -> int:
-        return super().select(*map(self._apart, (choice, when_set, when_clear)))
 
 
 class _Flat:
@@ -79,14 +64,18 @@ class _Flat:
         for left, right in module.assignments:
             self.drive(word(left), word(right))
         for process in module.processes:
-            values = Lowering(self.graph, word, self._unknown, self._promises).of(process)
+            values = Lowering(self.graph, word, self._unknown, self._has_x, self._promises).of(process)
             self.drive(list(values), list(values.values()))
         for label, cell in module.cells.items():
             pins = {pin: word(bits, cell.source) for pin, bits in cell.pins.items()}
             if cell.kind in OPERATORS:
                 self._keep_apart(pins)
                 undefined = partial(self._unknown, _X, cell.source)
-                self.drive(pins["Y"], Operator(self.graph, cell, pins, undefined).result())
+                operator = Operator(self.graph, cell, pins, undefined)
+                result = operator.result()
+                if spoiled := self._has_x([bit for pin in SPOILING_PINS.get(cell.kind, "") for bit in pins[pin]]):
+                    result = operator.choose(spoiled, [undefined() for _ in result], result)
+                self.drive(pins["Y"], result)
             elif cell.kind in self.modules:
                 self._submodule(cell, pins, (*path, label[1:]))
             elif cell.kind.startswith("\\"):
@@ -101,9 +90,17 @@ class _Flat:
         for bits in (pins.get("A", []), pins.get("B", [])):
             for place, bit in enumerate(bits):
                 if bit in read and bit > 1:
-                    bits[place] = self.graph.leaves(1)[0]
-                    self.drivers[bits[place]] = bit
+                    bits[place] = self._copy(bit)
                 read.add(bit)
+
+    def _copy(self, bit: int) -> int:
+        (wire,) = self.graph.leaves(1)
+        self.drivers[wire] = bit
+        return wire
+
+    def _has_x(self, bits: Word) -> int:
+        """A gate that is x if one of the bits is, and that becomes a constant 0 where no x can reach them."""
+        return fold(self.graph.either, (self.graph.xor(bit, self._copy(bit)) for bit in bits if bit > 1), 0)
 
     def _unknown(self, cause: str, source: str) -> int:
         line = self._line_of(source)
@@ -156,7 +153,7 @@ def flattened(
 
     `promises` are those of the source's `case` statements, and `line_of` names a place in the source.
     """
-    module, flat, graph = modules[f"\\{top}"], _Flat(modules, promises or {}, line_of), _Floating()
+    module, flat, graph = modules[f"\\{top}"], _Flat(modules, promises or {}, line_of), FourStateGraph()
     wires, machine = flat.instance(f"\\{top}", ()), Machine(graph, {})
     made: dict[int, int] = {}
     for port in (port for port in module.ports if module.wires[port].direction == "input"):

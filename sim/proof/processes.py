@@ -24,6 +24,7 @@ class Lowering:
     graph: Graph
     word: Callable[[list[Bit], str], Word]
     unknown: Callable[[str, str], int]
+    has_x: Callable[[Word], int]
     promises: Mapping[str, Promise]
 
     def of(self, process: Branch) -> dict[int, int]:
@@ -84,6 +85,8 @@ class Lowering:
         for match in matches:
             some, several = self.graph.either(some, match), self.graph.either(several, self.graph.both(some, match))
         broken = []
+        if is_complete:  # an x matches none of the items all the same
+            broken.append((self.has_x(self.word(switch.signal, switch.source)), "a case whose selector is x"))
         has_default = is_complete or any(not branch.patterns for branch in last.branches)
         if (promise.full or "\\full_case" in switch.attributes) and not has_default:
             broken.append((some ^ 1, "a full_case, unique or priority with no branch that matches"))

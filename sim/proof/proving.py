@@ -8,7 +8,7 @@ from ...flow.generated import generated
 from ...flow.outside.parsing import parse_any_standard
 from ...flow.outside.rtl import Rtl
 from ...flow.outside.sources import stage
-from ...flow.outside.synthesis import Difference
+from ...flow.outside.synthesis import Difference, Synthesis
 from ...golden import InputError
 from ...golden.errors import quoted
 from ...hdl import Design
@@ -96,8 +96,8 @@ def _of_other_text(design: Design, verilog: str, top: str, folder: Path) -> Verd
     if top not in synthesis.modules:
         raise InputError(f"the Verilog has no module {top}; it has {', '.join(synthesis.modules) or 'none'}")
     if synthesis.differences:
-        return _no_proof(Verdict(design.block, top, "proof", []), synthesis.differences)
-    machine, widths = read_outside(synthesis)
+        return _no_proof(Verdict(design.block, top, "proof", []), synthesis.all_differences)
+    machine, widths = read_outside(synthesis.text)
     theirs = {name: (name not in machine.outputs, width) for name, width in widths.items()}
     if theirs != (ours := {port.name: (port.is_input, port.width) for port in built.ports}):
         lists = (
@@ -105,7 +105,7 @@ def _of_other_text(design: Design, verilog: str, top: str, folder: Path) -> Verd
         )
         raise InputError("a proof needs the ports {};\n{top} has {}. An Rtl can map others.".format(*lists, top=top))
     subject = Subject(design=design, ports=list(widths), latency=built.latency, outside=top != design.top)
-    return _confirmed(judged(machine, subject, top)[0], wrapped, machine, subject)
+    return _confirmed(judged(machine, subject, top)[0], wrapped, synthesis, machine, subject)
 
 
 def _of_rtl(design: Design, rtl: Rtl, demands: Demands, folder: Path) -> Verdict:
@@ -126,31 +126,30 @@ def _of_rtl(design: Design, rtl: Rtl, demands: Demands, folder: Path) -> Verdict
 
 
 def _attempt(wired: Wired) -> tuple[Verdict, Coverage, Adapted | None]:
-    """The last is there only for a counterexample that holds in simulation and in synthesis alike."""
+    """The last is there only for a counterexample that another port map might remove."""
     if wired.language != "verilog":
         raise InputError(_ONLY_OUR_VHDL)
     synthesis, wrapper = wired.synthesis(), wired.files[-1]
-    differences, first_text, machines = synthesis.differences, wrapper.read_bytes(), dict[bytes, Machine]()
+    read: dict[bytes, tuple[Synthesis, Machine]] = {}
+    first_text = wrapper.read_bytes()
 
-    def machine_of(wrapped: Wrapped) -> Machine:
+    def reading(wrapped: Wrapped) -> tuple[Synthesis, Machine]:
         """The wrapper is written again if a result of the port map has to wait for the latency."""
-        if (text := wrapper.read_bytes()) not in machines:
-            machines[text] = read_outside(synthesis if text == first_text else wrapped.synthesis())[0]
-        return machines[text]
+        if (text := wrapper.read_bytes()) not in read:
+            latest = synthesis if text == first_text else wrapped.synthesis()
+            read[text] = latest, read_outside(latest.text)[0]
+        return read[text]
 
     try:
-        adapted = adapt(wired, lambda wrapped: machine_of(wrapped).trace)
-        verdict, coverage = judged(machine_of(adapted), adapted.subject, wired.name)
+        adapted = adapt(wired, lambda wrapped: reading(wrapped)[1].trace)
+        verdict, coverage = judged(reading(adapted)[1], adapted.subject, wired.name)
     except InputError:
-        if not differences:
+        if not synthesis.differences:
             raise
-        verdict = _no_proof(Verdict(wired.subject.design.block, wired.name, "proof", []), differences)
+        verdict = _no_proof(Verdict(wired.subject.design.block, wired.name, "proof", []), synthesis.all_differences)
         return replace(verdict, notes=verdict.notes + wired.port_notes()), Coverage(), None
-    if differences:
-        verdict = _no_proof(verdict, differences)
-        return replace(verdict, notes=verdict.notes + adapted.notes), coverage, None
-    is_refuted = not verdict.passed and not verdict.bounded
-    verdict = _confirmed(verdict, adapted, machine_of(adapted), adapted.subject)
+    is_refuted = not verdict.passed and not verdict.bounded and not synthesis.differences
+    verdict = _confirmed(verdict, adapted, *reading(adapted), adapted.subject)
     return replace(verdict, notes=verdict.notes + adapted.notes), coverage, adapted if is_refuted else None
 
 
@@ -166,14 +165,27 @@ def _no_proof(verdict: Verdict, differences: list[Difference]) -> Verdict:
     return Verdict(verdict.block, verdict.top, "proof", [], mismatch, notes)
 
 
-def _confirmed(verdict: Verdict, wrapped: Wrapped, machine: Machine, subject: Subject) -> Verdict:
-    """A pass stands only if a simulator, where there is one, makes of the source what was proved."""
+def _confirmed(verdict: Verdict, wrapped: Wrapped, synthesis: Synthesis, machine: Machine, subject: Subject) -> Verdict:
+    """A pass stands only if every tool is shown logic that is proved, and a simulator makes of it what was proved."""
+    if synthesis.differences or (synthesis.variants and not verdict.passed and not verdict.bounded):
+        return _no_proof(verdict, synthesis.all_differences)
     if not verdict.passed:
         return verdict
-    mismatch, notes = second_opinion(wrapped, machine, subject)
+    notes = list(verdict.notes)
+    for variant in synthesis.variants:
+        try:
+            other = read_outside(variant.text)[0]
+            is_proved = judged(other, subject, verdict.top)[0].passed
+        except InputError:
+            is_proved = False
+        if not is_proved:
+            return _no_proof(verdict, variant.places)
+        notes.append(f"The other logic that some tools are shown at {variant.places[0].line} is proved too.")
+        machine = other if variant.is_simulated else machine
+    mismatch, opinion = second_opinion(wrapped, machine, subject)
     if mismatch:
-        return replace(verdict, checks=[], mismatch=mismatch, notes=notes)
-    return replace(verdict, notes=verdict.notes + notes)
+        return replace(verdict, checks=[], mismatch=mismatch, notes=[])
+    return replace(verdict, notes=list(dict.fromkeys(notes)) + opinion)
 
 
 def judged(machine: Machine, subject: Subject, top: str) -> tuple[Verdict, Coverage]:

@@ -8,7 +8,7 @@ from ...toolchain import ToolFailed, ToolMissing
 from ..block import Subject
 from ..blocks import BENCHES
 from ..outside.job import Record
-from ..outside.simulation import TWO_STATES, Simulation, Wrapped
+from ..outside.simulation import Simulation, Wrapped
 from ..results import NO_PROOF, Mismatch, shown
 from ..runner import Stalled
 from .machine import Machine
@@ -60,8 +60,8 @@ def second_opinion(wrapped: Wrapped, machine: Machine, subject: Subject) -> tupl
         if found := _disagreement(script, first, machine.trace(script), simulated):
             what = f"{NO_PROOF}, for the source in {name} (actual) differs from its netlist (expected) {found.what}"
             return Mismatch(what, found.inputs, found.expected, found.actual), []
-        agreed = f"In {name}, the source agreed with the netlist for {cycles} cycles."
-        return None, [agreed, TWO_STATES] if simulator == "verilator" else [agreed]
+        states = ", which has no X or Z" if simulator == "verilator" else ""
+        return None, [f"In {name}{states}, the source agreed with the netlist for {cycles} cycles."]
     if stalled := next((error for error in failures if isinstance(error, Stalled)), None):
         raise stalled
     cause = next((error for error in reversed(failures) if not isinstance(error, ToolMissing)), "no simulator is here")

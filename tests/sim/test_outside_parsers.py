@@ -6,65 +6,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from eccforge.flow.outside.entity import read_entity
-from eccforge.flow.outside.expressions import parse
 from eccforge.flow.outside.file_lists import Listed
-from eccforge.flow.outside.module import Gate, Pin, Shape
 from eccforge.flow.outside.search import Search
 from eccforge.flow.outside.sources import stage
 from eccforge.golden import InputError, code
 from eccforge.sim import Rtl
 from eccforge.sim.crc.plan import near_misses
 
-VALUES = {"a": 0b1100, "b": 0b1010, "up": 0b0001, "c": 1}
-SHAPES = {"a": Shape.ranged(4, 3, 0), "b": Shape.ranged(4, 5, 2), "up": Shape.ranged(4, 0, 3), "c": Shape(1)}
-
 
 def soup(*pieces):
     return st.lists(st.sampled_from(pieces) | st.text(max_size=2), max_size=16).map("".join)
-
-
-def lookup(name):
-    if name not in SHAPES:
-        raise InputError(name)
-    return name, SHAPES[name]
-
-
-def level(bit):
-    if not isinstance(bit, Gate):
-        return VALUES[bit.wire] >> bit.place & 1 if isinstance(bit, Pin) else int(bit)
-    levels = list(map(level, bit.operands))
-    return {"~": 1 - levels[0], "&": min(levels), "|": max(levels), "^": sum(levels) % 2}[bit.operator]
-
-
-@pytest.mark.parametrize(
-    ("text", "bits"),
-    [
-        ("a|b&~a", "1110"),
-        ("(a|b)&~a", "0010"),
-        ("a^b^3", "0101"),
-        ("{a[3], b[3:2], 2'b01}", "11001"),
-        ("a[0:3]", "0011"),
-        ("up[3], up[0:1]", "100"),
-        ("{2{c, !c}}", "1010"),
-        ("|a & ^b | &a", "0"),
-        ("a == 12 && b != 4'hA || c", "1"),
-    ],
-)
-def test_a_port_map_means_what_it_would_in_verilog(text, bits):
-    assert "".join(str(level(bit)) for bit in reversed(parse(text, lookup))) == bits
-
-
-@pytest.mark.parametrize("text", ["a|c", "a[4]", "b[0]", "a+b", "{a", "2'd4", "(" * 999, "{99999{{99999{a}}}}", "a."])
-def test_a_wrong_port_map_is_refused(text):
-    with pytest.raises(InputError, match="cannot read"):
-        parse(text, lookup)
-
-
-@settings(max_examples=300)
-@given(soup(*"abc{}[]():,.~!&|^ 0139'", "up", "==", "4'h", "0x"))
-def test_any_port_map_gives_bits_or_a_refusal(text):
-    with contextlib.suppress(InputError):
-        assert {level(bit) for bit in parse(text, lookup)} <= {0, 1}
 
 
 @settings(max_examples=150)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import pyslang
 from pyslang import ast
 
 Node = Any  # an expression, a statement or a symbol of slang's tree
@@ -39,6 +40,14 @@ def all_bits(variable: Node) -> int:
 
 def add(bits: Bits, variable: Node, mask: int) -> None:
     bits[variable] = bits.get(variable, 0) | mask
+
+
+def digits_of(value: Any) -> str:
+    """A constant as text that no other has. slang shortens a long number unless it is asked for the bits."""
+    inner = value.value if isinstance(value, pyslang.ConstantValue) else value
+    if isinstance(inner, list):
+        return ",".join(map(digits_of, inner))
+    return str(inner.toString(pyslang.LiteralBase.Binary, False) if isinstance(inner, pyslang.SVInt) else inner)
 
 
 def is_nonblocking(write: Access) -> bool:

@@ -10,7 +10,7 @@ leaves a doubt, a second walk unrolls the loops, since `p[i] = p[i-1] ^ d[i]` is
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -19,17 +19,20 @@ import pyslang
 from pyslang import ast
 
 from ..patterns import Pattern, cover_every_value
-from .accesses import KIND, Access, Bits, Call, Evaluator, Node, add, all_bits, is_automatic, is_nonblocking
-from .survey import JUMPS, LOOPS, STATEMENT, Process, Survey, is_local, loop_controls
+from .accesses import Access, Bits, Call, Evaluator, Node, add, all_bits, digits_of, is_automatic, is_nonblocking
+from .case_items import over_own_bits, patterns_of
+from .survey import JUMPS, LOOPS, STATEMENT, Process, Survey, Trigger, is_local, loop_controls, waits
 
 MAX_STEPS = 400_000  # statements in the walk of one process
+MAX_TURNS = 1 << 17  # of one loop
+_MAX_CALL_STEPS = 40_000
 _MAX_CALL_DEPTH = 64
-_WILDCARDS = {"Normal": "", "WildcardJustZ": "z", "WildcardXOrZ": "xz", "Inside": "xz"}
 
 
 class EndlessLoop(Exception):
-    def __init__(self, loop: Node) -> None:
+    def __init__(self, loop: Node, *, is_certain: bool) -> None:
         self.loop = loop
+        self.cause = "this loop never ends" if is_certain else f"this loop does not end in {MAX_TURNS:,} turns"
 
 
 class TooLong(Exception):
@@ -82,6 +85,7 @@ class _Walk:
         self._path: _Path | None = _Path()  # None after a jump
         self._landings: list[tuple[Callable[[Node], bool], list[_Path]]] = []
         self._steps = 0
+        self._most_steps = _MAX_CALL_STEPS if unrolls and process.trigger is Trigger.CALL else MAX_STEPS
         self.order = Order()
 
     def run(self) -> Order:
@@ -161,7 +165,7 @@ class _Walk:
 
     def _count(self) -> None:
         self._steps += 1
-        if self._steps > MAX_STEPS:
+        if self._steps > self._most_steps:
             raise TooLong
 
     def _automatic(self, variable: Node) -> None:
@@ -190,21 +194,20 @@ class _Walk:
 
     def _case(self, statement: Node) -> None:
         self._expression(statement.expr)
-        wildcards = _WILDCARDS[statement.condition.name]
         selector = self._evaluator.integer(statement.expr)
         branches, patterns = [], list[Pattern]()
         for item in statement.items:
             can_match = False
             for label in item.expressions:
                 self._expression(label)
-                found = _patterns(label, self._evaluator, wildcards)
+                found = patterns_of(label, statement, self._evaluator)
                 patterns += found or []
                 can_match |= found is None or selector is None or any(selector & p.cared == p.value for p in found)
             branches += [item.stmt] if can_match else []
             if selector is not None and any(selector & each.cared == each.value for each in patterns):
                 break
         else:
-            if not cover_every_value(_within(statement.expr, patterns)):
+            if not cover_every_value(over_own_bits(statement.expr, patterns)):
                 branches.append(statement.defaultCase)
         self._either([partial(self._statement, branch) for branch in branches])
 
@@ -242,7 +245,7 @@ class _Walk:
         test = loop.stopExpr if loop.kind == STATEMENT.ForLoop else getattr(loop, "cond", None)
         if loop.kind == STATEMENT.DoWhileLoop:
             yield
-        seen: set[tuple[str, ...]] = set()
+        seen: set[frozenset[tuple[Node, str]]] = set()
         while self._path:
             self._count()
             if test is not None:
@@ -250,9 +253,11 @@ class _Walk:
             goes_on = None if test is None else evaluator.truth(test)
             if goes_on is False:
                 return
-            constants = tuple(str(value) for value in evaluator.known.values())
-            if goes_on and constants in seen and not self._orders.can_leave(loop):
-                raise EndlessLoop(loop)
+            constants = frozenset((variable, digits_of(value)) for variable, value in evaluator.known.items())
+            # An initial block may well fill a memory of a million words, but no logic has so many turns.
+            is_too_long = len(seen) > MAX_TURNS and self._process.trigger is not Trigger.INITIAL
+            if goes_on and (constants in seen or is_too_long) and not self._orders.can_leave(loop):
+                raise EndlessLoop(loop, is_certain=constants in seen)
             if goes_on is None or constants in seen:
                 body = partial(self._statement, loop.body)
                 turn = partial(self._until, lambda jump: jump.kind == STATEMENT.Continue, body)
@@ -363,18 +368,31 @@ class Orders:
         return order if exactly or not (order.first_stale_read or order.remembered) else self.of(process, exactly=True)
 
     def of_call(self, function: Process, arguments: Callable[[], dict[Node, Any]]) -> Order:
-        if (function, None) not in self._calls:
-            self._calls[function, None] = Order()  # what a recursive call sees
-            self._calls[function, None] = self._of_function(function, False, {})
-        if not (order := self._calls[function, None]).remembered or self._depth > _MAX_CALL_DEPTH:
-            return order
-        values = arguments()
-        key = function, tuple(map(str, values.values()))
-        if key not in self._calls:
+        """Each walk is made only if the one before leaves a doubt: quick, unrolled, and with the call's constants."""
+        order = self._once(function, None, {})
+        if order.remembered:
+            order = self._once(function, (), {})
+        if order.remembered and self._depth < _MAX_CALL_DEPTH:
+            values = arguments()
+            order = self._once(function, tuple(map(digits_of, values.values())), {n: v for n, v in values.items() if v})
+        return order
+
+    def _once(self, function: Process, key: tuple[str, ...] | None, arguments: dict[Node, Any]) -> Order:
+        if (function, key) not in self._calls:
+            self._calls[function, key] = Order()  # what a recursive call sees
             self._depth += 1
-            self._calls[key] = self._of_function(function, True, {name: v for name, v in values.items() if v})
-            self._depth -= 1
-        return self._calls[key]
+            try:
+                self._calls[function, key] = self._of_function(function, key is not None, arguments)
+            except TooLong:
+                if key is None:
+                    raise
+                # The netlist has an x for what any other variable held before, so only its line is lost.
+                quick = self._calls[function, None]
+                kept = {name: read for name, read in quick.remembered.items() if not _starts_as_x(name)}
+                self._calls[function, key] = replace(quick, remembered=kept)
+            finally:
+                self._depth -= 1
+        return self._calls[function, key]
 
     def _of_function(self, function: Process, unrolls: bool, arguments: dict[Node, Any]) -> Order:
         order = _Walk(self, function, unrolls, arguments).run()
@@ -410,8 +428,8 @@ class Orders:
     def can_leave(self, loop: Node) -> bool:
         """Whether the body has a jump, or lets time pass."""
         found: list[Node] = []
-        loop.body.visit(lookup_table=dict.fromkeys((*JUMPS, STATEMENT.Timed, STATEMENT.Wait), found.append))
-        return any(each.kind != STATEMENT.Continue for each in found)
+        loop.body.visit(lookup_table=dict.fromkeys(JUMPS, found.append))
+        return any(each.kind != STATEMENT.Continue for each in found) or waits(loop.body)
 
     def is_counted(self, loop: Node) -> bool:
         """Whether the body has no say in how often it runs."""
@@ -421,31 +439,9 @@ class Orders:
         return not deciding & self.written_in(loop.body) and not self.can_leave(loop)
 
 
+def _starts_as_x(variable: Node) -> bool:
+    return bool(variable.type.isFourState and variable.initializer is None)
+
+
 def _disables(block: Node, jump: Node) -> bool:
     return bool(jump.kind == STATEMENT.Disable and block is not None and jump.target.symbol is block)
-
-
-def _patterns(label: Node, evaluator: Evaluator, wildcards: str) -> list[Pattern] | None:
-    """What a case item matches; None if it is not constant."""
-    if label.kind == KIND.ValueRange:
-        low, high = evaluator.integer(label.left), evaluator.integer(label.right)
-        if low is None or high is None or high - low > 1 << 12:
-            return None
-        cared = (1 << label.left.type.bitWidth) - 1
-        return [Pattern(cared, value & cared) for value in range(low, high + 1)]
-    if not label.type.isIntegral or (value := evaluator.value(label)) is None:
-        return None
-    digits = [str(value.value[place]) for place in range(value.value.bitWidth)]
-    if any(digit not in "01" + wildcards for digit in digits):
-        return []
-    cared = sum(1 << place for place, digit in enumerate(digits) if digit in "01")
-    return [Pattern(cared, sum(1 << place for place, digit in enumerate(digits) if digit == "1"))]
-
-
-def _within(selector: Node, patterns: list[Pattern]) -> list[Pattern]:
-    """The patterns over the selector's own bits. Verilog widens it to the widest item, with zeros."""
-    while selector.kind == KIND.Conversion and selector.isImplicit:
-        selector = selector.operand
-    own = (1 << selector.type.bitWidth) - 1
-    possible = [each for each in patterns if selector.type.isSigned or not each.value & ~own]
-    return [Pattern(each.cared & own, each.value & own) for each in possible]

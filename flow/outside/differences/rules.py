@@ -6,17 +6,15 @@ that may be anything, so that a proof fails only if one can reach a result.
 
 from collections.abc import Iterator
 
-import pyslang
 from pyslang import ast
 
 from .accesses import KIND, Access, Bits, Evaluator, Node, add, all_bits, is_automatic, nodes_of, variable_of
 from .order import MAX_STEPS, Order, Orders, TooLong
-from .survey import STATEMENT, Assignment, Process, Survey, Trigger, is_local
+from .survey import Assignment, Process, Survey, Trigger, is_local
+from .x_tests import TestsForX
 
 _COMBINATIONAL = (Trigger.CONTINUOUS, Trigger.STAR, Trigger.COMB, Trigger.LIST, Trigger.CALL)
 _AT_THE_START = (Trigger.INITIAL, Trigger.DECLARATION)
-_CASE_EQUALITY = (ast.BinaryOperator.CaseEquality, ast.BinaryOperator.CaseInequality)
-_NOT_WILD = {"Normal": "xz", "WildcardJustZ": "x"}  # the digits of an item that match only themselves
 
 
 Finding = tuple[Node, str]  # a location in the source, and the cause
@@ -44,13 +42,13 @@ class Rules:
         needed = list(self._survey.needed_assignments())
         for assignment in needed:
             if assignment.hazard:
-                yield (assignment.location, f"{assignment.target.name} {assignment.hazard}")
+                yield assignment.location, f"{assignment.target.name} {assignment.hazard}"
             elif assignment.process.trigger in _AT_THE_START:
                 yield from self._start_value(assignment)
         for process in dict.fromkeys(assignment.process for assignment in needed):
             if process in self._too_long and process.trigger not in _AT_THE_START:
                 cause = f"its loops run for more than {MAX_STEPS:,} steps, so the order of its reads is not known"
-                yield (process.symbol.location, cause)
+                yield process.symbol.location, cause
             if process not in self._orders:
                 continue
             yield from self._remembered(process)
@@ -60,7 +58,8 @@ class Rules:
             elif _is_combinational(process):
                 yield from self._stale_reads(process)
                 yield from self._sensitivity(process)
-        yield from self._tests_for_x(needed)
+        for operand in TestsForX(self._survey, self._orders).doubtful_operands(needed):
+            yield operand.sourceRange.start, "this tests for an x or a z, which only a simulator has"
 
     def as_nonblocking(self) -> Iterator[Node]:
         """Each `=` to a variable that its block also assigns with `<=`, where `<=` would do just the same."""
@@ -91,12 +90,12 @@ class Rules:
             )
             if source in survey.inputs or (is_driven and is_read_early):
                 cause = f"{name} takes its value from {source.name} only once, at the start; for logic, use assign"
-                yield (assignment.location, cause)
+                yield assignment.location, cause
                 return
         for other in survey.writers[assignment.target]:
             are_blocks = other.process.trigger is own.trigger is Trigger.INITIAL
             if are_blocks and other.process is not own and other.bits & assignment.bits and self._is_state(other):
-                yield (assignment.location, f"two initial blocks set {name}, in an order that is not defined")
+                yield assignment.location, f"two initial blocks set {name}, in an order that is not defined"
                 return
 
     def _is_state(self, assignment: Assignment) -> bool:
@@ -112,7 +111,7 @@ class Rules:
         for variable, read in self._orders[process].remembered.items():
             if variable in self._survey.needed:
                 cause = f"{variable.name} is read before it is assigned, and a simulator keeps it from the call before"
-                yield (read.sourceRange.start, cause)
+                yield read.sourceRange.start, cause
 
     def _stale_reads(self, process: Process) -> Iterator[Finding]:
         order = self._orders[process]
@@ -124,7 +123,7 @@ class Rules:
         for variable, read in stale.items():
             if variable in self._survey.needed:
                 cause = f"{variable.name} is read before its block assigns it, so a simulator takes its last value"
-                yield (read.sourceRange.start, cause)
+                yield read.sourceRange.start, cause
 
     def _sensitivity(self, process: Process) -> Iterator[Finding]:
         """A simulator runs combinational logic only when something in its list changes."""
@@ -136,9 +135,17 @@ class Rules:
                 if process.trigger is not Trigger.LIST:
                     cause = "is read inside a function but is no argument of it"
                 location = order.first_read[variable].sourceRange.start
-                yield (location, f"{variable.name} {cause}, so a simulator misses its changes")
-        if process.trigger is Trigger.STAR and not _named_in(process.body) - order.written.keys():
-            yield (process.symbol.location, "this always @* reads no signal, so a simulator never runs it")
+                yield location, f"{variable.name} {cause}, so a simulator misses its changes"
+        if process.trigger in (Trigger.STAR, Trigger.LIST):
+            waking = listed.keys() if process.trigger is Trigger.LIST else _named_in(process.body)
+            if not any(self._can_wake(variable) for variable in waking - order.written.keys()):
+                yield process.symbol.location, "nothing that this block waits for changes, so a simulator never runs it"
+
+    def _can_wake(self, variable: Node) -> bool:
+        """A value in a declaration is there before any block begins to wait."""
+        writers = self._survey.writers.get(variable, ())
+        is_net = variable.kind == ast.SymbolKind.Net
+        return is_net or self._changes(variable) or any(each.process.trigger is Trigger.INITIAL for each in writers)
 
     def _listed(self, process: Process) -> Bits:
         listed: Bits = {}
@@ -173,7 +180,7 @@ class Rules:
                         races = is_same_edge and (variable is not read or bool(write.bits & bits))
                     if races and not any(is_local(variable, function) for function in writer.calls):
                         cause = f"{variable.name} is assigned with = and read at the same clock edge, which is a race"
-                        yield (write.location, f"{cause}; use <=")
+                        yield write.location, f"{cause}; use <="
 
     def _late_clock(self, process: Process) -> Iterator[Finding]:
         """A clock that comes late in simulation takes the data of the same edge."""
@@ -182,57 +189,7 @@ class Rules:
         for variable in self._survey.cone(clocks - self._orders[process].inputs.keys(), _is_combinational):
             for write in self._survey.writers.get(variable, ()):
                 if _is_combinational(write.process) and (write.is_nonblocking or write.is_delayed):
-                    yield (write.location, f"the clock {variable.name} is delayed, in simulation alone")
-
-    def _tests_for_x(self, needed: list[Assignment]) -> Iterator[Finding]:
-        """Hardware has no x, so such a test never holds. That is so in simulation only if its operand is never x."""
-        conditions = {id(each): each for assignment in needed for each in assignment.conditions}.values()
-        roots = [each.expression for each in needed if each.expression is not None]
-        roots += [expression for condition in conditions for expression in condition.expressions]
-        tested = []
-        for node in (node for root in dict.fromkeys(roots) for node in nodes_of(root)):
-            if node.kind == KIND.BinaryOp and node.op in _CASE_EQUALITY:
-                sides = ((node.left, node.right), (node.right, node.left))
-                tested += [operand for operand, other in sides if self._has_digit(other, "xz")]
-            elif node.kind == KIND.Call and node.isSystemCall and node.subroutineName == "$isunknown":
-                tested += node.arguments
-        for condition in conditions:
-            if condition.statement.kind == STATEMENT.Case and condition.expressions:
-                selector, *labels = condition.expressions
-                digits = _NOT_WILD.get(condition.statement.condition.name, "")
-                tested += [selector] if any(self._has_digit(label, digits) for label in labels) else []
-        for operand in tested:
-            if self._may_be_x(operand):
-                yield (operand.sourceRange.start, "this tests for an x or a z, which only a simulator has")
-
-    def _has_digit(self, expression: Node, digits: str) -> bool:
-        """Whether some constant in the expression has one of the digits."""
-        values = (self._evaluator.value(node) for node in nodes_of(expression) if node.type.isIntegral)
-        unknown = (value.value for value in values if value is not None and value.hasUnknown())
-        return any(set(digits) & set(each.toString(pyslang.LiteralBase.Binary, False)) for each in unknown)
-
-    def _may_be_x(self, expression: Node) -> bool:
-        """False only for plain wiring and logic from the inputs."""
-        survey, expressions = self._survey, [expression]
-        accesses = self._evaluator.accesses(expression)
-        for variable in survey.cone(access.variable for access in accesses if isinstance(access, Access)):
-            driven = 0
-            for write in survey.writers.get(variable, ()):
-                order = self._orders.get(write.process)
-                if write.process.trigger in (Trigger.STAR, Trigger.COMB, Trigger.LIST) and order:
-                    driven |= order.assigned.get(variable, 0)
-                elif write.process.trigger in (Trigger.CONTINUOUS, Trigger.DECLARATION):
-                    driven |= write.bits
-                expressions += [write.expression] if write.expression is not None else []
-            if variable not in survey.inputs and driven != all_bits(variable):
-                return True
-        return any(self._has_digit(each, "xz") or self._can_give_x(each) for each in expressions)
-
-    def _can_give_x(self, expression: Node) -> bool:
-        accesses = self._evaluator.accesses(expression)
-        dividing = (ast.BinaryOperator.Divide, ast.BinaryOperator.Mod)
-        divides = any(node.kind == KIND.BinaryOp and node.op in dividing for node in nodes_of(expression))
-        return divides or any(not isinstance(access, Access) or not access.exact for access in accesses)
+                    yield write.location, f"the clock {variable.name} is delayed, in simulation alone"
 
 
 def _is_plain(event: Node) -> bool:

@@ -38,6 +38,8 @@ LOOPS = (
 )
 JUMPS = (STATEMENT.Return, STATEMENT.Break, STATEMENT.Continue, STATEMENT.Disable)
 _ASSERTIONS = (STATEMENT.ImmediateAssertion, STATEMENT.ConcurrentAssertion)
+_SIDE_EFFECT = "is assigned by a function that is called outside any block, which synthesis leaves out"
+_WAITS = "is assigned in a block with a delay or a wait, which synthesis leaves out"
 
 
 class Trigger(enum.Enum):
@@ -221,9 +223,11 @@ class Survey:
             trigger, events, body = _event_control(body)
         process = self._new(trigger, block, body)
         process.events = events
-        place = _Place(
-            process, hazard="is assigned in an `always` block that has no event list" * (trigger is Trigger.OTHER)
-        )
+        place = _Place(process)
+        if trigger is Trigger.OTHER:
+            place = _Place(process, hazard="is assigned in an `always` block that has no event list")
+        elif trigger is not Trigger.INITIAL and waits(body):  # it misses the events that come meanwhile
+            place = _Place(process, hazard=_WAITS)
         if events:
             expressions = [part for event in events for part in (event.expr, event.iffCondition) if part is not None]
             place = self._inside(place, f"@{[event.edge.name for event in events]}", expressions, block.body)
@@ -255,16 +259,17 @@ class Survey:
         read = frozenset(sources)
         for write in writes:
             timing = write.node.timingControl if write.node.kind == KIND.Assignment else None
-            waits = timing is not None and (timing.kind != _TIMING.Delay or not is_nonblocking(write))
+            is_late = timing is not None and (timing.kind != _TIMING.Delay or not is_nonblocking(write))
             assignment = Assignment(
                 process, *write[:2], write.node.sourceRange.start, write.node, read, place.conditions
             )
             assignment.is_nonblocking, assignment.is_delayed = is_nonblocking(write), timing is not None
-            assignment.hazard = place.hazard or _WAITS * waits
+            assignment.hazard = place.hazard or _WAITS * is_late
             process.assignments.append(assignment)
         for inner, call in side_effects:
             outer = replace(inner, process=process, expression=call, sources=read | inner.inputs)
-            process.assignments.append(replace(outer, conditions=place.conditions, hazard=place.hazard or inner.hazard))
+            hazard = place.hazard or inner.hazard or _SIDE_EFFECT * (process.body is None)
+            process.assignments.append(replace(outer, conditions=place.conditions, hazard=hazard))
         return read
 
     def _inside(self, place: _Place, label: str, expressions: Iterable[Node], statement: Node) -> _Place:
@@ -279,7 +284,7 @@ class Survey:
         if kind == STATEMENT.List:
             for each in statement.list:
                 self._statement(each, place)
-                if _waits(each):
+                if place.process.trigger is Trigger.INITIAL and waits(each):
                     place = place._replace(hazard=place.hazard or _WAITS)
         elif kind == STATEMENT.Block:
             is_fork = statement.blockKind != ast.StatementBlockKind.Sequential
@@ -328,16 +333,23 @@ class Survey:
             first += size
 
 
-_WAITS = "is assigned after a delay or a wait, which synthesis leaves out"
-
-
-def _waits(statement: Node) -> bool:
+def waits(statement: Node, callers: tuple[Node, ...] = ()) -> bool:
     """Whether time can pass while the statement runs."""
     nodes: list[Node] = []
-    statement.visit(lookup_table=dict.fromkeys((STATEMENT.Timed, STATEMENT.Wait, KIND.Assignment), nodes.append))
-    return any(
-        node.kind != KIND.Assignment or (node.timingControl is not None and not node.isNonBlocking) for node in nodes
-    )
+    kinds = (STATEMENT.Timed, STATEMENT.Wait, KIND.Assignment, KIND.Call)
+    statement.visit(lookup_table=dict.fromkeys(kinds, nodes.append))
+    for node in nodes:
+        if node.kind == KIND.Assignment:
+            passes_time = node.timingControl is not None and not node.isNonBlocking
+        elif node.kind == KIND.Call:
+            is_task = not node.isSystemCall and node.subroutineKind == ast.SubroutineKind.Task
+            is_new = is_task and node.subroutine not in callers
+            passes_time = is_new and waits(node.subroutine.body, (*callers, node.subroutine))
+        else:
+            passes_time = True
+        if passes_time:
+            return True
+    return False
 
 
 def _event_control(body: Node) -> tuple[Trigger, list[Node], Node]:

@@ -10,10 +10,9 @@ from collections.abc import Iterator
 from difflib import SequenceMatcher
 from itertools import zip_longest
 
-import pyslang
 from pyslang import ast
 
-from .accesses import KIND, Node, nodes_of
+from .accesses import KIND, Node, digits_of, nodes_of
 from .survey import STATEMENT, Assignment, Condition, Survey, Trigger
 
 _AT_THE_START = (Trigger.INITIAL, Trigger.DECLARATION)
@@ -32,19 +31,11 @@ def _shape(kind: Node) -> tuple[object, ...]:
     return kind.selectableWidth, kind.isSigned, kind.isFourState, span
 
 
-def _value(value: Node) -> str:
-    """slang shortens the text of a long number, unless it is asked for the digits."""
-    inner = value.value if isinstance(value, pyslang.ConstantValue) else value
-    if isinstance(inner, list):
-        return ",".join(map(_value, inner))
-    return str(inner.toString(pyslang.LiteralBase.Binary, True) if isinstance(inner, pyslang.SVInt) else inner)
-
-
 def _detail(node: Node) -> object:
     if node.kind in _NAMED:
-        return _value(node.symbol.value) if node.symbol.kind in _CONSTANTS else _path(node.symbol)
+        return digits_of(node.symbol.value) if node.symbol.kind in _CONSTANTS else _path(node.symbol)
     if node.kind in _LITERALS:
-        return _value(node.value)
+        return digits_of(node.value)
     if node.kind in (KIND.UnaryOp, KIND.BinaryOp, KIND.Assignment):
         return node.op
     if node.kind == KIND.Call:
@@ -101,6 +92,7 @@ def differing(built: Survey, other: Survey) -> Iterator[tuple[Assignment | None,
         for each in process.assignments
         if process.trigger in _AT_THE_START and not each.hazard and _path(each.target) not in started
     }
+    covered = {each for each in covered if each.target.type.isFourState}  # any other starts at 0 for synthesis
     needed = other.cone(other.outputs, skipping=covered)
     theirs = [each for each in other.needed_assignments() if each.target in needed and each not in covered]
     fingerprints = _Fingerprints()

@@ -39,7 +39,7 @@ def read_as_ours(folder, text):
 def read_as_anybodys(folder, text):
     (file := folder / "top.v").write_text(text, "utf-8")
     sources = stage(Rtl(file, "top"), folder)
-    return reading.read_outside(Synthesis(sources, sources.files, "top"))[0]
+    return reading.read_outside(Synthesis(sources, sources.files, "top").text)[0]
 
 
 @pytest.mark.parametrize("read", [read_as_ours, read_as_anybodys])

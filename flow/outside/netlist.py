@@ -1,0 +1,56 @@
+"""Have Yosys's slang front end make the netlist of somebody's text."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...golden import InputError
+from ...golden.errors import note
+from ...toolchain import ToolFailed
+from ...toolchain.fpga import Tools
+from ...toolchain.process import READING_SECONDS, run
+from .parsing import MAX_CONSTANT_STEPS
+from .promises import Promise
+from .sources import Sources
+
+# Arrays stay plain registers, so that an index out of range gives an x, as it does in simulation. Processes stay as
+# they are too, since a proof needs to see what each `case` promises. The pragmas have been dealt with already.
+_READ = (
+    "read_slang -j 1 --no-proc --no-implicit-memories --no-default-translate-off-format --no-synthesis-define"
+    " --single-unit -I . --compat vcs --ignore-assertions --ignore-timing --timescale 1ns/1ps --unroll-limit 1000000"
+    f" --max-constexpr-steps {MAX_CONSTANT_STEPS} -Wno-misplaced-trailing-separator"
+)
+
+
+@dataclass(frozen=True)
+class Text:
+    """A copy of the sources that is ready for Yosys. `files` are relative to `folder`."""
+
+    sources: Sources
+    folder: Path
+    files: Sequence[Path]
+    top: str
+    macros: Sequence[str]
+    promises: Mapping[str, Promise]
+
+    def line_of(self, source: str) -> str:
+        """From Yosys's `source1/decoder.v:12.5-12.9` to `decoder.v:12`; empty if it names no place."""
+        found = re.match(r"([^:]+):(\d+)", source)
+        return f"{self.sources.name_of(found[1])}:{found[2]}" if found else ""
+
+    def netlist(self) -> str:
+        """As RTLIL."""
+        options = [f"-D {macro}" for macro in self.macros] + ["-U __slang__"] * ("SYNTHESIS" not in self.macros)
+        arguments = " ".join([*options, "--top", self.top, *(file.as_posix() for file in self.files)])
+        (self.folder / "read.ys").write_text(f"{_READ} {arguments}\nwrite_rtlil netlist.il\n", "utf-8")
+        try:
+            run(Tools("yowasp", note).command("yosys", ["read.ys"], self.folder)._replace(seconds=READING_SECONDS))
+        except ToolFailed as error:
+            if "ERROR" not in error.log:  # so the fault is not in the text
+                raise
+            cause = self.sources.cause(str(error).removeprefix("yosys failed: "))
+            if "!unrolling" in error.log:
+                cause = "A loop does not end within 1,000,000 turns. Synthesis needs a constant limit for each loop."
+            raise InputError(f"cannot read the Verilog. {cause}") from None
+        return (self.folder / "netlist.il").read_text("utf-8", errors="replace")

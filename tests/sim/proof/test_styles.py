@@ -1,0 +1,54 @@
+"""No module that is wrong in a simulator or in synthesis is proved, and each that is right in both is."""
+
+import pytest
+from rtl_styles import FORMS, RIGHT, WRONG, outcome
+
+from eccforge.golden import InputError
+from eccforge.sim.proof import proving
+from eccforge.toolchain import ToolMissing, simulators
+from support import needs
+
+# Synthesis builds this one rightly, and only a simulator's X shows that anything is amiss.
+ONLY_A_SIMULATOR_SEES = "a register that cancels itself"
+
+
+def forms(styles):
+    """Each style in one of the forms, in turn. Every sixth is a quick test."""
+    return [
+        pytest.param(name, *FORMS[index % len(FORMS)], marks=[pytest.mark.slow] * bool(index % 6), id=name)
+        for index, name in enumerate(name for name in styles if name != ONLY_A_SIMULATOR_SEES)
+    ]
+
+
+@pytest.mark.parametrize(("name", "suffix", "with_parameter"), forms(WRONG))
+def test_a_wrong_module_is_not_proved_even_with_no_simulator(name, suffix, with_parameter, tmp_path, monkeypatch):
+    monkeypatch.setattr(proving, "second_opinion", lambda *_: (None, []))
+    found = outcome(WRONG[name], tmp_path, suffix, with_parameter)
+    if isinstance(found, InputError):
+        assert f"dut{suffix}:3: this loop never ends" in str(found)
+    else:
+        assert found.mismatch and not found.bounded, found
+        assert found.mismatch.expected != found.mismatch.actual or f"dut{suffix}:" in found.mismatch.what
+
+
+@pytest.mark.parametrize(("name", "suffix", "with_parameter"), forms(RIGHT))
+def test_a_right_module_is_proved(name, suffix, with_parameter, tmp_path):
+    found = outcome(RIGHT[name], tmp_path, suffix, with_parameter)
+    assert not isinstance(found, InputError) and found.passed and not found.partial, found
+    assert any("the source agreed with the netlist" in note for note in found.notes), found
+
+
+def test_the_second_opinion_sees_what_the_netlist_hides(tmp_path):
+    needs("iverilog", "iverilog")
+    found = outcome(WRONG[ONLY_A_SIMULATOR_SEES], tmp_path, ".v", False)
+    assert "the source in Icarus" in found.mismatch.what and found.mismatch.actual == {"codeword": "x"}
+    assert not found.checks
+
+
+def test_a_proof_with_no_simulator_says_so(tmp_path, monkeypatch):
+    def missing(*_, **__):
+        raise ToolMissing("not installed")
+
+    monkeypatch.setattr(simulators, "choose", missing)
+    found = outcome(RIGHT["a task with an output"], tmp_path, ".v", False)
+    assert found.passed and "The source was not simulated beside the netlist: no simulator is here" in found.notes
