@@ -163,6 +163,11 @@ STYLES = {
     "Python tuples": lambda r, n: f"{n}_MATRIX: tuple = (\n" + each(r, "    ({}),  # row {i}", ", ") + "\n)",
     "Python strings": lambda r, n: f"{n} = {r}",
     "Python strings with spaces": lambda r, n: f"{n} = {each(r).splitlines()}",
+    "Python rows with labels": lambda r, n: f"{n} = [" + each(r, '["r{i}", {}]', ", ", ", ") + "]",
+    "Python rows with a header": lambda r, n: (
+        f"{n} = [[{heads(r, repr('c{}'))}],\n" + each(r, "[{}]", ", ", ",\n") + "]"
+    ),
+    "MATLAB cells with labels": lambda r, n: f"{n} = {{" + each(r, "'r{i}' {}", joint="; ") + "};",
     "Python numbers": lambda r, n: f"{n} = [{each(r, '0b{}', '', ', ')}]",
     "Python text": lambda r, n: f'{n} = """\n{each(r)}\n"""',
     "rows with no outer brackets": lambda r, n: each(r, "[{}],", ", "),

@@ -33,6 +33,10 @@ HARMLESS = {
         "def weight(M):\n    return sum(M[0])\nprint(weight(G))",
         "# G.reverse()",
         "if __name__ == '__main__':\n    print(f'G = {G}')",
+        "print(f'{G=} {G[0]!r:>20} {sum(G[0]) % 2:d}')",
+        "def add(out):\n    for row in G: out = [a ^ b for a, b in zip(out, row)]\n    return out",
+        "spare = copy.deepcopy(G)\nspare[0][0] = 0",
+        "heaviest = max(G, key=sum)",
     ],
     "G = np.array(LISTS)": [
         "c = m @ G % 2\nc[2] ^= 1",
@@ -47,6 +51,8 @@ HARMLESS = {
         "GF2 = galois.GF(2)\nG = GF2(G)\nH = G.null_space()",
         "code = komm.BlockCode(generator_matrix=G)\nprint(code.minimum_distance())",
         "plt.imshow(G)\nplt.show()",
+        "spare = G.copy()\nspare[0] = 0",
+        "np.savez('code.npz', G=G)\nprint(*G)",
     ],
     "G = ROWS;": [
         "[k, n] = size(G);\nH = gen2par(G);",
@@ -55,11 +61,16 @@ HARMLESS = {
         "P = G(:, 5:7);\nH = [P' eye(3)];\nmod(G * H', 2)",
         "code = encode(msg, 7, 4, 'linear/binary', G);",
         "fprintf('d = %d\\n', gfweight(G));  % G(1, 1) = 0",
+        "T = G;\nT(1, :) = 0;",
+        "if ~isempty(G) && G(1, 1) ~= 0, disp(G.' * m'), end",
+        'c = mod.(m\' * G, 2)\nprintln("$(size(G))")',
+        'Is G systematic? Use "G" (or G^T). Then c = mG, and |G| = 4.',
         "G = logical(G);\nsave('g.mat', 'G');",
         "It has the form G = [I | P], and G H^T = 0.\nThe rows of G are independent.",
     ],
     "G = matrix(GF(2), LISTS)": [
         "C = LinearCode(G)\nprint(C.minimum_distance())\nH = C.parity_check_matrix()",
+        "c = m * G\nc[2] += 1",
         "G.rank()\nG.echelon_form()\nshow(G)",
         "v = vector(GF(2), [1, 0, 1, 1])\nv * G",
     ],
@@ -72,7 +83,11 @@ HARMLESS = {
         "    for (int i = 0; i < 4; i++) c[j] ^= m[i] & G[i][j];\n  }\n}",
         'int main(void) { printf("%d", G[0][1]); H[0][1] = G[1][4]; if (G[2][2]) n++; return 0; }',
     ],
+    "int G[4][7] = BRACES;": ['void put(int m[4][7])\n{\n  printf("%d", m[0][0]);\n}\nint main(void) { put(G); }'],
+    "class A {\n  static final int[][] G = BRACES;": ["  int f(int i) { return G[i][0]; }\n}"],
     "M = LISTS": ["G = np.array(M)\nprint(G)", "print(M)"],
+    "A = ROWS;": ["c = mod(m * A, 2);", "[k, n] = size(A);\ndlmwrite('G.txt', A);"],
+    "g = BRACES;": ["Total /@ g", "Mod[#.g, 2] & /@ Tuples[{0, 1}, 4]"],
 }
 CHANGING = {
     "G = LISTS": [
@@ -86,12 +101,24 @@ CHANGING = {
         *("for row in G[1:]: row[n // 2] = 1", "def cut(M): M.pop()\rcut(G)", "(G := G[1:])", "G: list = G[1:]"),
         *("import other as G", "(lambda m: m.pop())(G)", "if len(G) % size: G.pop()", "x = 8 // 2; G.pop()"),
         *("def cut(M=G): M.pop()", "max(G).reverse()", "return G[::-1]", "/* patch */ G[0][0] = 0;", "G =\n  other"),
+        *('print(f"{G.pop()}")', "print(rf'{x:{G.pop()}}')", 'f"{d["a"] + G.pop()}"', 's = "%s" % G.pop()'),
+        *(
+            "x = G * 1; x[0][0] = 0",
+            "x = 2 * [G]; x[0].pop()",
+            "x = G.copy(); x[0][0] = 0",
+            "x = []; x += G; x[0].pop()",
+        ),
+        *("x = sum([G], []); x[0][0] = 0", "(a, b, c, d) = G; a[0] = 0", "for a, b in combinations(G, 2): a[0] = 1"),
+        *("sorted(G, key=list.reverse)", "max(G, key=lambda r: r.pop())", "[r.pop() for i, r in enumerate(G)]"),
+        *("def get(): return G\rget()[0][0] = 0", "show = random.shuffle; show(G)", "x = n % G.pop()", "shuffle G"),
     ],
     "G = np.array(LISTS)": [
         *("G = G.T", "G = np.fliplr(G)", "G[:, [0, 6]] = G[:, [6, 0]]", "G.resize(2, 14)", "G.shape = (2, 14)"),
         *("np.random.shuffle(G)", "np.fill_diagonal(G, 0)", "np.mod(G + 1, 2, out=G)", "G.T[0] = 1", "G ^= 1"),
         *("G = (G % 2).T", "G = 1 - G", "G = S @ G % 2", "P = G[:, 4:]; P[0] = 0", "G[G == 0] = 1", "G //= 2"),
         *("G.flat[3] = 1", "np.asarray(G)[0, 0] = 0", "G = G.reshape(7, 4)", "G = G % 2 ^ 1", "G = G // 2"),
+        *("np.dot(S, G, G)", "S.dot(G, G)", "np.mod(X, 2, G)", "X.sum(0, None, G)", "np.dot(*pair, G)"),
+        *("np.matmul(S, X, out=(G,))", "np.bitwise_xor(G[0], G[1], G[0])", "G = (G | P)", "T = G; T ^= 1"),
         "G[:2] = [[1, 1, 0, 0, 0, 1, 1], [0, 1, 0, 0, 1, 0, 1]]",
     ],
     "G = ROWS;": [
@@ -99,7 +126,8 @@ CHANGING = {
         *("G(end + 1, :) = ones(1, 7);", "[G, p] = rref(G);", "for i = 1:4, G(i, 1) = 1; end", "load other.mat"),
         *("G = [G; 1 1 1 1 1 1 1];", "G = circshift(G, 1, 2);", "eval('G(1) = 0');", "G .= 0", "reverse!(G, dims=2)"),
         *("if extend, G(:, 8) = 1; end", "G(2, 3)++;", "G = G(:, [7 1:6]);", "G = [G G];", "G = mod(G, 1);"),
-        *("G = [G; c];", "G = vertcat(G, vec);", "G = mod(2, G);"),
+        *("G = [G; c];", "G = vertcat(G, vec);", "G = mod(2, G);", 'println("$(reverse!(G))")'),
+        *("T = G; T[1, 1] = 0", "T = G; T = fliplr(T); G = T"),
     ],
     "G = matrix(GF(2), LISTS)": [
         *("G.echelonize()", "G.add_multiple_of_row(0, 1, 1)", "G = G.augment(v)", "sage: G.swap_rows(0, 1)"),
@@ -112,10 +140,21 @@ CHANGING = {
     "int G[4][7] = BRACES;": [
         *("void f(void) { G[0][0] = 0; }", "void f(void) { memset(G, 0, 7); }", "void f(void) { ++G[0][1]; }"),
         *("void f(void) { int *p = &G[0][0]; *p = 0; }", "void f(void) { swap(G[0][0], G[0][1]); }"),
-        "void f(void) { for (auto &row : G) row[0] = 1; }",
+        *("void f(void) { for (auto &row : G) row[0] = 1; }", "void f(void) { if (shuffle(G)) n = 1; }"),
+        "void flip(int *row) { row[0] ^= 1; }\rint main(void) { flip(G[2]); }",
     ],
     "G: matrix([1,0,0,0,1,1,0], [0,1,0,0,1,0,1]);": ["G: transpose(G);", "G[1, 2]: 1;", "G: G . P;"],
     "M = LISTS": ["G = np.hstack([np.eye(4), M])", "G = np.array(M).T", "B = np.array(M)[:, ::-1]", "M.reverse()"],
+    "g = BRACES;": ["PrependTo[#, 0] & /@ g", "f @@@ g", "g ~AppendTo~ v", "g // AppendTo[#, v] &"],
+    "A = ROWS;": [
+        *("B = 1 - A", "G = mod(A*P, 2)", "G = A'", "G = fliplr(A)", "B = mod(A*P, 2)", "B = null(A)", "x = 1 - A"),
+        *("for i = 1:4, B(i, :) = ~A(i, :); end", "dlmwrite('G.txt', fliplr(A))"),
+        *("fliplr(A)", "A'", "Then G = A^T.", "Let B = 1 - A."),
+    ],
+    "A = np.array(LISTS)": [
+        *("C = LinearCode(1 - A)", "B = np.c_[A, parity]", "def make(): return 1 - A"),
+        "for row in A: B.append([1 - bit for bit in row])",
+    ],
     "A = matrix(GF(2), LISTS)": ["C = LinearCode(A).dual_code()", "C = LinearCode(A.T)"],
     "code = {'n': 7, 'G': LISTS}": ["code['G'].reverse()"],
     "C := LinearCode(Matrix(GF(2), LISTS));": ["C := Dual(C);", "D := PunctureCode(C, 1);"],
@@ -133,6 +172,8 @@ WRAPPED = [
     *("G = puncture(generator=LISTS)", "G = pd.DataFrame({'a': [1, 0, 1], 'b': [0, 1, 1]})", "sorted(LISTS)"),
     *("G = [r[::-1] for r in LISTS]", "G = np.array(LISTS) % 1", "G = xor(ROWS, 1)", "G = np.array(LISTS) @ P"),
     *("G = ROWS eq 0", "G = BRACES . P", "G = np.array(LISTS).view(np.uint8)", "G := P *\n  Matrix(GF(2), LISTS);"),
+    *("G = LISTS and other", "G = LISTS and not f(x)", "reverse LISTS", "print reverse LISTS", "return not LISTS"),
+    *("G = BRACES. P", "G = BRACES. Transpose[P]", "H, G = LISTS, other"),
 ]
 
 
@@ -183,6 +224,21 @@ def test_a_function_above_the_matrix_may_change_it(read):
         read("def extend():\n    for row in G: row.append(0)\nG = LISTS\nextend()")
 
 
+def test_the_result_of_a_function_that_returns_the_matrix_is_watched(read):
+    with pytest.raises(InputError, match="line 4: "):
+        read("def make():\n    return LISTS\nM = make()\nM.reverse()")
+    with pytest.raises(InputError, match="line 2: "):
+        read("def make():\n    if short: return other\n    return LISTS\nG = make()")
+    assert list(map(gf2.to_text, read("def make():\n    return LISTS\nG = make()\nprint(G)").G)) == G
+
+
+@pytest.mark.parametrize(
+    "text", ["The code is generated by LISTS", "Hence, G = ROWS", "G = ROWS and its dual", "G = ROWS. Find H."]
+)
+def test_a_sentence_may_stand_around_the_matrix(read, text):
+    assert list(map(gf2.to_text, read(text).G)) == G
+
+
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "script",
@@ -231,7 +287,24 @@ def test_any_sequence_of_tokens_gives_a_code_or_a_refusal(read):
 
 
 @pytest.mark.parametrize(
-    "piece", ["1 0 1\n", "[1 0 1] ", "x = G; ", "a = [1 0 1], ", "(* ", "1.", " ", "'", "x % ", "G.T", "r1 = 101\n"]
+    "piece",
+    [
+        "1 1,",
+        ". ",
+        "1,0;",
+        "f'{",
+        "1 0 1\n",
+        "[1 0 1] ",
+        "x = G; ",
+        "a = [1 0 1], ",
+        "(* ",
+        "1.",
+        " ",
+        "'",
+        "x % ",
+        "G.T",
+        "r1 = 101\n",
+    ],
 )
 def test_time_grows_with_the_file_and_no_faster(read, piece):
     def seconds(count):

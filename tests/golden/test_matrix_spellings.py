@@ -112,6 +112,15 @@ def test_sizes_and_row_numbers_that_look_like_bits_are_not_data(read, count, wid
 
 
 @pytest.mark.parametrize(
+    ("between", "entry"), [(" ", (".", "1")), ("", (".", "1")), (";", "{},00"), ("\t", "{},0"), ("; ", "{},0E+00")]
+)
+def test_a_large_file_with_dots_or_decimal_commas_is_within_the_limits(read, between, entry):
+    rng = random.Random(0)
+    rows = [f"{1 << at:0400b}" + "".join(rng.choices("01", k=500)) for at in range(400)]
+    assert read(each(rows, between=between, entry=entry), "G") == rows
+
+
+@pytest.mark.parametrize(
     ("text", "name"),
     [
         (f"{TABLE_H}\n\n# received\n1 1 0 0 0 0 0", "H"),
@@ -176,6 +185,9 @@ def test_the_matrix_is_found_among_other_things(read, text, name):
         ("H[0] = 1101100\nH[2] = 0111001", "line 1.*each row once"),
         (f"F = GF(3)\nH = matrix(F, {lists(H)})", r"line 2.*GF\(2\)"),
         ("H = eye(7);\n" + each(H, "H({i},:) = [{}];", start=1), "line 1: H is an expression"),
+        ("H = [" + each(H, "[x{i}, {}]", ", ", ", ") + "]", "line 1: the entry 'x0'"),
+        (f"H = [['a', 'b', 'c'], {each(H, '[{}]', ', ', ', ')}]", "line 1: there are 3 column names"),
+        (f"H = [['1O11O10'], {each(H, '[{}]', ', ', ', ')}]", "line 1: the entry"),
         ("[" * 41, "line 1.*40 deep"),
         (str(lists(H))[:-9], "line 1.*never closed"),
         (WHOLE_FILES["alist"](H, "H")[:-2], "cut short"),

@@ -151,6 +151,8 @@ class Grammar:
         tokens = _without_indices(group.inner)
         if group.text.startswith(("\\begin{array", "\\begin{tabular")):
             return _latex_table(group)
+        if labelled := _labelled_table(tokens):
+            return labelled
         if any(token.kind == "group" for token in tokens):
             return self.values(tokens)
         entries = [token for token in tokens if token.text not in _BREAKS]
@@ -219,6 +221,32 @@ def _without_indices(tokens: list[Token]) -> list[Token]:
     arrows = [at for at, token in enumerate(tokens) if token.text == "=>"]
     dropped = {each for index, at in enumerate(arrows) if tokens[at - 1].text == str(index) for each in (at - 1, at)}
     return [token for at, token in enumerate(tokens) if at not in dropped]
+
+
+def _labelled_table(tokens: list[Token]) -> Literal | None:
+    """Rows with a string before each, or strings above them. A bare name would be a variable, and so an entry."""
+    items = [token for token in tokens if token.text not in _BREAKS]
+    is_nested = all(token.kind == "group" for token in items)
+    lines = [token.inner for token in items] if is_nested else list(split(tokens, {";", "\n"}))
+    lines = list(filter(None, ([token for token in line if token.text not in _BREAKS] for line in lines)))
+    header = lines.pop(0) if lines and all(map(_is_title, lines[0])) else []
+    if len(lines) < 2 or any(token.kind != "bits" for line in lines for token in line[1:]):
+        return None
+    labels = {line[0].text for line in lines if _is_title(line[0]) and line[1:]}
+    if len(labels) != len(lines) and (labels or not header):
+        return None
+    rows = []
+    for line in lines:
+        cells = [cell for token in line[bool(labels) :] for cell in token.entries or [spelled([token])]]
+        rows.append(Row(line[0].line, cells, line[0].text.strip("\"'") if labels else ""))
+    if header and len(header) - len(rows[0].bits) not in (0, bool(labels)):
+        raise refusal(header[0].line, f"there are {len(header)} column names, and {len(rows[0].bits)} bits in a row")
+    return Literal(table(rows, []))
+
+
+def _is_title(token: Token) -> bool:
+    """A string that is empty or starts with a letter, so that it is no mistyped row."""
+    return token.kind == "string" and bool(re.fullmatch(r"..|.(?![OoIl][01OoIl]{3})[^\W\d].*", token.text))
 
 
 def _latex_table(group: Token) -> Literal:

@@ -7,15 +7,19 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
+from keyword import iskeyword
 
 from ...errors import InputError
-from .labels import names_in
+from . import calls
+from .labels import names_in, role_of
 from .literals import Grammar, Literal, expression
 from .tables import Row, row_in
 from .tokens import Token, refusal, spelled, split
 
 MAX_LINES = 20_000
 _WRAPPED_AFTER = 15
+_UNPACKING = re.compile(r"(?![A-Z][a-z]+,)[\[(]?(?:\w+, ?)+\w*[\])]? ?=[^=]*$")  # `G, H = ...`, unlike `So, G = ...`
 # After a matrix, these words start a sentence. Any other may be an operator.
 _PROSE = re.compile(
     r"and|is|are|be|has|was|where|with|which|that|so|then|over|of|as|in|\\in|to|from|generates|gives|defines"
@@ -86,9 +90,8 @@ def _clauses(line: list[Token]) -> Iterator[list[Token]]:
             is_label = at + 1 < len(piece) and _ends_label(piece[at + 1])
             follows_value = has_value and token.space and (before.kind == "group" or before.text in (*",.'2", "^T"))
             follows_value = follows_value or (at > 1 and before.text == "," and piece[at - 2].kind == "form")
-            if (follows_value and (is_label or _is_prose(token, before))) or (
-                has_label and is_label and before.text == ","
-            ):
+            follows_comma = has_label and is_label and before.text == ","
+            if (follows_value and (is_label or _is_prose(piece[at : at + 40], before))) or follows_comma:
                 yield piece[start:at]
                 start, has_label, has_value = at, False, False
             has_label |= _ends_label(token)
@@ -106,11 +109,23 @@ def _are_cells(pieces: list[list[Token]]) -> bool:
     return not is_code and max(bits) < 3
 
 
-def _is_prose(token: Token, before: Token) -> bool:
-    if token.text == "(":
-        return [each.kind for each in token.inner[:2]] == ["name", "name"]
-    follows_stop = before.text in ",." and not before.space
-    return bool(_PROSE.fullmatch(token.text)) or (follows_stop and token.text.isalpha())
+def _is_prose(rest: list[Token], before: Token) -> bool:
+    """Whether what follows a matrix is a sentence, and not an operator with its operand."""
+    first = rest[0]
+    if first.text == "(":
+        return [each.kind for each in first.inner[:2]] == ["name", "name"]
+    if before.text in ",." and not before.space and first.text.isalpha():
+        is_one_word = len(rest) == 1 and bool(re.fullmatch("[A-Z][a-z]{2,}", first.text))
+        return before.text == "," or is_one_word or _is_sentence(rest)  # unlike Mathematica's `{...}. P`
+    has_operator = any(token.text in ("and", "or", "if") for token in rest)
+    return bool(_PROSE.fullmatch(first.text)) and (not has_operator or _is_sentence(rest))
+
+
+def _is_sentence(tokens: list[Token]) -> bool:
+    """No expression has two plain words in a row, starts to assign, or ends in a full stop or an operator."""
+    words = [token.kind == "name" and not iskeyword(token.text) for token in tokens]
+    has_phrase = any(map(all, pairwise(words)))
+    return has_phrase or tokens[-1].text in (".", "and") or any(token.text == "=" for token in tokens[:3])
 
 
 def _ends_label(token: Token) -> bool:
@@ -134,8 +149,8 @@ def _read(statement: Statement, grammar: Grammar) -> Statement:
         return statement
     if not ends:  # words may lead to the value, as in `The matrix is [...]` and `return np.array(...)`
         start = next((at for at in range(first, 0, -1) if tokens[at].space or tokens[at].text == "{"), 0)
-        if start and (tokens[start - 1].kind in ("mark", "update") or (start, tokens[start].text) == (1, "(")):
-            start = 0
+        if start and (not _introduces(tokens[:start]) or (start, tokens[start].text) == (1, "(")):
+            start = 0  # so the grammar reads the words too
         statement.label = spelled(tokens[:start])
     try:
         literal = _as_declared(grammar.values(tokens[start:]), statement)
@@ -150,8 +165,19 @@ def _read(statement: Statement, grammar: Grammar) -> Statement:
     return statement
 
 
+def _introduces(words: list[Token]) -> bool:
+    """Whether words only lead to a matrix. In `reverse [...]` they are a call with no brackets."""
+    last = words[-1]
+    if last.kind != "name":
+        return last.kind not in ("mark", "update")
+    is_name = bool(role_of(last.text)) or bool(re.fullmatch(r"[A-Z]\d*|\w+_\{.*", last.text))
+    return is_name or last.text.lower() in calls.INTRODUCTIONS
+
+
 def _as_declared(literal: Literal, statement: Statement) -> Literal:
     """With the size in `int G[4][7]`. A matrix that is assigned to `G(:, 5:7)` is only a part of G."""
+    if _UNPACKING.match(statement.text):
+        raise expression(statement.line, statement.label)
     if sizes := re.search(r"\w ?\[(\d{1,9})\] ?\[(\d{1,9})\]$", statement.label):
         return literal.shaped([int(sizes[1]), int(sizes[2])])
     is_subscripted = re.fullmatch(r"(?:(?:for|if)\b.*\W)?[\w.]+(?<!_)[\[({][^=]*[\])}]", statement.label)

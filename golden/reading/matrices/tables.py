@@ -162,7 +162,7 @@ def _column_names(header: list[Token]) -> list[str]:
 def _has_index(rows: list[Row], names: list[str]) -> bool:
     """Whether the first cells number the rows. Two rows that start with 0 and 1 need something else to show it."""
     heads, count = [row.entries[0] for row in rows], len(rows[0].entries)
-    if len(names) == count and not rows[0].label:
+    if len(names) == count > 1 and not rows[0].label:
         is_announced = _INDEX_HEADS.fullmatch(names[0]) or (numbers_columns(names) and not names[0][:1].isdecimal())
     else:
         are_names = all(re.fullmatch(r"[^\W\d]|\D{1,5}\d+\]?", name) for name in names)

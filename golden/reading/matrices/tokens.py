@@ -12,20 +12,28 @@ MAX_DEPTH = 40
 _BIT = r"""(?: [01] (?:(?:\.0*+)?[eE][-+]?0++ | \.0*+ | U?L | [uU](?:8|16|32)? | \*Z\(2\)(?:\^0)?)?
     | Z\(2\)(?:\^0)? | -0\.0*+ | 0x0?[01] | 1'b[01] | "[01]" | '[01]' | (?:np\.)?(?i:true|false)_?
     | (?:np\.|numpy\.)?(?:[uU]?[iI]nt\d*|float\d+|bool_?|tensor|GF\(2\))\([01]\.?0?\) ) (?![\w']|\.(?!\.\.))"""
+_COMMA_BIT = r"[01],0++(?:[eE][-+]?0++)?"  # with a decimal comma
 _ZERO = re.compile(r"(?i)^[-\"']?0(?!x)|false|[(xb]0+\.?0?\)?$")
 _SPACE = r"""^[ \t]*+ (?: >+ | sage: | \w+(?::\d+)?> | (?:In|Out)\ ?\[\d+\](?://\w+)?:?=? | \(%[io]\d+\) )  # a prompt
     | ^[ \t]*+ (?: (?:\.{3,4}:?|[-*+])(?=\ ++[\[(]|\ ++c\() | [-*](?=\ [\"']?[01]{3}) )  # a second prompt, or a bullet
     | (?<=[\d,;=\[\]])\ *+\.\.\.[ \t]*\n(?=[ \t]*[01\[\]]) | \\\n  # a line that is continued
     | (?<=\ [-+*@!])\n(?=\ +[\[A-Za-z])  # the line ends with an operator
     | \n(?=[ \t]*+(?:\.\w+\(|[-+*][^\n]{0,200};$))  # the next line goes on with a method or an operator
+    | (?<=\))\n(?=\{\n\s*+[A-Za-z/])  # a function's body starts on the next line
+    | (?<=mod|rem|xor)\.(?=\()  # Julia's call for each entry
     | \bnew\ ?\w*(?:\[[\d,]*\])++(?=\s*\{) | (?:\[\d*\]){1,2}\w+(?=\ ?\{)  # an array's type, in Java or Go
     | [^\S\n] | \"{3} | '{3} | [$`\u2308-\u230b\u239b-\u23ae\u2500-\u257f]  # brackets and rules that are drawn
 """
 _KINDS = {
     "newline": r"\n",
     "dots": r"(?<!\S)(?=1*+\.1*+\.)(?=\.*+1)[1.]{4,}+(?!\S)",  # GAP writes a dot for each 0
-    "bits": r"(?<![^\n;\t])[01],0++(?=[;\t]) | (?<=[;\t])[01],0++$",  # with a decimal comma
     # A long run of entries is one token, so that a large matrix is quick to read.
+    # Runs with GAP's dots and with decimal commas come first, as "run" would take their first entry alone.
+    "dotted_run": r"(?<![\w.])(?=(?:1[ \t,]++){0,16}+\.)"
+    r"[1.](?P<comma>[ \t,])\ *+[1.](?:(?P=comma)\ *+[1.](?![\w.])){6,}+",
+    "comma_run": rf"(?<![^\n;\t]){_COMMA_BIT}(?P<stop>[;\t])"
+    rf"(?:\ *+{_COMMA_BIT}(?:(?P=stop)(?=\ *+[01],0)|(?=[;\t])|$))++"
+    rf"| (?<![^\n;\t]){_COMMA_BIT}(?=[;\t]) | (?<=[;\t]){_COMMA_BIT}$",
     "run": rf"{_BIT}\ *+(?P<gap>,\n|[,;&|\t]|)\ *+{_BIT}(?:\ *+(?P=gap)\ *+{_BIT}){{6,}}+ | {_BIT}",
     "comment": r"/\*(?s:.*?)(?:\*/|\Z) | ^%\{\s*\n(?s:.*?)(?:%\}|\Z) | \(\*(?!\))(?s:(?!\(\*).)*?\*\)"
     r"| (?<!\S)--(?=\s|[a-z]{2})[^\n]*"
@@ -33,17 +41,19 @@ _KINDS = {
     r"| \#(?!N/A | [A-Z/0]+[!?] | [,;] | if(?:n?def)?\ [A-Z\d] | \w+(?:[;\])]|\ do\b))[^\n]*",
     "update": r"%<>% | \.?(?:[-+*/^|&%@]|<<|>>|//|\*\*):?= | \.= | \+\+ | --",
     "comment_or_operator": r"%\*% | (?<!\d\d)%%? | //",  # not a percentage
-    "form": r"[\[(]\ ?-?[A-Z][\w^'{}-]{0,12}\ ?(?:\||\\mid)\ ?-?[A-Z][\w^'{}-]{0,12}\ ?[\])]",  # such as [I | P]
+    "form": r"[\[(](?![^\])]{0,32}\b[GH]\b)"  # such as [I | P]; with G or H in it, it is code
+    r"\ ?-?[A-Z][\w^'{}-]{0,12}\ ?(?:\||\\mid)\ ?-?[A-Z][\w^'{}-]{0,12}\ ?[\])]",
     "opener": r"""[\[({] | '\{(?=\s*(?:'|\d+\ ?[',:])) | (?<=LinearCode)< | \bdict\(
         | \\begin\s*\{(?:\w*[mM]atrix\*?\}(?:\[\w\])? | (?:array|tabular)\}(?:\[\w\])?\s*\{(?:[^{}]|\{[^{}]*\})*+\})""",
     "closer": r"[\])}] | \\end\s*\{(?:\w*[mM]atrix\*?|array|tabular)\}",
     "row_end": r"\\\\(?:\[\w+\])? | \\cr\b",
-    "string": r"""f?"[^"\n]*+" | (?<![\w)\]}.'])f?'[^'\n]*+'""",
+    "string": r"""f"(?:\{[^{}\n]{0,200}+\}|[^"\n])*+" | f'(?:\{[^{}\n]{0,200}+\}|[^'\n])*+'"""  # quotes may nest
+    r"""| f?"[^"\n]*+" | (?<![\w)\]}.'])f?'[^'\n]*+'""",
     "number": r"(?:(?<![\w)\]])[-+])? \d(?:[\w']|\.(?!\.\.)|(?<=[eE])[-+])*+",
     "name": r"\\?(?=\w)(?:_\{[^{}\n]{0,40}\}|\w|'(?=[a-z]))*+ (?:!(?=\())?",
     "member": r"(?:\.|::)[^\W\d]\w*+",
     "assign": r":= | <<?- | <= | => | -> | \u2192 | =(?!=)",
-    "mark": r"\.{2,} | \.' | \^T\b | [=!>]=+ | << | \|> | . | \Z",
+    "mark": r"\.{2,} | \.' | \^T\b | [=!~>]=+ | << | \|> | . | \Z",
 }
 _TOKEN = re.compile(
     f"(?P<space>(?:{_SPACE})*+)(?:" + "|".join(f"(?P<{kind}>{pattern})" for kind, pattern in _KINDS.items()) + ")",
@@ -58,6 +68,7 @@ _TYPESETTING = (
     (r"\\(?<!\\\\)(?:[,;! \[\](){}]|(?:[hv]line|hdashline|\w+rule|q?quad|bf|displaystyle|\w?matrix)\b)", " "),
     (r"\\(?:left|right|[bB]igg?[lr]?)\b[.|]?|&(?= ?=\s*\\)|(?<==) ?&", " "),
 )
+_PYTHON = re.compile(r"(?m)^(?:import|from \w+ import|def) |\bnp\.|\d\],\s{0,80}\[")  # or its like: % is no comment
 _OPERAND = re.compile(r" ?\w+ ?(?:[)\];]|[=!]=|for\b|(?P<colon>:))")
 _LAST_OPERAND = re.compile(r"(?m)(?<=%) ?(?:\d+|[a-z])\b(?![-,]| *\w)|(?<=/) ?(?:\d+|[A-Z]\w*) *(?:\[|//|$)")
 
@@ -88,19 +99,20 @@ def may_change(tokens: list[Token]) -> InputError:
     return refusal(tokens[0].line, f"{cause}; remove it, or print the matrix and save that")
 
 
-def tokenize(text: str) -> list[Token]:
+def tokenize(text: str, line: int = 1) -> list[Token]:
     if "\\" in text or "**" in text:
         for pattern, replacement in _TYPESETTING:
             text = re.sub(pattern, replacement, text)
     groups = [Token("group", "", 1)]  # those that are open, inside one for the whole file
-    position, line = 0, 1
+    position, is_python = 0, bool(_PYTHON.search(text))
     for _ in range(MAX_TOKENS):
         found = _TOKEN.match(text, position)
         assert found and found.lastgroup
         line += found["space"].count("\n")
         token = Token(found.lastgroup, found[found.lastgroup], line, found["space"])
         position = found.end()
-        if token.kind == "comment_or_operator" and not _is_operator(token, groups[-1], text[position : position + 80]):
+        is_ambiguous = token.kind == "comment_or_operator"
+        if is_ambiguous and not _is_operator(token, groups[-1], text[position : position + 80], is_python=is_python):
             end = text.find("\n", position)
             token.kind, token.text = "comment", text[position : len(text) if end < 0 else end]
             position += len(token.text)
@@ -113,15 +125,17 @@ def tokenize(text: str) -> list[Token]:
     raise refusal(line, f"the file is past the limit of {MAX_TOKENS:,} words and signs")
 
 
-def _is_operator(sign: Token, group: Token, rest: str) -> bool:
+def _is_operator(sign: Token, group: Token, rest: str, *, is_python: bool) -> bool:
     """Whether % or // is as in `(G % 2).T` and `{...} // Transpose`, where a comment would hide what follows."""
     if not group.inner or group.inner[-1].kind == "newline":
         return False
     before = group.inner[-1]
-    if group.text == "(" and sign.text != "//":
+    if (group.text == "(" and sign.text != "//") or (before.kind == "string" and "%" in before.text):
         return True
     if before.kind not in ("name", "member", "group", "string", "number"):
         return False
+    if is_python and not (before.holds_bits or group.text) and re.match(r" ?\w+[.\[(]", rest):
+        return True
     if operand := _OPERAND.match(rest):
         return not (operand["colon"] and before.holds_bits)  # `[1 0 1] % note: ...`
     return sign.text == "%*%" or (not group.text and bool(_LAST_OPERAND.match(sign.text[-1] + rest, 1)))
@@ -170,8 +184,10 @@ def _with_entries(token: Token) -> Token:
     bare = token.text.strip("\"'")
     if token.kind == "row_end":
         token.text = ";"
-    elif token.kind in ("run", "bits"):
-        spellings = re.sub("[,;&|]", " ", token.text).split() if token.kind == "run" else [token.text]
+    elif token.kind == "dotted_run":
+        token.entries = re.findall("[1.]", token.text)
+    elif token.kind in ("run", "comma_run"):
+        spellings = re.sub("[,;&|]" if token.kind == "run" else ";", " ", token.text).split()
         values = {spelling: "0" if _ZERO.search(spelling) else "1" for spelling in set(spellings)}
         token.entries = list(map(values.__getitem__, spellings))
     elif token.kind == "dots" or re.fullmatch("[01][01_]*", bare):
