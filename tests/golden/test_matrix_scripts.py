@@ -87,6 +87,7 @@ HARMLESS = {
     "class A {\n  static final int[][] G = BRACES;": ["  int f(int i) { return G[i][0]; }\n}"],
     "M = LISTS": ["G = np.array(M)\nprint(G)", "print(M)"],
     "A = ROWS;": ["c = mod(m * A, 2);", "[k, n] = size(A);\ndlmwrite('G.txt', A);"],
+    "A = BRACES;": ["MatrixForm[A]\nA // MatrixForm"],
     "g = BRACES;": ["Total /@ g", "Mod[#.g, 2] & /@ Tuples[{0, 1}, 4]"],
 }
 CHANGING = {

@@ -38,13 +38,11 @@ VIEWS = _names("""T reshape ravel flatten rows columns row column col hstack hor
     tail items values submatrix Submatrix matrix_from_columns matrix_from_rows""")
 # These save, print or compare whatever they are given.
 SAVES = _names("save savez savetxt savemat csvwrite dlmwrite writematrix Export writedlm savez_compressed")
-OUTPUTS = (
-    _names("""if while switch assert print println printf fprintf sprintf Print pprint disp display Display show
+OUTPUTS = _names("""if while switch assert print println printf fprintf sprintf Print pprint disp display Display show
     write writerow writerows format to_csv csv dump dumps spy imshow imagesc matshow PrintArray info debug assertEqual
     assert_array_equal isequal array_equal allclose table stopifnot ArrayPlot MatrixPlot Grid heatmap image pcolor puts
-    tabulate""")
-    | SAVES
-)
+    tabulate MatrixForm TableForm""")
+OUTPUTS |= SAVES
 # These tell something about the matrix or its code.
 FACTS = _names("""join str repr latex mat2str num2str range len length Length size shape ndim dtype numel dim nrow ncol
     nrows ncols Nrows Ncols NumberOfRows NumberOfColumns Dimensions sizeof any all nnz count count_nonzero nonzero find
