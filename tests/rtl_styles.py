@@ -174,6 +174,7 @@ RIGHT = {
     "a delay for the simulator": staged("reg [8:0] q; always @(posedge clk) q <= `DELAY w;", "`ifdef SYNTHESIS\n`define DELAY\n`else\n`define DELAY #1\n`endif"),
     "other logic for the simulator": parity("`ifdef SYNTHESIS\nwire p = ^data;\n`else\nwire p = ^data[7:4] ^ ^data[3:0];\n`endif"),
     "an x for the simulator in a flagged word": decoder("wire u = ue; reg [7:0] d; assign data = d; always @* begin d = codeword[7:0] ^ hit[7:0];" + only_simulated("if (ue) d = 8'bx;") + "end"),
+    "a test that a parameter switches off": parity("localparam ON = 0; wire spare = data[0]; logic p; always_comb begin p = ^data; if (ON && spare) p = 0; end"),
     "repeat": parity("reg p; reg [7:0] t; always @* begin t = data; p = 0; repeat (8) begin p = p ^ t[0]; t = t >> 1; end end"),
     "a blocking reset": staged("reg [8:0] q; always @(posedge clk) if (rst) q = 0; else q <= w;"),
     "messages with no guard": staged('reg [8:0] q; always @(posedge clk) begin q <= w; if ($isunknown(data)) $error("x"); end initial $monitor(rst);'),

@@ -184,10 +184,10 @@ class _Walk:
         self._path = None
 
     def _conditional(self, statement: Node) -> None:
-        for condition in statement.conditions:
-            self._expression(condition.expr)
         truth = self._evaluator.truth(statement.conditions[0].expr)
         if truth is None:
+            for condition in statement.conditions:
+                self._expression(condition.expr)
             self._either([partial(self._statement, statement.ifTrue), partial(self._statement, statement.ifFalse)])
         else:
             self._statement(statement.ifTrue if truth else statement.ifFalse)
