@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..flow.generated import generated
 from ..flow.outside.rtl import Rtl
+from ..flow.outside.synthesis import Difference
 from ..golden import InputError
 from ..golden.errors import check_range, quoted
 from ..golden.noise.channels import Channel
@@ -97,11 +98,11 @@ def _of_outside_rtl(
     progress: Progress | None,
 ) -> Verdict:
     demands.waived(wired.wiring.module)  # a wrong name is refused before the work
-    differences = wired.synthesis().all_differences if wired.language == "verilog" else []
+    differences, trusted = _beyond_simulation(wired)
     verdict, coverage, adapted = _simulate(wired, Simulation(simulator), settings, waves, progress)
     if not verdict.mismatch:
         coverage.gaps += [f"Synthesis can build something else at {each}." for each in differences]
-        return accounted(verdict, wired.wiring, coverage, demands)
+        return accounted(replace(verdict, notes=verdict.notes + trusted), wired.wiring, coverage, demands)
 
     def passes(remapped: Rtl) -> bool:
         with scratch() as folder:
@@ -113,6 +114,18 @@ def _of_outside_rtl(
         hints += syndrome_hint(verdict.mismatch) or ([] if remedy else adapted.diagnosis())
     verdict = accounted(verdict, wired.wiring, coverage, demands)
     return replace(verdict, notes=verdict.notes + hints)
+
+
+def _beyond_simulation(wired: Wired) -> tuple[list[Difference], list[str]]:
+    """Where synthesis can build something else, and notes on what a simulator takes on trust."""
+    if wired.language != "verilog":
+        return [], []
+    if problem := wired.wiring.module.problem:
+        return [], [f"Differences from synthesis were not looked for, since slang cannot read the text: {problem}"]
+    synthesis = wired.synthesis()
+    lines = [synthesis.text.line_of(place) for place in synthesis.text.promises]
+    note = f"Only prove checks the unique, priority, full_case or parallel_case at {', '.join(lines[:4])}."
+    return synthesis.all_differences, [note] if lines else []
 
 
 def _simulate(

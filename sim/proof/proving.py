@@ -144,7 +144,7 @@ def _attempt(wired: Wired) -> tuple[Verdict, Coverage, Adapted | None]:
         adapted = adapt(wired, lambda wrapped: reading(wrapped)[1].trace)
         verdict, coverage = judged(reading(adapted)[1], adapted.subject, wired.name)
     except InputError:
-        if not synthesis.differences:
+        if wired.wiring.module.problem or not synthesis.differences:  # what a broken text seems to do is no finding
             raise
         verdict = _no_proof(Verdict(wired.subject.design.block, wired.name, "proof", []), synthesis.all_differences)
         return replace(verdict, notes=verdict.notes + wired.port_notes()), Coverage(), None

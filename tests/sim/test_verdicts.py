@@ -59,10 +59,21 @@ def test_port_widths_tests_for_x_and_delays_are_no_fault(check, command, name):
     assert check(command, name, *DECODER, "--strict").out.startswith("PASS  dut")
 
 
+def test_a_syntax_error_is_not_hidden_by_a_difference(check):
+    result = check("prove", "order.v", *PARITY, text=planted(case("order.v"), "endmodule", "wire; endmodule"))
+    assert result.status == 2 and "order.v:4" in result.err
+
+
+def test_a_skipped_region_is_found_among_comments_in_any_script(check):
+    text = case("toff_pragma.v").replace("  // pragma", "/* \u6c47\u00e9 */ // pragma").replace("_on", "_on \u041d")
+    assert "toff_pragma.v:15: u is assigned here" in check("prove", "toff_pragma.v", *DECODER, text=text).out
+
+
 @slow
 def test_a_simulation_that_passes_says_where_synthesis_differs(check):
     result = check("verify", "toff_pragma.v", *DECODER)
     assert result.out.startswith("PASS (partial)") and "toff_pragma.v:15" in result.out
+    assert "parallel_case at full_case.sv:13." in check("verify", "full_case.sv", *DECODER, "--simulator", "icarus").out
 
 
 @slow
