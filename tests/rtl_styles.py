@@ -162,6 +162,7 @@ WRONG = {
     "a rare x in a complete case": parity(f"wire u = {RARE} ? 1'bx : data[0]; reg p; always @* begin p = 1; case (u) 0: p = ^data; 1: p = ^data; endcase end"),
     "a rare x in the other half of a sum": parity(f"wire [1:0] u = {{{RARE} ? 1'bx : 1'b0, ^data}} + 2'd0; wire p = u[0];"),
     "a rare x that is neither 0 nor 1": parity(f"wire u = {RARE} ? 1'bx : data[0]; wire p = u === 0 || u === 1 ? ^data : 1'b1;"),
+    "a side effect in a message": parity(f'reg p; always @* begin p = ^data; if {RARE} $display("%d", p++); end'),
     "two initial blocks": engine("reg [7:0] r, seed; initial seed = 8'hFF; initial seed = 0;\nalways @(posedge clk) if (rst) r <= seed; else if (valid) r <= step(r, data);"),
     "a blocking state that another block copies": engine("reg [7:0] r, n; always @(posedge clk) if (rst) n = 0; else if (valid) n = step(n, data);\nalways @(posedge clk) r <= n;"),
 }  # fmt: skip
@@ -175,6 +176,7 @@ RIGHT = {
     "other logic for the simulator": parity("`ifdef SYNTHESIS\nwire p = ^data;\n`else\nwire p = ^data[7:4] ^ ^data[3:0];\n`endif"),
     "an x for the simulator in a flagged word": decoder("wire u = ue; reg [7:0] d; assign data = d; always @* begin d = codeword[7:0] ^ hit[7:0];" + only_simulated("if (ue) d = 8'bx;") + "end"),
     "a test that a parameter switches off": parity("localparam ON = 0; wire spare = data[0]; logic p; always_comb begin p = ^data; if (ON && spare) p = 0; end"),
+    "a power of two": decoder("wire [31:0] one = 2 ** s; wire u = ue & one[s];"),
     "repeat": parity("reg p; reg [7:0] t; always @* begin t = data; p = 0; repeat (8) begin p = p ^ t[0]; t = t >> 1; end end"),
     "a blocking reset": staged("reg [8:0] q; always @(posedge clk) if (rst) q = 0; else q <= w;"),
     "messages with no guard": staged('reg [8:0] q; always @(posedge clk) begin q <= w; if ($isunknown(data)) $error("x"); end initial $monitor(rst);'),

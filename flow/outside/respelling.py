@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from pyslang import ast
 
-from .differences.accesses import KIND, Node, is_system_task
+from .differences.accesses import KIND, Node, is_system_task, may_write
 from .parsing import Parsed
 from .pragmas import pieces
 
@@ -19,7 +19,6 @@ from .pragmas import pieces
 # value that only Yosys knows.
 _ATTRIBUTE = re.compile(r"(?:syn_)?r[ao]m_?(?:style|block)|init")
 _SUPPLIES = {"supply0": "'0", "supply1": "'1"}
-_LOADING_TASKS = ("$readmemh", "$readmemb")
 
 
 class Edit(NamedTuple):
@@ -47,28 +46,45 @@ class Respelling:
     def __init__(self, parsed: Parsed, compilation: Any, as_nonblocking: Iterable[Node]) -> None:
         self._manager = parsed.manager
         self.edits: dict[Path, set[Edit]] = defaultdict(set)
+        assignments: list[Node] = []
         handlers = {
             ast.StatementKind.ExpressionStatement: self._system_task,
             ast.StatementKind.ConcurrentAssertion: lambda _: ast.VisitAction.Skip,
             ast.StatementKind.ImmediateAssertion: lambda _: ast.VisitAction.Skip,
             ast.StatementKind.RepeatLoop: self._repeat,
+            KIND.Assignment: assignments.append,
             KIND.Call: self._test_for_x,
             ast.SymbolKind.Net: self._supply,
         }
         compilation.getRoot().visit(lookup_table=handlers)
-        for assignment in as_nonblocking:
-            self._replace(assignment.syntax.operatorToken, "<=")
+        self._make_nonblocking(set(as_nonblocking), assignments)
+
+    def _place(self, token: Any) -> tuple[Path, int]:
+        """Its file and offset. A token that comes from a macro lies in the macro's definition."""
+        location = self._manager.getFullyOriginalLoc(token.location)
+        return Path(self._manager.getFullPath(location.buffer)).resolve(), location.offset
 
     def _replace(self, token: Any, text: str) -> None:
-        """A token that comes from a macro is changed in the macro's definition."""
-        location = self._manager.getFullyOriginalLoc(token.location)
-        file = Path(self._manager.getFullPath(location.buffer))
-        self.edits[file.resolve()].add(Edit(location.offset, location.offset + len(token.rawText), text))
+        file, offset = self._place(token)
+        self.edits[file].add(Edit(offset, offset + len(token.rawText), text))
+
+    def _make_nonblocking(self, chosen: set[Node], assignments: list[Node]) -> None:
+        """One `=` serves every instance of its module and every use of its macro, so all of them must allow it."""
+        if not chosen:
+            return
+        others = (each.syntax for each in assignments if each not in chosen)
+        kept = {self._place(other.operatorToken) for other in others if hasattr(other, "operatorToken")}
+        for assignment in chosen:
+            if self._place(assignment.syntax.operatorToken) not in kept:
+                self._replace(assignment.syntax.operatorToken, "<=")
 
     def _system_task(self, statement: Node) -> None:
-        """$error, $dumpvars and their like make no logic, so the branch that holds them can be a dead one."""
+        """$error, $dumpvars and their like make no logic, so the branch that holds them can be a dead one.
+
+        That is not so of $readmemh, nor of any task with an argument such as `n++`.
+        """
         call = statement.expr
-        if call.kind == KIND.Call and is_system_task(call) and call.subroutineName not in _LOADING_TASKS:
+        if call.kind == KIND.Call and is_system_task(call) and not any(map(may_write, call.arguments)):
             first = call.syntax.getFirstToken()
             self._replace(first, f"if (1) ; else {first.rawText}")
 

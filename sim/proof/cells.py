@@ -60,6 +60,16 @@ class Operator:
             total[place:] = self.add(total[place:], [self.graph.both(bit, each) for each in a[: len(a) - place]])
         return total
 
+    def power(self) -> Word:
+        """By squaring. A negative exponent is left undefined."""
+        factor = _resized(self.pins["A"], self.width, self.cell.is_set("A_SIGNED"))
+        exponent, result = self.pins["B"], _resized([1], self.width, False)
+        for bit in exponent:
+            result = self.choose(bit, self.multiply(result, factor), result)
+            factor = self.multiply(factor, factor)
+        is_negative = exponent[-1] if self.cell.is_set("B_SIGNED") else 0
+        return self.choose(is_negative, [self.undefined() for _ in result], result)
+
     def divide(self, wants_rest: bool) -> Word:
         a, b = self.whole_operands()
         divisor, rest, quotient = [*self.negated(b, b[-1]), 0], [0] * (len(a) + 1), list[int]()
@@ -138,7 +148,7 @@ def _inverted(word: Word) -> Word:
 
 # For a simulator, one x on such a pin makes the whole result x.
 SPOILING_PINS = {
-    **dict.fromkeys(("$add", "$sub", "$mul", "$div", "$mod", "$lt", "$le", "$gt", "$ge"), "AB"),
+    **dict.fromkeys(("$add", "$sub", "$mul", "$pow", "$div", "$mod", "$lt", "$le", "$gt", "$ge"), "AB"),
     **dict.fromkeys(("$shl", "$sshl", "$shr", "$sshr", "$shift", "$shiftx"), "B"),
     "$neg": "A",
     "$bmux": "S",
@@ -169,6 +179,7 @@ OPERATORS: dict[str, Callable[[Operator], Word]] = {
     "$add": lambda op: op.add(op.operands(op.width)[0], op.operands(op.width)[1]),
     "$sub": lambda op: op.subtract(*op.operands(op.width)),
     "$mul": lambda op: op.multiply(*op.operands(op.width)),
+    "$pow": Operator.power,
     "$div": lambda op: op.divide(False),
     "$mod": lambda op: op.divide(True),
     **dict.fromkeys(("$shl", "$sshl"), lambda op: op.shift(upwards=True)),

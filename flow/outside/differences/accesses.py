@@ -146,7 +146,7 @@ class Evaluator:
         if kind == KIND.Call and not node.isSystemCall:
             return self._call(node, found)
         if kind == KIND.Call and is_system_task(node):  # $display changes no logic
-            return (argument for argument in node.arguments if _may_write(argument))
+            return (argument for argument in node.arguments if may_write(argument))
         if kind == KIND.Call and self.value(node) is not None:  # $bits does not read its argument
             return iter(())
         if kind == KIND.ConditionalOp and (truth := self.truth(node.conditions[0].expr)) is not None:
@@ -237,7 +237,7 @@ def nodes_of(root: Node) -> list[Node]:
     return [node for node in nodes if isinstance(node, ast.Expression)]
 
 
-def _may_write(expression: Node) -> bool:
+def may_write(expression: Node) -> bool:
     return any(
         node.kind == KIND.Assignment
         or (node.kind == KIND.UnaryOp and node.op in _COUNTING)

@@ -21,6 +21,7 @@ def expressions():
         yield from (f"{left} {operator} {right}" for left, right in ("ab", "ba", "cd", "dc", "ad", "cb", ("c", "-3")))
     yield from (f"{operator}{name}" for operator in ("-", "+", "~", "!", "&", "|", "^", "~^", "~&") for name in "ac")
     yield from ("a[b]", "a[d]", "a[b+:3]", "a[c-:2]", "b ? c : d", "{2{b, d}}", "$signed(b) >>> d", "picked", "placed")
+    yield from ("2 ** b", "a ** b", "c ** b")
 
 
 BODY = """

@@ -1,7 +1,7 @@
 """No module that is wrong in a simulator or in synthesis is proved, and each that is right in both is."""
 
 import pytest
-from rtl_styles import FORMS, RIGHT, WRONG, outcome
+from rtl_styles import FORMS, RIGHT, WRONG, outcome, parity, staged
 
 from eccforge.golden import InputError
 from eccforge.sim.proof import proving
@@ -43,6 +43,22 @@ def test_the_second_opinion_sees_what_the_netlist_hides(tmp_path):
     found = outcome(WRONG[ONLY_A_SIMULATOR_SEES], tmp_path, ".v", False)
     assert "the source in Icarus" in found.mismatch.what and found.mismatch.actual == {"codeword": "x"}
     assert not found.checks
+
+
+def test_a_blocking_assignment_is_kept_if_any_instance_needs_it(tmp_path, monkeypatch):
+    """With `<=` for the `=`, t would always be 0 and the module right."""
+    monkeypatch.setattr(proving, "second_opinion", lambda *_: (None, []))
+    hold = """module hold #(parameter READS = 0) (input clk, input [8:0] d, output reg [8:0] q);
+      reg t = 0; always @(posedge clk) begin t = 1; if (READS) q <= d ^ t; else q <= d; t <= 0; end
+    endmodule"""
+    style = staged("wire [8:0] q, spare; hold #(0) one(clk, w, spare); hold #(1) two(clk, w, q);", hold)
+    assert "after previous blocking assignment" in str(outcome(style, tmp_path, ".v", False))
+
+
+def test_a_table_from_a_file_is_read(tmp_path):
+    (tmp_path / "odd.hex").write_text(" ".join(str(word.bit_count() % 2) for word in range(256)), "utf-8")
+    style = parity('reg odd [0:255]; initial $readmemh("odd.hex", odd); wire p = odd[data];')
+    assert outcome(style, tmp_path, ".v", False).passed
 
 
 def test_a_proof_with_no_simulator_says_so(tmp_path, monkeypatch):
