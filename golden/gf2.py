@@ -130,16 +130,29 @@ def rank(matrix: ArrayLike) -> int:
     return len(row_reduce(as_matrix(matrix, "the matrix"))[1])
 
 
+class Span:
+    """All the sums of some rows or polynomials, each held as an integer."""
+
+    def __init__(self) -> None:
+        self._by_top_bit: dict[int, int] = {}
+
+    @property
+    def rank(self) -> int:
+        return len(self._by_top_bit)
+
+    def add(self, value: int) -> bool:
+        """Whether it was new, and not a sum of those before it."""
+        while (top := value.bit_length()) in self._by_top_bit:
+            value ^= self._by_top_bit[top]
+        if value:
+            self._by_top_bit[top] = value
+        return bool(value)
+
+
 def first_dependent_row(matrix: Bits) -> int | None:
     """The index of the first row that is zero or a sum of rows above it."""
-    basis: dict[int, int] = {}
-    for index, row in enumerate(to_ints(matrix)):
-        while row and (top := row.bit_length()) in basis:
-            row ^= basis[top]
-        if not row:
-            return index
-        basis[top] = row
-    return None
+    above = Span()
+    return next((index for index, row in enumerate(to_ints(matrix)) if not above.add(row)), None)
 
 
 def inverse(square: Bits) -> Bits:

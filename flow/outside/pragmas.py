@@ -15,7 +15,7 @@ from pyslang import parsing
 _VENDORS = r"pragma|synthesis|synopsys|synplify|xilinx|altera|quartus|exemplar|ambit|cadence|rtl_synthesis|lattice"
 _PRAGMA = re.compile(rf"/[/*][\s/*$]*(?=(?:{_VENDORS})\b)(.*)", re.IGNORECASE | re.DOTALL)
 _REGION = re.compile(r"(?:\w+\s+){0,2}?(?:translate|synthesis)[ _](off|on)\b", re.IGNORECASE)
-_COMMENTS = (parsing.TriviaKind.LineComment, parsing.TriviaKind.BlockComment)
+COMMENTS = (parsing.TriviaKind.LineComment, parsing.TriviaKind.BlockComment)
 
 
 class Piece(NamedTuple):
@@ -38,7 +38,7 @@ def pieces(file: Path) -> Iterator[Piece]:
         for trivia in reversed(token.trivia):
             text = trivia.getRawText()
             start -= len(text.encode())
-            if trivia.kind in _COMMENTS:
+            if trivia.kind in COMMENTS:
                 comments.append(Piece(start, text, True))
         yield from reversed(comments)
         if token.kind == parsing.TokenKind.EndOfFile:

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pyslang import ast, parsing, syntax
+from pyslang import ast, syntax
 
+from .differences.accesses import nodes_of_kinds
 from .parsing import Parsed
-from .pragmas import pragma_of
+from .pragmas import COMMENTS, pragma_of
 
 _CHECK = ast.UniquePriorityCheck
-_COMMENTS = (parsing.TriviaKind.LineComment, parsing.TriviaKind.BlockComment)
 
 
 class Promise(NamedTuple):
@@ -27,7 +27,7 @@ def _comments_after_the_selector(case: Any) -> Iterator[str]:
     """Such comments lie in front of the first item, or of `inside`."""
     tokens = [case.matchesOrInside, *(item.getFirstToken() for item in list(case.items)[:1]), case.closeParen]
     for token in (token for token in tokens if token):
-        yield from (trivia.getRawText() for trivia in token.trivia if trivia.kind in _COMMENTS)
+        yield from (trivia.getRawText() for trivia in token.trivia if trivia.kind in COMMENTS)
 
 
 def _promise(statement: Any, compilation: Any) -> Promise:
@@ -50,10 +50,7 @@ def _promise(statement: Any, compilation: Any) -> Promise:
 
 
 def _promising(compilation: Any) -> Iterator[tuple[Any, Promise]]:
-    statements: list[Any] = []
-    kinds = (ast.StatementKind.Case, ast.StatementKind.Conditional)
-    compilation.getRoot().visit(lookup_table=dict.fromkeys(kinds, statements.append))
-    for statement in statements:
+    for statement in nodes_of_kinds(compilation.getRoot(), ast.StatementKind.Case, ast.StatementKind.Conditional):
         promise = _promise(statement, compilation)
         if promise.full or promise.parallel:
             yield statement, promise

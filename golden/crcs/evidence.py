@@ -15,9 +15,10 @@ from functools import cache
 from typing import NamedTuple
 
 from .. import polynomial
+from ..gf2 import Span
 from .crc import Crc
 from .crc_names import crc_catalogue
-from .factors import Span, degree
+from .factors import degree
 from .recovery import CHANCE_DEGREE, Sample, common_divisor_of, words_of
 from .trailers import Trailer
 

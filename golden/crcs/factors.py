@@ -1,29 +1,10 @@
-"""Sums, common divisors and factors of long polynomials over GF(2)."""
+"""Common divisors and factors of long polynomials over GF(2)."""
 
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import count
 
 from ..polynomial import remainder
-
-
-class Span:
-    """All the sums of some polynomials."""
-
-    def __init__(self) -> None:
-        self._by_degree: dict[int, int] = {}
-
-    @property
-    def rank(self) -> int:
-        return len(self._by_degree)
-
-    def add(self, value: int) -> bool:
-        """Whether it was new, and not a sum of those before it."""
-        while (top := value.bit_length()) in self._by_degree:
-            value ^= self._by_degree[top]
-        if value:
-            self._by_degree[top] = value
-        return bool(value)
 
 
 def degree(value: int) -> int:

@@ -4,11 +4,11 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
+from ..gf2 import Span
 from .coverage import LONGEST_FRAME, MOST_TAIL, heads_that_fit
 from .crc import Crc
 from .crc_names import crc_catalogue
 from .evidence import Evidence, evidence_for
-from .factors import Span
 from .recovery import Sample, fits, solutions
 from .trailers import Frame, Trailer, trailers_of, usual_order
 

@@ -9,6 +9,7 @@ import re
 import shlex
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 from ...flow.outside.rtl import IDENTIFIER, Rtl
@@ -18,6 +19,7 @@ from ..blocks import BENCHES
 from .adapting import Adapted
 from .job import Record, Trace
 
+_MOST_CHECKS = 2  # of other maps, each as long as the one that failed
 _WORDS = ("data", "codeword")  # the inputs whose order is tried
 
 
@@ -92,13 +94,11 @@ class _Search:
     def candidates(self) -> Iterator[Changes]:
         subject = self._adapted.subject
         word = next((port for port in self._ports.values() if port.is_input and port.name in _WORDS), None)
-        orders: list[Changes] = (
-            [{}, *({word.name: each} for each in _changes_of(word) if word.width > 1)] if word else []
-        )
         resets: list[Changes] = [{}, {"rst": _INVERTED}] if "rst" in self._ports else [{}]
         if not word:  # a stream has no short script, and its bench names another byte order by itself
             yield from resets[1:]
             return
+        orders: list[Changes] = [{}, *({word.name: each} for each in _changes_of(word) if word.width > 1)]
         for reset in resets:
             if reset:  # a module that was held in reset showed neither its latency nor its convention
                 subject = self._bench.observe(subject, self._turned(reset))[0]
@@ -111,7 +111,7 @@ class _Search:
 
 def passing_map(adapted: Adapted, rtl: Rtl, passes: Callable[[Rtl], bool]) -> list[str]:
     """A note with the `--port` for which `passes` holds, if one is found."""
-    for changes, _ in zip(_Search(adapted).candidates(), range(2), strict=False):
+    for changes in islice(_Search(adapted).candidates(), _MOST_CHECKS):
         ports = {name: change.of_text(adapted.wiring.texts[name]) for name, change in changes.items()}
         if passes(replace(rtl, ports={**rtl.ports, **ports})):
             how = " and ".join(change.words.format(name) for name, change in changes.items())

@@ -178,12 +178,12 @@ def flattened(
 
     copy = Unrolling(flat.graph, graph, leaf)
     for port in (port for port in module.ports if module.wires[port].direction != "input"):
-        machine.outputs[port[1:]] = [graph.xor(copy.at(wire), 0) for wire in wires[port]]
+        machine.outputs[port[1:]] = [copy.at(wire) for wire in wires[port]]
     clears = {}
     for stored, register in needed:  # the list grows on the way
         if [copy.at(register.clock)] != clock:
             raise InputError(f"a proof needs every register on the rising edge of clk, and {register.name} is not")
-        machine.following[stored], machine.names[stored] = graph.xor(copy.at(register.following), 0), register.name
+        machine.following[stored], machine.names[stored] = copy.at(register.following), register.name
         if register.start in ("0", "1"):
             machine.power_up[stored] = int(register.start == "1")
         if clear := copy.at(register.clear):

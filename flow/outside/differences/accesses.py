@@ -12,8 +12,8 @@ Bits = dict[Node, int]  # for each variable, a mask of some of its bits
 KIND = ast.ExpressionKind
 _SYMBOL = ast.SymbolKind
 _VARIABLES = (_SYMBOL.Variable, _SYMBOL.Net, _SYMBOL.FormalArgument, _SYMBOL.Iterator)
-_NAMES = (KIND.NamedValue, KIND.HierarchicalValue)
-_SELECTS = (KIND.ElementSelect, KIND.RangeSelect, KIND.MemberAccess)
+NAMES = (KIND.NamedValue, KIND.HierarchicalValue)
+SELECTS = (KIND.ElementSelect, KIND.RangeSelect, KIND.MemberAccess)
 _UNARY = ast.UnaryOperator
 _COUNTING = (_UNARY.Preincrement, _UNARY.Predecrement, _UNARY.Postincrement, _UNARY.Postdecrement)
 
@@ -114,7 +114,7 @@ class Evaluator:
         variable, node = write.variable, write.node
         is_whole = write.exact and write.bits == all_bits(variable) and variable.type.isIntegral
         target = node.left if node.kind == KIND.Assignment else node.operand
-        if not is_whole or is_nonblocking(write) or target.kind not in _NAMES:
+        if not is_whole or is_nonblocking(write) or target.kind not in NAMES:
             self.forget(variable)
         elif node.kind == KIND.Assignment and not node.isCompound:
             self.learn(variable, self.value(node.right))
@@ -139,9 +139,9 @@ class Evaluator:
     def _parts(self, node: Node, found: list[Access | Call]) -> Iterator[Node] | None:
         """The operands to visit, while what the node itself does is added to `found`. None for a plain operator."""
         kind = node.kind
-        if kind in _NAMES or kind in _SELECTS:
+        if kind in NAMES or kind in SELECTS:
             return self._selection(node, node, found, writes=False)
-        if kind == KIND.Assignment or (kind == KIND.UnaryOp and node.op in _COUNTING):
+        if _assigns(node):
             return self._assignment(node, found)
         if kind == KIND.Call and not node.isSystemCall:
             return self._call(node, found)
@@ -177,7 +177,7 @@ class Evaluator:
 
     def _selection(self, node: Node, whole: Node, found: list[Access | Call], *, writes: bool) -> Iterator[Node]:
         selects = []
-        while node.kind in _SELECTS:
+        while node.kind in SELECTS:
             selects.append(node)
             node = node.value
         offset, width, exact = 0, max(1, node.type.selectableWidth), True
@@ -188,7 +188,7 @@ class Evaluator:
                 offset, width = offset + start, max(1, select.type.selectableWidth)
             else:
                 exact = False
-        if node.kind not in _NAMES:
+        if node.kind not in NAMES:
             yield node
         elif (variable := variable_of(node.symbol)) is not None:
             size = all_bits(variable).bit_length()
@@ -237,10 +237,15 @@ def nodes_of(root: Node) -> list[Node]:
     return [node for node in nodes if isinstance(node, ast.Expression)]
 
 
+def nodes_of_kinds(root: Node, *kinds: object) -> list[Node]:
+    nodes: list[Node] = []
+    root.visit(lookup_table=dict.fromkeys(kinds, nodes.append))
+    return nodes
+
+
+def _assigns(node: Node) -> bool:
+    return bool(node.kind == KIND.Assignment or (node.kind == KIND.UnaryOp and node.op in _COUNTING))
+
+
 def may_write(expression: Node) -> bool:
-    return any(
-        node.kind == KIND.Assignment
-        or (node.kind == KIND.UnaryOp and node.op in _COUNTING)
-        or (node.kind == KIND.Call and not node.isSystemCall)
-        for node in nodes_of(expression)
-    )
+    return any(_assigns(node) or (node.kind == KIND.Call and not node.isSystemCall) for node in nodes_of(expression))

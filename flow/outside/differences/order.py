@@ -19,7 +19,19 @@ import pyslang
 from pyslang import ast
 
 from ..patterns import Pattern, cover_every_value
-from .accesses import Access, Bits, Call, Evaluator, Node, add, all_bits, digits_of, is_automatic, is_nonblocking
+from .accesses import (
+    Access,
+    Bits,
+    Call,
+    Evaluator,
+    Node,
+    add,
+    all_bits,
+    digits_of,
+    is_automatic,
+    is_nonblocking,
+    nodes_of_kinds,
+)
 from .case_items import over_own_bits, patterns_of
 from .survey import JUMPS, LOOPS, STATEMENT, Process, Survey, Trigger, is_local, loop_controls, waits
 
@@ -68,9 +80,8 @@ class Order:
     inputs: Bits = field(default_factory=dict)  # read from before the run
     first_read: dict[Node, Node] = field(default_factory=dict)
     first_stale_read: dict[Node, Node] = field(default_factory=dict)  # of bits that the run then goes on to assign
-    read_after: dict[Node, set[Node]] = field(
-        default_factory=lambda: defaultdict(set)
-    )  # the variables assigned by then
+    # For each variable that is read, those that may have been assigned by then.
+    read_after: dict[Node, set[Node]] = field(default_factory=lambda: defaultdict(set))
     assigned: Bits = field(default_factory=dict)  # on every path
     written: Bits = field(default_factory=dict)  # on some path
     needs_blocking: set[Node] = field(default_factory=set)  # read after an `=`, or given one after a `<=`
@@ -215,11 +226,9 @@ class _Walk:
         if loop.kind == STATEMENT.ForLoop:
             for expression in loop.initializers:
                 self._expression(expression)
-        body = partial(self._until, lambda jump: jump.kind == STATEMENT.Continue, partial(self._statement, loop.body))
-        changed = self._orders.written_in(loop.body)
         if self._unrolls or not self._orders.is_counted(loop):
             for _ in self._turns(loop):
-                body()
+                self._turn(loop)
             return
         # The count does not depend on the body, so it is run by itself, which shows whether it ends.
         start = self._fork()
@@ -227,9 +236,12 @@ class _Walk:
         end = self._fork()
         if turns and start and end:
             self._resume([start])
-            self._any_number_of_times(loop, body, changed, at_least_once=True)
+            self._any_number_of_times(loop, at_least_once=True)
             if self._path:
                 self._path.touched |= end.touched
+
+    def _turn(self, loop: Node) -> None:
+        self._until(lambda jump: jump.kind == STATEMENT.Continue, partial(self._statement, loop.body))
 
     def _turns(self, loop: Node) -> Iterator[None]:
         """Stop at each turn of a loop, for as long as the number of its turns is constant."""
@@ -259,9 +271,7 @@ class _Walk:
             if goes_on and (constants in seen or is_too_long) and not self._orders.can_leave(loop):
                 raise EndlessLoop(loop, is_certain=constants in seen)
             if goes_on is None or constants in seen:
-                body = partial(self._statement, loop.body)
-                turn = partial(self._until, lambda jump: jump.kind == STATEMENT.Continue, body)
-                self._any_number_of_times(loop, turn, self._orders.written_in(loop.body), at_least_once=False)
+                self._any_number_of_times(loop, at_least_once=False)
                 return
             seen.add(constants)
             yield
@@ -278,21 +288,19 @@ class _Walk:
                 self._evaluator.learn(dimension.loopVar, pyslang.ConstantValue(pyslang.SVInt(32, index % 2**32, True)))
             yield
 
-    def _any_number_of_times(
-        self, loop: Node, body: Callable[[], None], changed: set[Node], *, at_least_once: bool
-    ) -> None:
+    def _any_number_of_times(self, loop: Node, *, at_least_once: bool) -> None:
         """Two turns with nothing known of the count show all that one turn can take from another."""
-        counters = {each.loopVar for each in loop.loopDims} if loop.kind == STATEMENT.ForeachLoop else set()
-        for control in loop_controls(loop):
-            counters |= self._orders.written_in(control)
+        changed = {each.loopVar for each in loop.loopDims} if loop.kind == STATEMENT.ForeachLoop else set()
+        for part in (loop.body, *loop_controls(loop)):
+            changed |= self._orders.written_in(part)
         ends = [] if at_least_once else [self._fork()]
         for _ in range(2):
-            for variable in changed | counters:
+            for variable in changed:
                 self._evaluator.forget(variable)
-            body()
+            self._turn(loop)
             ends.append(self._fork())
         self._resume(ends)
-        for variable in changed | counters:
+        for variable in changed:
             self._evaluator.forget(variable)
 
     def _expression(self, expression: Node) -> None:
@@ -427,9 +435,7 @@ class Orders:
 
     def can_leave(self, loop: Node) -> bool:
         """Whether the body has a jump, or lets time pass."""
-        found: list[Node] = []
-        loop.body.visit(lookup_table=dict.fromkeys(JUMPS, found.append))
-        return any(each.kind != STATEMENT.Continue for each in found) or waits(loop.body)
+        return any(each.kind != STATEMENT.Continue for each in nodes_of_kinds(loop.body, *JUMPS)) or waits(loop.body)
 
     def is_counted(self, loop: Node) -> bool:
         """Whether the body has no say in how often it runs."""

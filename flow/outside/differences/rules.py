@@ -8,13 +8,25 @@ from collections.abc import Iterator
 
 from pyslang import ast
 
-from .accesses import KIND, Access, Bits, Evaluator, Node, add, all_bits, is_automatic, nodes_of, variable_of
+from .accesses import (
+    KIND,
+    NAMES,
+    SELECTS,
+    Access,
+    Bits,
+    Evaluator,
+    Node,
+    add,
+    all_bits,
+    is_automatic,
+    nodes_of_kinds,
+    variable_of,
+)
 from .order import MAX_STEPS, Order, Orders, TooLong
-from .survey import Assignment, Process, Survey, Trigger, is_local
+from .survey import AT_THE_START, Assignment, Process, Survey, Trigger, is_local
 from .x_tests import TestsForX
 
 _COMBINATIONAL = (Trigger.CONTINUOUS, Trigger.STAR, Trigger.COMB, Trigger.LIST, Trigger.CALL)
-_AT_THE_START = (Trigger.INITIAL, Trigger.DECLARATION)
 
 
 Finding = tuple[Node, str]  # a location in the source, and the cause
@@ -43,10 +55,10 @@ class Rules:
         for assignment in needed:
             if assignment.hazard:
                 yield assignment.location, f"{assignment.target.name} {assignment.hazard}"
-            elif assignment.process.trigger in _AT_THE_START:
+            elif assignment.process.trigger in AT_THE_START:
                 yield from self._start_value(assignment)
         for process in dict.fromkeys(assignment.process for assignment in needed):
-            if process in self._too_long and process.trigger not in _AT_THE_START:
+            if process in self._too_long and process.trigger not in AT_THE_START:
                 cause = f"its loops run for more than {MAX_STEPS:,} steps, so the order of its reads is not known"
                 yield process.symbol.location, cause
             if process not in self._orders:
@@ -65,7 +77,7 @@ class Rules:
         """Each `=` to a variable that its block also assigns with `<=`, where `<=` would do just the same."""
         for process, order in self._orders.items():
             mixed = {each.target for each in process.assignments if each.is_nonblocking} - order.needs_blocking
-            for assignment in process.assignments if process.trigger not in _AT_THE_START else ():
+            for assignment in process.assignments if process.trigger not in AT_THE_START else ():
                 node = assignment.expression
                 if assignment.target in mixed and node.kind == KIND.Assignment and node.syntax is not None:
                     is_plain = not (node.isNonBlocking or node.isCompound or node.left.kind == KIND.Concatenation)
@@ -76,7 +88,7 @@ class Rules:
         writers = (each.process for each in self._survey.writers.get(variable, ()))
         if variable in self._survey.inputs:
             return True
-        return any(process.trigger not in _AT_THE_START for process in writers)
+        return any(process.trigger not in AT_THE_START for process in writers)
 
     def _start_value(self, assignment: Assignment) -> Iterator[Finding]:
         """Synthesis takes a start value only if it is constant. Initial blocks run in no fixed order."""
@@ -194,11 +206,10 @@ class Rules:
 
 def _is_plain(event: Node) -> bool:
     """`@(a | b)` waits for a change of the OR, and so misses most changes of `a`."""
-    plain = (KIND.NamedValue, KIND.HierarchicalValue, KIND.ElementSelect, KIND.RangeSelect, KIND.MemberAccess)
     parts = event.expr.operands if event.expr.kind == KIND.Concatenation else [event.expr]
-    return event.iffCondition is None and all(part.kind in plain for part in parts)
+    return event.iffCondition is None and all(part.kind in NAMES + SELECTS for part in parts)
 
 
 def _named_in(statement: Node) -> set[Node]:
-    names = (node for node in nodes_of(statement) if node.kind in (KIND.NamedValue, KIND.HierarchicalValue))
+    names = nodes_of_kinds(statement, *NAMES)
     return {variable for node in names if (variable := variable_of(node.symbol)) and not is_automatic(variable)}

@@ -24,6 +24,7 @@ from .accesses import (
     all_bits,
     is_automatic,
     is_nonblocking,
+    nodes_of_kinds,
     variable_of,
 )
 
@@ -54,6 +55,9 @@ class Trigger(enum.Enum):
     DECLARATION = enum.auto()  # reg a = 0
     CALL = enum.auto()  # a function or a task
     OTHER = enum.auto()  # an always block that waits in some other way
+
+
+AT_THE_START = (Trigger.INITIAL, Trigger.DECLARATION)
 
 
 class Condition(NamedTuple):
@@ -176,9 +180,12 @@ class Survey:
     def _give(self, variable: Node, expression: Node, place: _Place) -> Assignment:
         """Note a value that goes to a whole variable, with no assignment in the text."""
         sources, location = self._expressions([expression], place), expression.sourceRange.start
-        assignment = Assignment(place.process, variable, all_bits(variable), location, expression, sources)
-        place.process.assignments.append(replace(assignment, conditions=place.conditions, hazard=place.hazard))
-        return place.process.assignments[-1]
+        bits = all_bits(variable)
+        assignment = Assignment(
+            place.process, variable, bits, location, expression, sources, place.conditions, hazard=place.hazard
+        )
+        place.process.assignments.append(assignment)
+        return assignment
 
     def _continuous(self, symbol: Node, expressions: Iterable[Node]) -> None:
         process = self._new(Trigger.CONTINUOUS, symbol)
@@ -335,10 +342,7 @@ class Survey:
 
 def waits(statement: Node, callers: tuple[Node, ...] = ()) -> bool:
     """Whether time can pass while the statement runs."""
-    nodes: list[Node] = []
-    kinds = (STATEMENT.Timed, STATEMENT.Wait, KIND.Assignment, KIND.Call)
-    statement.visit(lookup_table=dict.fromkeys(kinds, nodes.append))
-    for node in nodes:
+    for node in nodes_of_kinds(statement, STATEMENT.Timed, STATEMENT.Wait, KIND.Assignment, KIND.Call):
         if node.kind == KIND.Assignment:
             passes_time = node.timingControl is not None and not node.isNonBlocking
         elif node.kind == KIND.Call:

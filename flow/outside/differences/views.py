@@ -12,11 +12,10 @@ from itertools import zip_longest
 
 from pyslang import ast
 
-from .accesses import KIND, Node, digits_of, nodes_of
-from .survey import STATEMENT, Assignment, Condition, Survey, Trigger
+from .accesses import KIND, NAMES, Node, digits_of, nodes_of
+from .survey import AT_THE_START, STATEMENT, Assignment, Condition, Survey, Trigger
 
-_AT_THE_START = (Trigger.INITIAL, Trigger.DECLARATION)
-_NAMED = (KIND.NamedValue, KIND.HierarchicalValue, KIND.ArbitrarySymbol)
+_NAMED = (*NAMES, KIND.ArbitrarySymbol)
 _LITERALS = (KIND.IntegerLiteral, KIND.UnbasedUnsizedIntegerLiteral, KIND.RealLiteral, KIND.StringLiteral)
 _CONSTANTS = (ast.SymbolKind.Parameter, ast.SymbolKind.EnumValue, ast.SymbolKind.Specparam)
 
@@ -84,13 +83,13 @@ class _Fingerprints:
 def differing(built: Survey, other: Survey) -> Iterator[tuple[Assignment | None, Assignment | None]]:
     """Each assignment that differs: as `other` has it, or else as `built` has it. The other of the pair is None."""
     ours = list(built.needed_assignments())
-    started = {_path(each.target) for each in ours if each.process.trigger in _AT_THE_START}
+    started = {_path(each.target) for each in ours if each.process.trigger in AT_THE_START}
     # A proof lets a register with no start value begin with any, so one that a simulator alone sets is covered.
     covered = {
         each
         for process in other.processes
         for each in process.assignments
-        if process.trigger in _AT_THE_START and not each.hazard and _path(each.target) not in started
+        if process.trigger in AT_THE_START and not each.hazard and _path(each.target) not in started
     }
     covered = {each for each in covered if each.target.type.isFourState}  # any other starts at 0 for synthesis
     needed = other.cone(other.outputs, skipping=covered)

@@ -13,7 +13,7 @@ from ...errors import InputError, quoted
 from . import calls
 from .labels import role_of
 from .tables import Row, cells_of, checked, row_in, stray, table
-from .tokens import Token, refusal, spelled, split
+from .tokens import Token, keyword_of, refusal, spelled, split
 
 MAX_COLUMNS = MAX_DATA_BITS + MAX_CHECK_BITS
 _BREAKS = (",", ";", "\n")
@@ -172,7 +172,7 @@ class Grammar:
         if not data or (call[-1].text == "[" and function not in calls.WOLFRAM):
             literal, rest = self._brackets(call[-1]), []  # as in c(1, 0, 1) and Bool[1 0; 0 1]
         else:
-            keywords = [argument[0].word if argument[1:] and argument[1].text == "=" else "" for argument in data]
+            keywords = list(map(keyword_of, data))
             items = [self.values(each[2:] if keyword else each) for each, keyword in zip(data, keywords, strict=True)]
             literal = _stacked(items, call)
             literal.role = literal.role or role_of(" ".join(keywords))

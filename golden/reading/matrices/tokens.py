@@ -222,6 +222,11 @@ def split(tokens: list[Token], separators: Container[str]) -> Iterator[list[Toke
     yield tokens[start:]
 
 
+def keyword_of(argument: list[Token]) -> str:
+    """The name in an argument such as `dtype=int`; empty if it has none."""
+    return argument[0].word if argument[1:] and argument[1].text == "=" else ""
+
+
 def flattened(tokens: list[Token]) -> Iterator[Token]:
     for token in tokens:
         yield token

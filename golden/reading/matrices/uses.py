@@ -15,7 +15,7 @@ from itertools import takewhile
 
 from . import calls
 from .labels import names_a_word, role_of
-from .tokens import Token, may_change, spelled, split, tokenize
+from .tokens import Token, keyword_of, may_change, spelled, split, tokenize
 
 
 class Share(IntEnum):
@@ -159,7 +159,7 @@ class Uses(ABC):
         inputs = 2 - is_method if function in calls.TWO_INPUTS else 1
         place = 0
         for argument, share in zip(arguments, shares, strict=True):
-            keyword = _keyword_of(argument)
+            keyword = keyword_of(argument)
             place += inputs * (argument[0].text == "*")  # unpacked arguments may land anywhere
             if keyword == "key" or (function == "map" and place == 0):
                 self._check_callback(argument[2:] if keyword else argument, call)
@@ -189,10 +189,6 @@ def _arguments(group: Token) -> Iterator[list[Token]]:
         *arguments, last = split(line[:loop], {","})
         yield from arguments
         yield last + line[loop:]
-
-
-def _keyword_of(argument: list[Token]) -> str:
-    return argument[0].word if argument[1:] and argument[1].text == "=" else ""
 
 
 def _marks(tokens: list[Token]) -> list[str]:
