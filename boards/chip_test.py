@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from ..golden import EccMemory, InputError, LinearCode, Status, gf2
 from ..golden.errors import printable
 from ..golden.reading.names import block_code
-from ..sim.codec.trials import Plan
+from ..sim.benches.codec.trials import Plan
 from ..sim.results import Check, Mismatch, Verdict, shown
 from ..toolchain import ToolFailed
 from .board import Board

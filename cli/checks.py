@@ -70,7 +70,7 @@ def verify(code_name: str, waves: Path | None, as_json: bool, **options: Any) ->
     """
     from .. import sim
     from ..flow.generated import generate_together
-    from ..sim.block import Settings
+    from ..sim.benches.block import Settings
     from ..sim.verification import check_options
 
     tools = {key: options.pop(key) for key in ("language", "simulator", "strict", "ignore")}

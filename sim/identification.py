@@ -21,14 +21,14 @@ from ..hdl.options import MAX_STAGES
 from ..hdl.text.ports import Port
 from ..toolchain import ToolMissing
 from ..toolchain.files import scratch
-from .codec import habits, recognition
-from .codec.entries import CONTROL_PORTS, guess_handshake
+from .benches.codec import habits, recognition
+from .benches.codec.entries import CONTROL_PORTS, guess_handshake
 from .outside.accounts import port_notes
 from .outside.adapting import read_rtl, simulated
-from .outside.simulation import Simulation, Wrapped
-from .outside.wrapper import Wiring
 from .proof.proving import prove
 from .results import NO_PROOF
+from .wrapping.simulation import Simulation, Wrapped
+from .wrapping.wrapper import Wiring
 
 
 @dataclass(frozen=True)

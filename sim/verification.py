@@ -17,15 +17,15 @@ from ..hdl.text.languages import LANGUAGES
 from ..toolchain import ToolFailed, simulators, verilator
 from ..toolchain.errors import require_sim_extra
 from ..toolchain.files import scratch
-from .block import MAX_FRAME_BYTES, Settings, Subject
-from .blocks import BENCHES
+from .benches.block import MAX_FRAME_BYTES, Settings, Subject
+from .benches.blocks import BENCHES
+from .harness.resets import intakes_of
+from .harness.runner import Progress, check_simulator, icarus_effort, run_bench
 from .outside.accounts import Demands, accounted
 from .outside.adapting import Adapted, Wired, adapt, simulated, wire
 from .outside.remapping import passing_map
-from .outside.simulation import TWO_STATES, Simulation
-from .resets import intakes_of
 from .results import Coverage, Verdict, logged, syndrome_hint
-from .runner import Progress, check_simulator, icarus_effort, run_bench
+from .wrapping.simulation import TWO_STATES, Simulation
 
 # Up to so many cycles of a small design, Icarus is done before Verilator has compiled.
 _LIGHT, _LIGHT_WHEN_COLD = 15_000, 60_000

@@ -19,9 +19,9 @@ from . import ports
 from .channels import ReadChannels, WriteChannels
 from .collector import Collector
 from .geometry import Geometry
-from .keeper import Keeper
 from .reader import Reader
 from .reporter import Reporter
+from .scheduler import Scheduler
 from .writer import Writer
 
 MAX_ID_WIDTH = 32
@@ -108,7 +108,7 @@ class EccBridge(wiring.Component):
         m.submodules.reader = reader = self._reader
         m.submodules.reads = reads = ReadChannels(geometry, reader.in_flight)
         m.submodules.writes = writes = WriteChannels(geometry)
-        m.submodules.keeper = keeper = Keeper(geometry)
+        m.submodules.scheduler = scheduler = Scheduler(geometry)
         m.submodules.collector = collector = Collector(geometry)
         m.submodules.writer = writer = Writer(geometry)
         m.submodules.reporter = reporter = Reporter(geometry, reader.in_flight)
@@ -118,36 +118,38 @@ class EccBridge(wiring.Component):
                 ours, theirs = getattr(inner.bus, name), getattr(outer, name)
                 m.d.comb += ours.eq(theirs) if member.flow == In else theirs.eq(ours)
         for source, sink in (
-            (reads.step, keeper.step),
-            (keeper.ask, reader.ask),
-            (writes.offer, keeper.offer),
-            (keeper.store, collector.store),
+            (reads.step, scheduler.step),
+            (scheduler.ask, reader.ask),
+            (writes.offer, scheduler.offer),
+            (scheduler.store, collector.store),
             (collector.run, writer.run),
             (collector.beats, writer.beats),
             (writer.answer, writes.answer),
-            (reporter.suspect, keeper.suspect),
+            (reporter.suspect, scheduler.suspect),
         ):
             wiring.connect(m, source, sink)
-        wiring.connect(m, reader.found, reads.found, keeper.found, reporter.found)
+        wiring.connect(m, reader.found, reads.found, scheduler.found, reporter.found)
         events = registers.events
         m.d.comb += [
-            keeper.read_room.eq(reader.room),
-            keeper.return_room.eq(reads.room),
-            keeper.reads_idle.eq(reader.idle),
-            keeper.write_room.eq(collector.room),
-            keeper.writes_idle.eq(collector.idle & writer.idle),
-            keeper.write_waiting.eq(collector.run.valid),
-            keeper.writes_done.eq(writer.idle),
-            *ports.copied(keeper, reporter, "clear", "logging"),
-            writer.allowed.eq(keeper.may_write),
-            keeper.scrub_due.eq(events.scrub_due),
-            *ports.copied(collector, events, "armed", "spoil"),
+            scheduler.read_room.eq(reader.room),
+            scheduler.return_room.eq(reads.room),
+            scheduler.reads_idle.eq(reader.idle),
+            scheduler.write_room.eq(collector.room),
+            scheduler.writes_idle.eq(collector.idle & writer.idle),
+            scheduler.write_waiting.eq(collector.run.valid),
+            scheduler.writes_done.eq(writer.idle),
+            *ports.copied(scheduler, reporter, "clear", "logging"),
+            writer.allowed.eq(scheduler.may_write),
+            scheduler.scrub_due.eq(events.scrub_due),
+            *ports.copied(collector, events, "inject_armed", "inject_mask"),
             events.injected.eq(collector.injected),
-            *ports.copied(events, keeper, "filling", "scrubbed"),
+            *ports.copied(events, scheduler, "filling", "scrubbed"),
             *ports.copied(events, reporter, "corrected", "uncorrectable", "addr", "syndrome", "pass_done"),
             self.irq.eq(registers.irq),
         ]
-        self._serve_registers(m, registers.reg, delayed(m, ~reporter.clear | keeper.repairing, 1, name="hold", init=0))
+        self._serve_registers(
+            m, registers.reg, delayed(m, ~reporter.clear | scheduler.repairing, 1, name="hold", init=0)
+        )
         return m
 
     def _serve_registers(self, m: Module, reg: wiring.PureInterface, hold: Value) -> None:

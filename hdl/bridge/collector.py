@@ -27,7 +27,7 @@ def beat_fields(geometry: Geometry) -> ports.Fields:
 class Collector(wiring.Component):
     """A `run` comes out only when all of its `beats` are here, so the memory never waits for the user.
 
-    A refused beat is a run by itself, with no data. While `armed`, `spoil` goes into the user's next word.
+    A refused beat is a run by itself, with no data. While `inject_armed`, `inject_mask` goes into the user's next word.
     """
 
     def __init__(self, geometry: Geometry) -> None:
@@ -38,8 +38,8 @@ class Collector(wiring.Component):
                 "store": In(ports.record(ports.store(geometry), ready=False)),
                 "run": Out(ports.record(run_fields(geometry))),
                 "beats": Out(ports.record(beat_fields(geometry))),
-                "armed": In(1),
-                "spoil": In(features.code.n),
+                "inject_armed": In(1),
+                "inject_mask": In(features.code.n),
                 **{name: Out(1) for name in ("injected", "room", "idle")},
             }
         )
@@ -75,8 +75,8 @@ class Collector(wiring.Component):
             m.d.comb += encoder.data.eq(held.data[word * code.k :][: code.k])
             codeword = encoder.codeword
             if geometry.features.inject:
-                struck = self.armed & held.from_user & ~held.words[:word].any()
-                codeword = named(m, f"codeword{word}", codeword ^ Mux(struck, self.spoil, 0))
+                struck = self.inject_armed & held.from_user & ~held.words[:word].any()
+                codeword = named(m, f"codeword{word}", codeword ^ Mux(struck, self.inject_mask, 0))
             data += [codeword[position] for position in code.data_positions]
             checks += [codeword[position] for position in geometry.layout.check_positions]
         m.d.comb += [

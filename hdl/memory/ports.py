@@ -45,4 +45,6 @@ def supervision(features: Features) -> wiring.Signature:
     """What the sequencer tells the registers, and the settings that it takes from them."""
     events = {name: Out(1) for name in ("filling", "corrected", "uncorrectable", "scrubbed", "pass_done", "injected")}
     where = {"addr": Out(features.address_width), "syndrome": Out(len(features.code.H))}
-    return wiring.Signature({**events, **where, "scrub_due": In(1), "armed": In(1), "spoil": In(features.code.n)})
+    return wiring.Signature(
+        {**events, **where, "scrub_due": In(1), "inject_armed": In(1), "inject_mask": In(features.code.n)}
+    )

@@ -92,9 +92,9 @@ class Registers(wiring.Component):
 
     def _inject(self, m: Module) -> dict[str, Value]:
         events = self.events
-        m.d.comb += events.spoil.eq(mask := self._setting(m, "INJECT_MASK", self._features.code.n))
+        m.d.comb += events.inject_mask.eq(mask := self._setting(m, "INJECT_MASK", self._features.code.n))
         with m.If(self._written("INJECT")):
-            m.d.sync += events.armed.eq(self.reg.wdata[0])
+            m.d.sync += events.inject_armed.eq(self.reg.wdata[0])
         with m.Elif(events.injected):
-            m.d.sync += events.armed.eq(0)
-        return {"INJECT": events.armed, "INJECT_MASK": mask}
+            m.d.sync += events.inject_armed.eq(0)
+        return {"INJECT": events.inject_armed, "INJECT_MASK": mask}

@@ -9,8 +9,8 @@ from ..codec.blocks import Decoder, Encoder
 from ..wires import delayed, named, per_bit
 from . import ports
 from .features import Features
+from .scrubbing import ScrubArbiter, Sweep
 from .tracker import Kind, Tracker
-from .upkeep import ScrubArbiter, Sweep
 
 
 class _State(enum.Enum, shape=3):  # type: ignore[call-arg]
@@ -153,7 +153,7 @@ class Sequencer(wiring.Component):
         m.d.comb += self._encoder.data.eq(self.req.data & new | self.rsp.data & ~new)
         codeword = self._encoder.codeword
         if self._features.inject:
-            codeword ^= Mux(events.armed & user_data, events.spoil, 0)
+            codeword ^= Mux(events.inject_armed & user_data, events.inject_mask, 0)
             m.d.comb += events.injected.eq(self._send & self._write & self._from_user)
         m.d.comb += self._free.eq(~storage.valid | storage.ready)
         with m.If(self._free):

@@ -7,7 +7,7 @@ from ...flow.outside.module import Module, ModulePort, Pin, pins
 from ...golden import InputError
 from ...golden.errors import quoted, suggestion
 from ..results import Coverage, Mismatch, Verdict
-from .wrapper import Wiring
+from ..wrapping.wrapper import Wiring
 
 
 @dataclass(frozen=True)

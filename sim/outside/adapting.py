@@ -13,12 +13,12 @@ from ...golden import InputError
 from ...golden.errors import quoted
 from ...hdl import Design
 from ...toolchain.files import scratch
-from ..block import Subject
-from ..blocks import BENCHES
+from ..benches.block import Subject
+from ..benches.blocks import BENCHES
+from ..wrapping.job import Trace
+from ..wrapping.simulation import Simulation, Wrapped
+from ..wrapping.wrapper import Wiring
 from .accounts import port_notes
-from .job import Trace
-from .simulation import Simulation, Wrapped
-from .wrapper import Wiring
 
 Tracer = Callable[[Wrapped], Trace]
 

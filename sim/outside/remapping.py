@@ -14,10 +14,10 @@ from typing import NamedTuple
 
 from ...flow.outside.rtl import IDENTIFIER, Rtl
 from ...hdl.text.ports import Port
-from ..block import Subject
-from ..blocks import BENCHES
+from ..benches.block import Subject
+from ..benches.blocks import BENCHES
+from ..wrapping.job import Record, Trace
 from .adapting import Adapted
-from .job import Record, Trace
 
 _MOST_CHECKS = 2  # of other maps, each as long as the one that failed
 _WORDS = ("data", "codeword")  # the inputs whose order is tried

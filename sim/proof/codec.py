@@ -8,7 +8,7 @@ import numpy as np
 
 from ...golden import InputError, LinearCode, gf2
 from ...golden.blocks.patterns import Errors
-from ..codec.claims import CORRECTED_WORDS, listed, without_the_flag
+from ..benches.codec.claims import CORRECTED_WORDS, listed, without_the_flag
 from ..results import Check, Coverage
 from .algebra import Algebra, summed
 from .cases import Expected, View, require_cases

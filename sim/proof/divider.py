@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from ..crc.convention import Convention, Start
-from ..crc.script import WordFormat
+from ..benches.convention import Convention, Start
+from ..benches.crc.script import WordFormat
 from .algebra import Algebra
 from .machine import Machine, bits_of
 

@@ -5,10 +5,10 @@ from functools import partial
 from typing import NamedTuple, cast
 
 from ...golden import LinearCode
-from ..block import Subject
-from ..codec.claims import decoder_gaps
-from ..crc.entries import word_format
-from ..crc.script import keeps_no_state
+from ..benches.block import Subject
+from ..benches.codec.claims import decoder_gaps
+from ..benches.crc.entries import word_format
+from ..benches.crc.script import keeps_no_state
 from ..results import Check, Coverage
 from .cases import View
 from .codec import Decoding, encodes
@@ -66,3 +66,6 @@ def engine(machine: Machine, subject: Subject) -> Argument:
         len(divider.reset) > 1 and machine.has("rst")
     )
     return Argument(prove_engine(machine, divider, subject.latency, own), notes, Coverage(divider.compared))
+
+
+PROOFS: dict[str, Proof] = {"encoder": encoder, "decoder": decoder, "crc": engine}

@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import product
 from typing import NamedTuple, NoReturn
 
-from ..codec.claims import stall_gaps
+from ..benches.codec.claims import stall_gaps
 from ..results import Check, Mismatch
 from .claims import Refuted, Undecided, require_literals
 from .graph import Circuit, Graph, Ternary

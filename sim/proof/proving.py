@@ -14,14 +14,14 @@ from ...golden.errors import quoted
 from ...hdl import Design
 from ...hdl.text.languages import language_named
 from ...toolchain.files import scratch
-from ..block import Subject
-from ..blocks import PROOFS
+from ..benches.block import Subject
 from ..outside.accounts import Demands, accounted
 from ..outside.adapting import Adapted, Wired, adapt, wire
 from ..outside.remapping import passing_map
-from ..outside.simulation import Wrapped
 from ..results import NO_PROOF, Check, Coverage, Mismatch, Verdict, logged, syndrome_hint
+from ..wrapping.simulation import Wrapped
 from .claims import Refuted, Undecided
+from .entries import PROOFS
 from .machine import Machine
 from .reading import from_vhdl, read_outside, read_own
 from .second_opinion import second_opinion

@@ -7,7 +7,7 @@ time a register that only delays is a wire, and what is left of the state is tha
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ..crc.convention import Convention, Start
+from ..benches.convention import Convention, Start
 from .graph import Graph
 from .machine import Machine
 from .unrolling import Moment, Unrolling

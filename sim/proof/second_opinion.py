@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 from ...golden import InputError
 from ...toolchain import ToolFailed, ToolMissing
-from ..block import Subject
-from ..blocks import BENCHES
-from ..outside.job import Record
-from ..outside.simulation import Simulation, Wrapped
+from ..benches.block import Subject
+from ..benches.blocks import BENCHES
+from ..harness.runner import Stalled
 from ..results import NO_PROOF, Mismatch, shown
-from ..runner import Stalled
+from ..wrapping.job import Record
+from ..wrapping.simulation import Simulation, Wrapped
 from .machine import Machine
 
 _MOST_CYCLES, _LEAST_CYCLES = 600, 60

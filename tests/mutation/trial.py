@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from eccforge import sim
 from eccforge.hdl import Design
-from eccforge.sim.block import Bench
-from eccforge.sim.blocks import BENCHES
+from eccforge.sim.benches.block import Bench
+from eccforge.sim.benches.blocks import BENCHES
 from eccforge.toolchain import ToolFailed
 from eccforge.toolchain.files import digest, write_files
 

@@ -15,10 +15,14 @@ SLOW = pytest.mark.slow
 LEAN = dict.fromkeys(("fill", "scrub", "log", "inject"), False)
 # For each: the class, a piece of its file, and what takes that piece's place.
 FAULTS = {
-    "a partial write launders a double error": ("keeper.Keeper", "offer.torn, found.lost)", "offer.torn, 0)"),
+    "a partial write launders a double error": ("scheduler.Scheduler", "offer.torn, found.lost)", "offer.torn, 0)"),
     "a write begins during a read": ("turns.Turns", "m.If(self.reads_done)", "m.If(1)"),
     "a read begins during a write": ("turns.Turns", "m.If(self.writes_done)", "m.If(1)"),
-    "a repair overtakes a write": ("keeper.Keeper", "quiet & (suspect", "turns.reads_done & ~run_open & (suspect"),
+    "a repair overtakes a write": (
+        "scheduler.Scheduler",
+        "quiet & (suspect",
+        "turns.reads_done & ~run_open & (suspect",
+    ),
     "the beat after the data can be reached": ("bursts.Walker", ">= geometry.beats", "> geometry.beats"),
     "a run goes past a wrap": ("bursts.Walker", "~address[place] & moving[place]", "~address[place]"),
     "an error in reading checks is lost": ("reader.Reader", "line_resp | bus.rresp", "bus.rresp"),
@@ -81,7 +85,7 @@ def test_a_planted_fault_is_caught(fault, monkeypatch):
     exec(source.replace(right, wrong), vars(faulty))
     options = {"size": 2048, "target": "generic", "scrub": False, "inject": False}
     with monkeypatch.context() as patch:
-        for user in ("blocks", "channels", "keeper"):
+        for user in ("blocks", "channels", "scheduler"):
             patch.setattr(f"eccforge.hdl.bridge.{user}.{name}", getattr(faulty, name), raising=False)
         verilog = design("secded:32", "bridge", **options).verilog
     verdict = verify(design("secded:32", "bridge", **options), verilog=verilog, words=1000, simulator="icarus")
@@ -93,9 +97,9 @@ def test_a_planted_fault_is_caught(fault, monkeypatch):
     ("right", "wrong", "case"),
     [
         (r"if \(rst\) arbiter_users_turn", "if (1'b1) arbiter_users_turn", "turns of the user"),
-        (r"(assign keeper_able =)", r"\1 returns_room &", "while R is stalled"),
-        (r"else if \(!arbiter_overdue\)", "else if (!arbiter_overdue && keeper_able)", "between partial writes"),
-        (r"m_axi_arprot <= keeper", "m_axi_arprot <= 3'd1 | keeper", "AxPROT"),
+        (r"(assign scheduler_able =)", r"\1 returns_room &", "while R is stalled"),
+        (r"else if \(!arbiter_overdue\)", "else if (!arbiter_overdue && scheduler_able)", "between partial writes"),
+        (r"m_axi_arprot <= scheduler", "m_axi_arprot <= 3'd1 | scheduler", "AxPROT"),
     ],
 )
 def test_a_fault_in_sharing_the_memory_is_caught(right, wrong, case):

@@ -4,9 +4,9 @@ from eccforge.golden import LinearCode, SymmetricChannel
 from eccforge.golden.blocks.presets import preset_sources
 from eccforge.hdl import Design
 from eccforge.sim import verify
-from eccforge.sim.block import Settings, Subject
-from eccforge.sim.blocks import BENCHES
-from eccforge.sim.runner import run_bench
+from eccforge.sim.benches.block import Settings, Subject
+from eccforge.sim.benches.blocks import BENCHES
+from eccforge.sim.harness.runner import run_bench
 from eccforge.toolchain import ToolFailed
 from support import bits, design, needs, planted, with_output_changed
 

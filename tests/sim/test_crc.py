@@ -5,9 +5,9 @@ import pytest
 from eccforge.golden import crc_catalogue
 from eccforge.hdl import Design
 from eccforge.sim import verify
-from eccforge.sim.crc.job import Cycle, CycleJob
-from eccforge.sim.crc.plan import WordFormat, crc_job
-from eccforge.sim.runner import run_bench
+from eccforge.sim.benches.crc.job import Cycle, CycleJob
+from eccforge.sim.benches.crc.plan import WordFormat, crc_job
+from eccforge.sim.harness.runner import run_bench
 from support import CRC32, design, planted, with_output_changed
 
 MODBUS = "crc:CRC-16/MODBUS"

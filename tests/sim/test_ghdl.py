@@ -1,8 +1,8 @@
 import pytest
 
 from eccforge.golden import code
-from eccforge.sim.codec.job import CodecJob, Vector
-from eccforge.sim.runner import run_bench
+from eccforge.sim.benches.codec.job import CodecJob, Vector
+from eccforge.sim.harness.runner import run_bench
 from eccforge.toolchain import ToolFailed, ToolMissing, simulators
 from support import needs
 

@@ -5,7 +5,7 @@ import pytest
 
 from eccforge.flow.generated import generated
 from eccforge.hdl.memory import blocks, sequencer
-from eccforge.hdl.memory.upkeep import Sweep
+from eccforge.hdl.memory.scrubbing import Sweep
 from eccforge.sim import verify
 from support import DATA, design, icarus, needs, planted
 

@@ -7,7 +7,7 @@ from traces import of_every_block, title
 
 from eccforge.flow.generated import generated
 from eccforge.sim import verify
-from eccforge.sim.resets import intakes_of
+from eccforge.sim.harness.resets import intakes_of
 from support import CRC32, design, planted
 
 SMALL_BRIDGE = design("secded:32", "bridge", size=160, target="generic")

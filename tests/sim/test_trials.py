@@ -3,7 +3,7 @@ from math import comb
 import numpy as np
 
 from eccforge.golden import code, gf2
-from eccforge.sim.codec.trials import Plan
+from eccforge.sim.benches.codec.trials import Plan
 
 
 def cases(trials, n):
