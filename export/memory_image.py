@@ -9,7 +9,7 @@ from ..golden import InputError, LinearCode, gf2
 from ..golden.blocks.folding import address_columns, folded
 from ..golden.blocks.inband import InbandLayout, bus_width, check_bus
 from ..golden.blocks.linear import check_block_code
-from ..golden.errors import check_range, printable, quoted
+from ..golden.errors import check_range, check_switch, printable
 from ..golden.octets import Octets, as_bytes
 from ..golden.reading.firmware import MAX_WORDS, Firmware, read_firmware
 
@@ -43,8 +43,7 @@ def memory_image(
     behind a bridge, `data_width` bits a line.
     """
     check_block_code(code, "a memory image")
-    if fold_address not in (True, False):
-        raise InputError(f"fold_address must be True or False, not {quoted(fold_address)}")
+    check_switch("fold_address", fold_address)
     if size is not None or data_width is not None:
         if size is None or fold_address or depth is not None or byte_order != "little":
             raise InputError("a bridge's image needs --size, and takes no --depth, --fold-address or --byte-order big")

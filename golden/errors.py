@@ -47,6 +47,14 @@ def check_range(what: str, value: int, lowest: int, highest: int) -> int:
     return number
 
 
+def check_switch(name: str, value: object, advice: str = "") -> bool:
+    """Return the value as a plain bool. Anything but a bool, 0 or 1 is refused: the string "no" would pass for true."""
+    is_array = getattr(value, "ndim", 0) > 0
+    if is_array or value not in (False, True):
+        raise InputError(f"{name} must be True or False, not {quoted(value)}{advice}")
+    return bool(value)
+
+
 def printable(text: str) -> str:
     """Somebody's text as plain ASCII that can neither end a comment in Verilog, C or Python, nor start a directive."""
     plain = re.sub(r"[^ -~]|[\\`\"]|\?(?=\?)|\*(?=/)|(?<=/)\*", "_", text)

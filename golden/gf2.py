@@ -1,6 +1,6 @@
 """Vectors and matrices over GF(2), held as arrays of 0 and 1. Index i is bit i of an integer."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -108,7 +108,10 @@ def transposed(matrix: Bits) -> Bits:
 
 
 def row_reduce(matrix: Bits) -> tuple[Bits, list[int]]:
-    """The reduced row echelon form without its zero rows, and the pivot column of each row."""
+    """The reduced row echelon form without its zero rows, and the pivot column of each row.
+
+    This clears a column of all rows at once, which for a large dense matrix is much quicker than a `Span`.
+    """
     rows = np.array(pack(matrix), order="C")
     pivots: list[int] = []
     for column in range(matrix.shape[1]):
@@ -131,22 +134,88 @@ def rank(matrix: ArrayLike) -> int:
 
 
 class Span:
-    """All the sums of some rows or polynomials, each held as an integer."""
+    """All the sums of some vectors, each held as an integer. This is Gaussian elimination, one vector at a time.
+
+    The basis is in echelon form: no two of its vectors have the same highest bit. A vector may come with a label,
+    such as `1 << index`. Labels are summed along with their vectors, so they tell which vectors make up a sum.
+    """
 
     def __init__(self) -> None:
-        self._by_top_bit: dict[int, int] = {}
+        self._by_length: dict[int, tuple[int, int]] = {}  # each basis vector and its label, by its bit_length
 
     @property
     def rank(self) -> int:
-        return len(self._by_top_bit)
+        return len(self._by_length)
 
-    def add(self, value: int) -> bool:
-        """Whether it was new, and not a sum of those before it."""
-        while (top := value.bit_length()) in self._by_top_bit:
-            value ^= self._by_top_bit[top]
-        if value:
-            self._by_top_bit[top] = value
-        return bool(value)
+    @property
+    def basis(self) -> list[int]:
+        """The basis vectors, in the order of their highest bits."""
+        return sorted(vector for vector, _ in self._by_length.values())
+
+    def copy(self) -> "Span":
+        twin = Span()
+        twin._by_length = self._by_length.copy()
+        return twin
+
+    def reduce(self, vector: int) -> tuple[int, int]:
+        """Subtract basis vectors for as long as one cancels the highest bit.
+
+        Return the remainder, which is 0 if the vector is in the span, and the sum of the labels of those subtracted.
+        """
+        label = 0
+        while pivot := self._by_length.get(vector.bit_length()):
+            vector ^= pivot[0]
+            label ^= pivot[1]
+        return vector, label
+
+    def add(self, vector: int, label: int = 0) -> bool:
+        """Take a vector in, and return whether it was independent of those before it."""
+        remainder, subtracted = self.reduce(vector)
+        if remainder:
+            self._by_length[remainder.bit_length()] = remainder, label ^ subtracted
+        return bool(remainder)
+
+
+def solve(columns: Sequence[int], target: int) -> tuple[int | None, list[int]]:
+    """Return a choice of columns whose sum is the target, or None; and a basis of the choices whose sum is 0.
+
+    Bit i of a choice says whether it takes column i.
+    """
+    span = Span()
+    null_space = []
+    for index, column in enumerate(columns):
+        remainder, choice = span.reduce(column)
+        choice ^= 1 << index
+        if not span.add(remainder, choice):
+            null_space.append(choice)
+    remainder, choice = span.reduce(target)
+    return None if remainder else choice, null_space
+
+
+def reduced_basis(reduced: Sequence[int], more: Iterable[int]) -> list[int]:
+    """Extend a basis in reduced echelon form with more vectors.
+
+    Unlike that of a `Span`, this basis is the same for any vectors with the same sums, apart from its order.
+    """
+    basis = list(reduced)
+    for vector in more:
+        # Adding a row makes a vector smaller exactly when the vector has that row's highest bit.
+        for row in basis:
+            vector = min(vector, vector ^ row)
+        if vector:
+            basis = [min(row, row ^ vector) for row in basis]
+            basis.append(vector)
+    return basis
+
+
+def sum_of(vectors: Sequence[int], choice: int) -> int:
+    """Return the XOR of the vectors whose bits are set in `choice`: the product of a matrix and a vector."""
+    total = 0
+    while choice:
+        index = choice.bit_length() - 1
+        total ^= vectors[index]
+        choice ^= 1 << index
+    return total
 
 
 def first_dependent_row(matrix: Bits) -> int | None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..golden import InputError
-from ..golden.errors import quoted
+from ..golden.errors import check_switch
 
 _FILES = ("init",)  # options whose value, where it is a string, names a file
 
@@ -22,11 +22,9 @@ def checked(option: str, value: Any, default: object) -> Any:
     """The value, with a switch as a plain bool."""
     if isinstance(value, Iterator):
         raise InputError(f"the option {option} is an iterator, which can be read only once; give a list or bytes")
-    if not isinstance(default, bool):
-        return value
-    if getattr(value, "ndim", 0) or value not in (True, False):
-        raise InputError(f"the option {option} is True or False, not {quoted(value)}")
-    return bool(value)
+    if isinstance(default, bool):
+        return check_switch(f"the option {option}", value)
+    return value
 
 
 def _file(option: str, value: object) -> Path | None:

@@ -2,10 +2,8 @@
 
 from typing import Literal
 
-import numpy as np
-
 from ..golden import Crc, InputError, LinearCode
-from ..golden.errors import check_range, quoted
+from ..golden.errors import check_range, check_switch, quoted
 from .logic.network import CELLS, UNLIMITED
 
 Stages = int | Literal["max"]
@@ -29,10 +27,10 @@ def check_stages(stages: Stages) -> None:
 
 
 def check_switches(**switches: object) -> None:
-    """Refuse what would only seem to be a yes or a no, such as the text "false"."""
+    """Check several options that are each True or False, or None where that leaves the choice to the block."""
     for name, value in switches.items():
-        if value is not None and not (np.isscalar(value) and value in (0, 1)):
-            raise InputError(f"{name} must be True or False, not {quoted(value)}")
+        if value is not None:
+            check_switch(name, value)
 
 
 def check_code(code: object, kind: type[LinearCode] | type[Crc], block: str) -> None:

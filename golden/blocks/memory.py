@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from .. import gf2
-from ..errors import InputError, check_range, quoted
+from ..errors import InputError, check_range, check_switch, quoted
 from .folding import address_columns, folded
 from .linear import LinearCode, Status
 
@@ -41,13 +41,6 @@ def _fitting(what: str, value: Any, width: int) -> int:
     if number >> width:
         raise InputError(f"{what} is {quoted(hex(number))}, which is not an unsigned number of {width} bits")
     return number
-
-
-def check_switch(name: str, value: Any) -> bool:
-    """A string such as "no" would pass for true."""
-    if getattr(value, "ndim", 0) or value not in (False, True):
-        raise InputError(f"{name} must be True or False, not {quoted(value)}")
-    return bool(value)
 
 
 class EccMemory:

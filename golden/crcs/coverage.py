@@ -6,9 +6,8 @@ one pass from the CRC towards the front finds every byte before which the regist
 
 from collections.abc import Iterator
 
-from ..polynomial import reflect
+from ..polynomial import multiples_by_byte, reflect
 from .crc import Crc
-from .factors import multiples_by_byte
 from .recovery import REVERSED_BITS
 from .trailers import Frame, Trailer
 

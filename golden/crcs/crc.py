@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import gf2, polynomial
 from ..blocks.linear import Decoded, Status
-from ..errors import InputError, check_range, note, quoted
+from ..errors import InputError, check_range, check_switch, note, quoted
 from ..gf2 import Bits
 from ..octets import Octets, as_bytes, pieces_of, whole_words
 from .catalogue import Parameters, doubt_about
@@ -48,11 +48,8 @@ class Crc:
                 raise InputError(f"{key}={value:#x} does not fit in {self.width} bits{hint}")
             object.__setattr__(self, key, int(value))  # numpy's integers would overflow
         for key in ("refin", "refout"):
-            value = getattr(self, key)
-            if not isinstance(value, int | np.integer | np.bool_) or value not in (0, 1):
-                order = ", ".join(Parameters._fields)
-                raise InputError(f"{key} must be True or False, not {quoted(value)}; the order is {order}")
-            object.__setattr__(self, key, bool(value))
+            order = ", ".join(Parameters._fields)
+            object.__setattr__(self, key, check_switch(key, getattr(self, key), f"; the order is {order}"))
         if not isinstance(self.name, str):
             raise InputError(f"a CRC's name is a string, not {quoted(self.name)}")
         if not self.name:

@@ -16,9 +16,9 @@ from typing import NamedTuple
 
 from .. import polynomial
 from ..gf2 import Span
+from ..polynomial import degree
 from .crc import Crc
 from .crc_names import crc_catalogue
-from .factors import degree
 from .recovery import CHANCE_DEGREE, Sample, common_divisor_of, words_of
 from .trailers import Trailer
 

@@ -1,68 +1,9 @@
-"""Common divisors and factors of long polynomials over GF(2)."""
+"""Factor a long polynomial over GF(2), to find its divisors of one degree."""
 
 from collections.abc import Iterator
-from functools import lru_cache
 from itertools import count
 
-from ..polynomial import remainder
-
-
-def degree(value: int) -> int:
-    return value.bit_length() - 1
-
-
-def product(left: int, right: int) -> int:
-    total = 0
-    for power in range(right.bit_length()):
-        if right >> power & 1:
-            total ^= left << power
-    return total
-
-
-def quotient(value: int, divisor: int) -> int:
-    result = 0
-    while (shift := value.bit_length() - divisor.bit_length()) >= 0:
-        value, result = value ^ divisor << shift, result | 1 << shift
-    return result
-
-
-def over_binomial(value: int, power: int) -> int:
-    """The quotient by x^power + 1, which must divide the value. It is a product with 1 + x^power + x^2power + ..."""
-    size = max(0, value.bit_length() - power)
-    while power < size:
-        value, power = value ^ value << power, 2 * power
-    return value & (1 << size) - 1
-
-
-def gcd(left: int, right: int) -> int:
-    left_size, right_size = left.bit_length(), right.bit_length()
-    while right_size:
-        while left_size >= right_size:
-            left ^= right << left_size - right_size
-            left_size = left.bit_length()
-        left, right, left_size, right_size = right, left, right_size, left_size
-    return left
-
-
-@lru_cache(maxsize=16)
-def reduced(value: int, modulus: int) -> int:
-    """The remainder by a short modulus, a byte at a time."""
-    width, table, rest = degree(modulus), multiples_by_byte(modulus), 0
-    for byte in value.to_bytes(value.bit_length() // 8 + 1, "big"):
-        rest = rest << 8 | byte
-        rest ^= table[rest >> width]
-    return rest
-
-
-@lru_cache(maxsize=256)
-def multiples_by_byte(modulus: int) -> list[int]:
-    """For each byte, the multiple of the modulus that starts with it."""
-    table = [0]
-    for bit in range(8):
-        top = 1 << degree(modulus) + bit
-        multiple = top ^ remainder(top, modulus)
-        table += [entry ^ multiple for entry in table]
-    return table
+from ..polynomial import degree, gcd, product, quotient, remainder
 
 
 def divisors(value: int, size: int) -> Iterator[int]:

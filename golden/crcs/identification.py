@@ -9,9 +9,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from ..errors import check_range
+from ..polynomial import reduced
 from .coverage import MOST_HEAD, MOST_TAIL
 from .crc import MAX_WIDTH, Crc
-from .factors import reduced
 from .recovery import checksum_of, in_sending_order
 from .search import SOLVED_WIDTH, Match, Search, misfits
 from .trailers import Frame

@@ -17,10 +17,11 @@ import numpy as np
 from .. import gf2, polynomial
 from ..errors import check_range
 from ..gf2 import Bits
+from ..polynomial import degree, gcd, over_binomial, reduced
 from .catalogue import Parameters
 from .crc import MAX_WIDTH, Crc
 from .crc_names import crc_catalogue
-from .factors import degree, divisors, gcd, over_binomial, reduced
+from .factors import divisors
 
 Words = list[tuple[int, int]]  # each sample's L and P
 CHANCE_DEGREE = 12  # a common divisor with more to spare than this shows that the samples are too alike
@@ -171,46 +172,19 @@ def _fitted(generator: int, words: Words) -> tuple[list[tuple[int, int]], bool]:
     shifted = [polynomial.powers_of_x(generator, width, reduced(1 << length, generator)) for length in rests]
     starts, target = [joined(column) for column in zip(*shifted, strict=True)], joined(list(rests.values()))
     finals, ones = [joined([1 << bit] * len(rests)) for bit in range(width)], (1 << width) - 1
-    any_pair, free = _solved(starts + finals, target)
+    any_pair, free = gf2.solve(starts + finals, target)
     if any_pair is None:
         return [], False
     pairs = [any_pair]
     for step in free if len(free) <= _LISTED_BITS else ():
         pairs += [pair ^ step for pair in pairs]
     for plain in (0, ones):
-        if (xorout := _solved(finals, target ^ _sum(starts, plain))[0]) is not None:
+        if (xorout := gf2.solve(finals, target ^ gf2.sum_of(starts, plain))[0]) is not None:
             pairs.append(xorout << width | plain)
-        if (init := _solved(starts, target ^ _sum(finals, plain))[0]) is not None:
+        if (init := gf2.solve(starts, target ^ gf2.sum_of(finals, plain))[0]) is not None:
             pairs.append(plain << width | init)
     split = sorted({(pair & ones, pair >> width) for pair in pairs})
     split.sort(key=lambda pair: sum(value not in (0, ones) for value in pair))
     # Some changes of the start value and the final XOR cancel in every message of whole bytes.
     hidden = degree(gcd(0x101 << width, generator))
     return split, len(free) > hidden
-
-
-def _sum(columns: list[int], chosen: int) -> int:
-    total = 0
-    for bit, column in enumerate(columns):
-        total ^= column * (chosen >> bit & 1)
-    return total
-
-
-def _solved(columns: list[int], target: int) -> tuple[int | None, list[int]]:
-    """A choice of columns whose sum is the target, if any; and a basis of the choices whose sum is 0."""
-    basis: dict[int, tuple[int, int]] = {}
-
-    def eliminated(value: int, chosen: int) -> tuple[int, int]:
-        while (top := value.bit_length()) in basis:
-            value, chosen = value ^ basis[top][0], chosen ^ basis[top][1]
-        return value, chosen
-
-    free = []
-    for bit, column in enumerate(columns):
-        value, chosen = eliminated(column, 1 << bit)
-        if value:
-            basis[value.bit_length()] = value, chosen
-        else:
-            free.append(chosen)
-    left, chosen = eliminated(target, 0)
-    return None if left else chosen, free

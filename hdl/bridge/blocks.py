@@ -7,8 +7,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import LinearCode
 from ...golden.blocks.inband import InbandLayout, bus_width, check_bus
-from ...golden.blocks.memory import check_switch
-from ...golden.errors import check_range
+from ...golden.errors import check_range, check_switch
 from ..memory.axi_lite import AxiLiteAccess, axi_lite
 from ..memory.features import Features, check_correcting
 from ..memory.register_map import Addressing, AddressMap

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from ...golden import InputError, LinearCode
-from ...golden.blocks.memory import check_switch
-from ...golden.errors import check_range
+from ...golden.errors import check_range, check_switch
 from ..options import MAX_STAGES, Stages, Target, check_code, fan_in
 
 MAX_DEPTH = 1 << 24

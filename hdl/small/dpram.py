@@ -9,8 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import LinearCode, gf2
 from ...golden.blocks.folding import address_columns, folded
-from ...golden.blocks.memory import check_switch
-from ...golden.errors import check_range
+from ...golden.errors import check_range, check_switch
 from ..codec.blocks import Decoder, Encoder
 from ..memory.features import MAX_DEPTH
 from ..memory.folding import AddressFold

@@ -8,8 +8,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import LinearCode
-from ...golden.blocks.memory import check_switch
-from ...golden.errors import check_range
+from ...golden.errors import check_range, check_switch
 from ..codec.blocks import Decoder, Encoder
 from ..options import Stages, Target
 from ..wires import outside_reset

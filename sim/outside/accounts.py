@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from ...flow.outside.module import Module, ModulePort, Pin, pins
 from ...golden import InputError
-from ...golden.errors import quoted, suggestion
+from ...golden.errors import check_switch, quoted, suggestion
 from ..results import Coverage, Mismatch, Verdict
 from ..wrapping.wrapper import Wiring
 
@@ -19,8 +19,7 @@ class Demands:
 
     @classmethod
     def of(cls, strict: object, ignore: object, *, has_rtl: bool) -> "Demands":
-        if not isinstance(strict, bool):
-            raise InputError(f"strict is True or False, not {quoted(strict)}")
+        strict = check_switch("strict", strict)
         names = [ignore] if isinstance(ignore, str) or not isinstance(ignore, Iterable) else list(ignore)
         if not all(isinstance(name, str) for name in names):
             raise InputError(f"ignore holds the names of outputs, not {quoted(ignore)}")

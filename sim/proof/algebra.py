@@ -7,6 +7,7 @@ Those are kept in reduced echelon form, so two comparisons that mean the same ar
 
 from collections.abc import Iterable, Sequence
 
+from ...golden.gf2 import reduced_basis
 from .graph import Unknown
 
 _MOST_FACTORS = 256
@@ -46,14 +47,9 @@ class Algebra:
         return self._product((), forms)
 
     def _product(self, reduced: Sequence[int], more: Iterable[int]) -> int:
-        rows = list(reduced)
-        for form in more:
-            for row in rows:
-                form = min(form, form ^ row)
-            if form == 1:
-                return 0
-            if form:
-                rows = [*(min(row, row ^ form) for row in rows), form]
+        rows = reduced_basis(reduced, more)
+        if 1 in rows:  # the forms can be all zero only if 1 = 0
+            return 0
         if len(rows) < 2:
             return sum(rows) ^ 1
         if (key := tuple(sorted(rows))) not in self._known:
@@ -88,12 +84,3 @@ class Algebra:
 
 def value_of(form: int, values: int) -> int:
     return (form & values).bit_count() & 1
-
-
-def summed(forms: Sequence[int], chosen: int) -> int:
-    """The XOR of the forms whose places are set in `chosen`."""
-    total = 0
-    while chosen:
-        total ^= forms[top := chosen.bit_length() - 1]
-        chosen ^= 1 << top
-    return total

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Mapping, Sequence
 
+from ...golden.gf2 import Span
 from ..results import Mismatch, shown
 from .algebra import Algebra, value_of
 from .graph import Graph, Ports
@@ -38,20 +39,20 @@ def witness(logic: Algebra, form: int, what: str) -> int | None:
 
 def _solve(logic: Algebra, form: int, steps: int, what: str) -> int | None:
     """Gaussian elimination, which splits on each product that matters: no factor is 1, or this is the first."""
-    branches: list[tuple[dict[int, int], int, int, Sequence[int]]] = [({}, 0, 0, [form ^ 1])]
+    branches: list[tuple[Span, int, int, Sequence[int]]] = [(Span(), 0, 0, [form ^ 1])]
     while branches:
         rows, mentioned, settled, zeros = branches.pop()
-        if (steps := steps - 1 - len(zeros) // 8 - len(rows) // 256) < 0:
+        if (steps := steps - 1 - len(zeros) // 8 - rows.rank // 256) < 0:
             raise Undecided(f"{what}: the search for a counterexample is too long")
-        rows = dict(rows)
-        if not all(eliminate(rows, zero) != 1 for zero in zeros):
+        rows = rows.copy()
+        if not all(_assume_zero(rows, zero) for zero in zeros):
             continue
         for zero in zeros:
             mentioned |= zero
         if not (unsettled := mentioned & logic.products & ~settled):
             values = 1
-            for top, row in sorted(rows.items()):
-                values |= value_of(row, values) << top
+            for row in rows.basis:
+                values |= value_of(row, values) << row.bit_length() - 1
             return values
         factors = logic.factors[top := unsettled.bit_length() - 1]
         ways = [[1 << top, factor ^ 1, *factors[:at]] for at, factor in enumerate(factors)] + [[1 << top | 1, *factors]]
@@ -59,13 +60,13 @@ def _solve(logic: Algebra, form: int, steps: int, what: str) -> int | None:
     return None
 
 
-def eliminate(rows: dict[int, int], form: int) -> int:
-    """Add a form to some rows, each filed under its highest variable, and return what is new in it."""
-    while (top := form.bit_length() - 1) in rows:
-        form ^= rows[top]
-    if top > 0:
-        rows[top] = form
-    return form
+def _assume_zero(equations: Span, form: int) -> bool:
+    """Add the equation `form = 0`, and return whether the equations still have a solution."""
+    remainder, _ = equations.reduce(form)
+    if remainder == 1:  # the constant alone: 1 = 0
+        return False
+    equations.add(remainder)
+    return True
 
 
 def require(logic: Algebra, what: str, inputs: Words, expected: Words, actual: Words) -> None:

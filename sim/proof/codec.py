@@ -8,9 +8,10 @@ import numpy as np
 
 from ...golden import InputError, LinearCode, gf2
 from ...golden.blocks.patterns import Errors
+from ...golden.gf2 import sum_of
 from ..benches.codec.claims import CORRECTED_WORDS, listed, without_the_flag
 from ..results import Check, Coverage
-from .algebra import Algebra, summed
+from .algebra import Algebra
 from .cases import Expected, View, require_cases
 from .claims import Refuted, Undecided, Words, require
 from .graph import counting
@@ -97,7 +98,7 @@ class Decoding:
 
     def _data_of(self, word: Sequence[int]) -> list[int]:
         bits = [word[position] for position in self.code.data_positions]
-        return bits if self._recovery is None else [summed(bits, column) for column in self._recovery]
+        return bits if self._recovery is None else [sum_of(bits, column) for column in self._recovery]
 
     def _require(
         self, view: View, what: str, errors: Sequence[int], count: int, *, corrected: int, flagged: int, known: int = 0
@@ -118,7 +119,7 @@ class Decoding:
         inputs = {"codeword": spoiled(sent, errors, every), "sent": Expected(data, every), "error": plain(errors)}
         expected: Mapping[str, Expected] = {
             "data": spoiled(data, self._data_of(left), matters),
-            "syndrome": plain(summed(errors, row) for row in self._rows),
+            "syndrome": plain(sum_of(errors, row) for row in self._rows),
             "corrected": plain([corrected]),
             "uncorrectable": plain([flagged]),
             "repaired": spoiled(sent, left, matters),
@@ -146,7 +147,7 @@ class Decoding:
         code, alike = self.code, np.zeros(self.code.n + 1, np.intp)
         alike[self._checks] = 1 << np.arange(len(self._checks))
         rows = gf2.to_ints(code.G[:, self._checks])
-        recovered = rows if code.recovery is None else [summed(rows, row) for row in gf2.to_ints(code.recovery)]
+        recovered = rows if code.recovery is None else [sum_of(rows, row) for row in gf2.to_ints(code.recovery)]
         alike[list(code.data_positions)] = recovered
         table = np.zeros(1 << len(self._checks), np.uint8)
         for errors in self.promise.corrected:
@@ -181,7 +182,7 @@ class Decoding:
         logic, title = Algebra(), f"exactly the words that are not codewords are flagged, of all 2^{self.code.n}"
         word = logic.variables(self.code.n)
         plain = [bit ^ inverted for bit, inverted in zip(word, self.code.offset.tolist(), strict=True)]
-        syndrome = [summed(plain, row) for row in self._rows]
+        syndrome = [sum_of(plain, row) for row in self._rows]
         flags = {"corrected": [0], "uncorrectable": [logic.none_of(syndrome) ^ 1]}
         expected = {"data": self._data_of(plain), "syndrome": syndrome, **flags, "repaired": word}
         _require_word(view, logic, title, {"codeword": word}, expected)

@@ -9,6 +9,7 @@ import heapq
 from collections.abc import Sequence
 from itertools import count
 
+from ...golden.gf2 import Span
 from .algebra import Algebra
 from .claims import Refuted, Undecided, require, require_literals
 from .divider import LOST, RESET, Action, Divider, Engine, Message
@@ -32,15 +33,15 @@ class Doubt(Exception):
 
 def space_of(forms: Sequence[int]) -> Space:
     """All the values that some forms take together, if each variable in them may be anything."""
-    rows: dict[int, tuple[int, int]] = {}
+    span = Span()
     space = []
     for place, form in enumerate(forms, 1):
-        earlier = 0
-        while (top := form.bit_length() - 1) in rows:
-            form, earlier = form ^ rows[top][0], earlier ^ rows[top][1]
-        if form > 1:
-            rows[top] = form, earlier ^ 1 << place
-        space.append(1 << place if form > 1 else earlier ^ form)
+        remainder, earlier = span.reduce(form)
+        if remainder > 1:  # more than a constant is left, so this coordinate is free
+            span.add(remainder, earlier ^ 1 << place)
+            space.append(1 << place)
+        else:
+            space.append(earlier ^ remainder)
     return tuple(space)
 
 

@@ -85,7 +85,7 @@ def test_one_length_leaves_the_start_value_open_until_the_advice_is_followed():
 
 
 def test_lengths_that_hide_part_of_the_start_value_are_noticed():
-    parameters = (16, factors.product(0b111, 0x402B) ^ 1 << 16, 0x1234, False, False, 0)  # x^2+x+1 divides x^24+1
+    parameters = (16, polynomial.product(0b111, 0x402B) ^ 1 << 16, 0x1234, False, False, 0)  # x^2+x+1 divides x^24+1
     found = identify(lines(parameters, (9, 9, 9, 12, 12, 15)))
     assert "another length" in found.advice and any(predicts(match, parameters, "big") for match in found.matches)
 
