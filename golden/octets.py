@@ -1,7 +1,7 @@
-"""Bytes as Python programs hold them."""
+"""Conversion to `bytes` from the many forms in which Python programs hold them."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
-from itertools import chain, islice
+from itertools import islice
 from typing import Any, Literal
 
 import numpy as np
@@ -11,9 +11,14 @@ from .errors import InputError, note, quoted
 
 Octets = bytes | bytearray | memoryview | Sequence[int] | NDArray[Any]
 
+_GATHERED_VALUES = 1 << 16
+
 
 def as_bytes(values: object, what: str) -> bytes:
-    """A bytes-like object, or a row of whole numbers from 0 to 255. An array of wider items could mean either."""
+    """Return a bytes-like object, or a row of whole numbers from 0 to 255, as bytes. Messages call it `what`.
+
+    An array of wider items is refused, because it could mean either its values or its bytes in memory.
+    """
     if isinstance(values, bytes | bytearray | memoryview):
         return bytes(values)
     if isinstance(values, str):
@@ -38,19 +43,20 @@ def as_bytes(values: object, what: str) -> bytes:
 
 
 def pieces_of(data: object, what: str) -> Iterator[bytes]:
-    """Some bytes, or an iterable of bytes' values or of pieces, without holding more than a piece."""
+    """Yield the data a piece at a time. It is some bytes, or an iterable of byte values or of pieces."""
     if isinstance(data, Set | Mapping):
         raise InputError(f"{what} must be bytes in some order, not a {type(data).__name__}")
-    if isinstance(data, list | tuple | np.ndarray) and _like_bits(data):
+    if isinstance(data, list | tuple | np.ndarray) and _looks_like_bits(data):
         note(f"{what} holds only 0 and 1, and each is taken as a byte; checksum_bits and encode take bits")
     if isinstance(data, str | np.ndarray) or not isinstance(data, Iterable) or _is_buffer(data):
         yield as_bytes(data, what)
         return
     items = iter(data)
     for item in items:
-        yield as_bytes(
-            list(chain([item], islice(items, 1 << 16))) if isinstance(item, int | np.integer) else item, what
-        )
+        if isinstance(item, int | np.integer):  # gather single values into a piece
+            yield as_bytes([item, *islice(items, _GATHERED_VALUES)], what)
+        else:
+            yield as_bytes(item, what)
 
 
 def _is_buffer(data: Any) -> bool:
@@ -61,24 +67,31 @@ def _is_buffer(data: Any) -> bool:
     return True
 
 
-def _like_bits(values: Any) -> bool:
-    first = values[:4096] if getattr(values, "ndim", 1) == 1 else []
-    return len(first) >= 4 and all(isinstance(each, int | np.integer) for each in first) and set(first) == {0, 1}
+def _looks_like_bits(values: Any) -> bool:
+    """Return whether a list, tuple or array starts with several integers that are a mix of 0 and 1."""
+    if isinstance(values, np.ndarray) and values.ndim != 1:
+        return False
+    first = values[:4096]
+    return len(first) >= 4 and all(isinstance(value, int | np.integer) for value in first) and set(first) == {0, 1}
 
 
 def whole_words(pieces: Iterable[bytes], size: int, *, swap: bool) -> Iterator[bytes]:
-    """The same bytes, cut only between words of `size` bytes, and with each word's bytes reversed if asked."""
+    """Yield the same bytes, cut only between words of `size` bytes. With `swap`, each word's bytes are reversed."""
     rest = b""
     for piece in pieces:
         piece = rest + piece
         whole = len(piece) - len(piece) % size
         rest = piece[whole:]
-        yield np.frombuffer(piece, np.uint8, whole).reshape(-1, size)[:, :: -1 if swap else 1].tobytes()
+        words = np.frombuffer(piece, np.uint8, whole).reshape(-1, size)
+        if swap:
+            words = words[:, ::-1]
+        yield words.tobytes()
     if rest:
         raise InputError(f"the last word has {len(rest)} of its {size} bytes; pad the data as the processor sees it")
 
 
 def checked_byte_order(name: object) -> Literal["little", "big"]:
+    """Return the name of a byte order, and refuse anything else."""
     if not isinstance(name, str) or name not in ("little", "big"):
         raise InputError(f"the byte order is little or big, not {quoted(name)}")
     return "little" if name == "little" else "big"

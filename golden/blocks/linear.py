@@ -1,4 +1,8 @@
-"""The one type for every binary linear block code."""
+"""`LinearCode`, the one type for every binary linear block code.
+
+A code is its generator matrix G and its parity-check matrix H. It decodes by syndrome: H times the received word
+depends only on the error, and a *locator* finds the correctable error, if any, that has that syndrome.
+"""
 
 import hashlib
 from dataclasses import KW_ONLY, dataclass, replace
@@ -13,7 +17,7 @@ from .. import gf2
 from ..errors import InputError, check_range, quoted
 from ..gf2 import Bits
 from .bch import BchLocator
-from .distance import minimum_distance, weight_distribution
+from .distance import Distance, minimum_distance, weight_distribution
 from .locators import INDEXED_BITS, Locator, Table, by_grid, by_majority
 from .matrices import MAX_CHECK_BITS as MAX_CHECK_BITS
 from .matrices import MAX_DATA_BITS as MAX_DATA_BITS
@@ -33,13 +37,15 @@ _MAX_LISTED_BITS = 16
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LinearCode:
-    """A binary linear code: the codeword of `m` is `m G + offset`.
+    """A binary linear block code, in which the codeword of the data `m` is `m G + offset`.
 
-    Get one from `code`, `from_generator` or `from_parity_check`. The bits at `data_positions` determine the
-    data; in a systematic code they are the data, but for any that `offset` inverts. Two codes are equal if they
+    Get one from `code`, `from_generator` or `from_parity_check`. `G` is the generator matrix, `H` is the parity-check
+    matrix, and `offset` marks the bits that are inverted in every codeword. The bits at `data_positions` determine
+    the data. In a systematic code they are the data, but for any that `offset` inverts. Two codes are equal if they
     encode and decode alike, whatever their names.
 
-    `grid`, `bch` and `repeats` give the structure of a matrix that has one, and `source` the file that it came from.
+    `grid`, `bch` and `repeats` give the structure of a rectangular, BCH or repetition code, which lets its decoder do
+    without a table. `source` is the file that the matrix was read from, if any.
     """
 
     name: str
@@ -64,40 +70,51 @@ class LinearCode:
 
     @classmethod
     def from_generator(cls, G: ArrayLike, *, name: str = "matrix") -> Self:
-        """The code that the rows of `G` span. Decoding returns the m with m G = c, whatever the form of G."""
+        """Return the code that the rows of the generator matrix `G` span.
+
+        `G` need not be systematic: decoding the codeword c returns the m for which m G = c.
+        """
         generator, parity_check, positions = of_generator(G)
         return cls(name, generator, parity_check, np.zeros_like(generator[0]), positions)
 
     @classmethod
     def from_parity_check(cls, H: ArrayLike, *, name: str = "check-matrix") -> Self:
-        """The code that `H` checks. Every row gives a syndrome bit, even one that depends on the others."""
+        """Return the code whose parity-check matrix is `H`.
+
+        Every row gives a syndrome bit, even a row that depends on the others.
+        """
         generator, parity_check, positions = of_parity_check(H)
         return cls(name, generator, parity_check, np.zeros_like(generator[0]), positions)
 
     def with_inverted_bits(self, mask: ArrayLike) -> Self:
-        """The same code with the bits of the n-bit `mask` inverted in every codeword."""
-        return replace(self, name=f"{self.name},inverted", offset=self.offset ^ gf2.as_row(mask, "the mask", self.n))
+        """Return the same code with the bits of the n-bit `mask` inverted in every codeword."""
+        offset = self.offset ^ gf2.as_row(mask, "the mask", self.n)
+        return replace(self, name=f"{self.name},inverted", offset=offset)
 
     def correcting(self, errors: int) -> Self:
-        """The same code with a decoder that corrects only up to `errors` bits, and so flags more."""
+        """Return the same code with a decoder that corrects only up to `errors` bits, and so flags more."""
         errors = check_range("the number of errors to correct", errors, -(1 << 62), 1 << 62)
-        if self.bch and self.distance <= 2 * errors < self.bch.distance:  # the search for the distance fell short
+        if self.bch and self.distance <= 2 * errors < self.bch.distance:
+            # The search for the distance stopped short of the designed distance, which is known to hold.
             return replace(self, _least_distance=self.bch.distance).correcting(errors)
-        most = max((self.distance - 1) // 2, self.bch.t if self.bch else 0)
+        most = (self.distance - 1) // 2
+        if self.bch:
+            most = max(most, self.bch.t)
         if not 0 <= errors <= most:
             raise InputError(f"{self.name} has distance {self.distance_text}, so correct= can be 0 to {most}")
         return replace(self, name=f"{self.name},correct={errors}", _promise=self._by_weight(errors))
 
     def _by_weight(self, corrects: int) -> Promise:
+        """Return the promise of a decoder that corrects `corrects` bits, and flags as many as the distance allows."""
         return Promise(self.n, corrects, self.distance - 1 - corrects)
 
     def by_symbol(self, width: int) -> Self:
-        """The same code with a decoder that corrects any error inside one aligned group of `width` bits."""
+        """Return the same code with a decoder that corrects any error inside one aligned group of `width` bits."""
         promise = promise_of(self.name, self.H, "symbol", width)
         return replace(self, name=f"{self.name},symbol={width}", _promise=promise)
 
     def by_burst(self, length: int) -> Self:
-        """The same code with a decoder that corrects any error within `length` neighbouring bits."""
+        """Return the same code with a decoder that corrects any error within `length` neighbouring bits."""
         promise = promise_of(self.name, self.H, "burst", length)
         return replace(self, name=f"{self.name},burst={length}", _promise=promise)
 
@@ -113,43 +130,51 @@ class LinearCode:
         return hash((self.n, self.data_positions))
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without the tables, which are quicker to make again than to copy."""
+        """Leave the tables out of a pickle, since they are quicker to make again than to copy."""
         return {key: value for key, value in vars(self).items() if key not in ("locator", "_packed")}
 
     @property
     def n(self) -> int:
+        """The length of the code is the number of bits in a codeword."""
         return int(self.G.shape[1])
 
     @property
     def k(self) -> int:
+        """The dimension of the code is the number of data bits in a codeword."""
         return int(self.G.shape[0])
 
     @property
     def rate(self) -> float:
+        """The rate of the code is k / n, the share of a codeword that is data."""
         return self.k / self.n
 
     @cached_property
-    def _distance(self) -> tuple[int, bool]:
+    def _distance(self) -> Distance:
         if self._known_distance:
-            return self._known_distance, True
+            return Distance(self._known_distance, is_exact=True)
         return minimum_distance(self.G, self.H, self._least_distance)
 
     @property
     def distance(self) -> int:
-        """The minimum distance; a lower bound unless `distance_is_exact`."""
-        return self._distance[0]
+        """The minimum distance is the fewest bits in which two codewords differ.
+
+        This is only a lower bound unless `distance_is_exact`.
+        """
+        return self._distance.value
 
     @property
     def distance_is_exact(self) -> bool:
-        return self._distance[1]
+        """This is true if `distance` is the minimum distance itself, and false if it is only a lower bound."""
+        return self._distance.is_exact
 
     @property
     def distance_text(self) -> str:
-        return f"{'' if self.distance_is_exact else 'at least '}{self.distance}"
+        """This is the distance as text, such as `4` or `at least 5`."""
+        return str(self.distance) if self.distance_is_exact else f"at least {self.distance}"
 
     @cached_property
     def promise(self) -> Promise:
-        """The errors that the decoder corrects, and those that it flags."""
+        """The promise says which errors the decoder is sure to correct, and which it is sure to flag."""
         return self._promise or self._by_weight((self.distance - 1) // 2)
 
     @property
@@ -164,57 +189,71 @@ class LinearCode:
 
     @cached_property
     def recovery(self) -> Bits | None:
-        """The matrix that turns the bits at `data_positions` into the data; None if they are the data."""
+        """This matrix turns the bits at `data_positions` into the data. It is None if the code is systematic."""
         square = self.G.take(self.data_positions, axis=1)
-        return None if square.diagonal().all() and np.count_nonzero(square) == self.k else gf2.inverse(square)
+        is_identity = square.diagonal().all() and np.count_nonzero(square) == self.k
+        return None if is_identity else gf2.inverse(square)
 
     @cached_property
     def fingerprint(self) -> str:
-        """Sixteen hex digits that change with G, H, the inverted bits or the errors that are corrected."""
-        content = b"".join(gf2.pack(array).tobytes() for array in (self.G, self.H, self.offset))
-        grouping = "" if self.promise.by_weight else f",{self.promise.symbol},{self.promise.burst}"
-        return hashlib.sha256(f"{self.n},{self.k},{self.corrects}{grouping};".encode() + content).hexdigest()[:16]
+        """These sixteen hex digits change whenever G, H, the inverted bits or the correctable errors change."""
+        header = f"{self.n},{self.k},{self.corrects}"
+        if not self.promise.by_weight:
+            header += f",{self.promise.symbol},{self.promise.burst}"
+        matrices = b"".join(gf2.pack(array).tobytes() for array in (self.G, self.H, self.offset))
+        return hashlib.sha256(f"{header};".encode() + matrices).hexdigest()[:16]
 
     def systematic_form(self) -> tuple[Bits, list[int]]:
-        """[I | A], and for each of its columns the codeword bit that it stands for."""
+        """Return G in the form [I | A], and for each column of that the codeword bit that it stands for."""
         reduced, pivots = gf2.row_reduce(self.G)
         order = pivots + gf2.complement(pivots, self.n)
         return reduced[:, order], order
 
     def weight_distribution(self) -> list[int]:
-        """Item w counts the words of weight w that G spans."""
+        """Return a list whose item w counts the words of weight w that G spans."""
         return weight_distribution(self.G, self.H)
 
     def codewords(self) -> Bits:
-        """Row i is the codeword of the integer i."""
+        """Return every codeword, as a matrix whose row i is the codeword of the integer i."""
         if self.k > _MAX_LISTED_BITS:
             raise InputError(f"{self.name} has 2^{self.k} codewords; the limit for a list is 2^{_MAX_LISTED_BITS}")
         return self.encode(gf2.all_words(self.k))
 
     def check_patterns(self, limit: int = MAX_PATTERNS, where: str = "the model") -> int:
-        """Count the correctable patterns, and refuse a decoder that would need more than `limit` of them."""
+        """Return the number of correctable error patterns, or raise `InputError` if it is more than `limit`.
+
+        A decoder that corrects only single bits is never refused. The message names `where` as having the limit.
+        """
+        promise = self.promise
         count = 0
-        for weight, errors in enumerate(self.promise.corrected, start=1):
+        for weight, errors in enumerate(promise.corrected, start=1):
             count += errors.count
-            if count > limit and (weight > 1 or not self.promise.by_weight):
-                what = f"corrects {self.corrects} errors" if self.promise.by_weight else str(self.promise)
-                remedy = f"; add ,correct={weight - 1} to its name" * self.promise.by_weight
+            if count <= limit:
+                continue
+            excess = f"which is past the limit of {limit:,} correctable patterns in {where}"
+            if not promise.by_weight:
+                raise InputError(f"{self.name} {promise}, {excess}")
+            if weight > 1:
                 raise InputError(
-                    f"{self.name} {what}, which is past the limit of {limit:,} correctable patterns in {where}{remedy}"
+                    f"{self.name} corrects {self.corrects} errors, {excess}; add ,correct={weight - 1} to its name"
                 )
         return count
 
     def syndrome_table(self) -> dict[int, tuple[int, ...]]:
-        """The bits to flip for each correctable syndrome, which is given as an integer."""
+        """Return the table from each correctable syndrome, as an integer, to the bits that the decoder flips."""
         self.check_patterns(where="a table")
-        errors = listed(self.promise.corrected, self.n)[1:]
-        syndromes = (int.from_bytes(row.tobytes(), "little") for row in summed(packed_columns(self.H), errors))
+        errors = listed(self.promise.corrected, self.n)[1:]  # the first row is no error
+        packed_syndromes = summed(packed_columns(self.H), errors)
+        syndromes = (int.from_bytes(row.tobytes(), "little") for row in packed_syndromes)
         patterns = (tuple(bit for bit in row if bit < self.n) for row in errors.tolist())
         return dict(zip(syndromes, patterns, strict=True))
 
     @cached_property
     def locator(self) -> Locator:
-        """What finds the errors behind packed syndromes. Asking for it refuses a decoder that is past the limit."""
+        """The locator is the function that finds the error behind each of a batch of packed syndromes.
+
+        Reading this property raises `InputError` if the decoder needs a table that is past the limit.
+        """
         promise = self.promise
         if promise.by_weight and promise.corrects:
             if self.grid and len(self.H) > INDEXED_BITS:
@@ -231,31 +270,41 @@ class LinearCode:
         return PackedCodec(self.G, self.H, self.offset, self.data_positions, self.recovery, lambda: self.locator)
 
     def flipped(self, syndrome: ArrayLike) -> list[Any]:
-        """The bits that the decoder flips for one syndrome; for a batch, nested lists of those."""
+        """Return the positions of the bits that the decoder flips for a syndrome, or nested lists for a batch."""
         bits = gf2.as_bits(syndrome, "the syndrome", len(self.H))
-        _, errors = self.locator(packed_columns(bits.reshape(-1, len(self.H)).T)[:-1])
+        rows = bits.reshape(-1, len(self.H))
+        packed = packed_columns(rows.T)[:-1]  # without the row of zeros that stands for padding
+        _, errors = self.locator(packed)
         flips = (sorted(bit for bit in row if bit < self.n) for row in errors.tolist())
         nested: list[Any] = np.fromiter(flips, object, len(errors)).reshape(bits.shape[:-1]).tolist()
         return nested
 
     def encode(self, data: ArrayLike) -> Bits:
-        """The codewords of a batch of any shape, with the bits on the last axis."""
+        """Return the codeword of `k` data bits, or those of a batch of any shape with the bits on its last axis."""
         bits = gf2.as_bits(data, "the data", self.k)
-        return self._packed.encode(bits.reshape(-1, self.k)).reshape(*bits.shape[:-1], self.n)
+        codewords = self._packed.encode(bits.reshape(-1, self.k))
+        return codewords.reshape(*bits.shape[:-1], self.n)
 
     def decode(self, words: ArrayLike) -> Decoded:
-        """Decode a batch by its syndromes. The data of an uncorrectable word passes as it was received."""
+        """Decode a received word of `n` bits by its syndrome, or a batch of words with the bits on its last axis.
+
+        The data of an uncorrectable word passes through as it was received.
+        """
         bits = gf2.as_bits(words, "the word", self.n)
-        batch, (data, syndromes, status) = bits.shape[:-1], self._packed.decode(bits.reshape(-1, self.n))
+        batch_shape = bits.shape[:-1]
+        data, syndromes, status = self._packed.decode(bits.reshape(-1, self.n))
         return Decoded(
-            data.reshape(*batch, self.k),
-            syndromes.reshape(*batch, len(self.H)),
-            status.reshape(batch) if batch else Status(status[0]),
+            data.reshape(*batch_shape, self.k),
+            syndromes.reshape(*batch_shape, len(self.H)),
+            status.reshape(batch_shape) if batch_shape else Status(status[0]),
         )
 
 
 def check_block_code(code: object, needed_by: str, *, or_crc: bool = False) -> None:
     """Refuse a name, a CRC or anything else that was given in place of a block code."""
-    if not isinstance(code, LinearCode):
-        given = f"the name {quoted(code)}" if isinstance(code, str) else quoted(getattr(code, "name", code))
-        raise InputError(f"{needed_by} needs a block code such as code('secded:32'){' or a CRC' * or_crc}, not {given}")
+    if isinstance(code, LinearCode):
+        return
+    # The caller's object can be of any type. A CRC is best shown by its name.
+    given = f"the name {quoted(code)}" if isinstance(code, str) else quoted(getattr(code, "name", code))
+    alternative = " or a CRC" if or_crc else ""
+    raise InputError(f"{needed_by} needs a block code such as code('secded:32'){alternative}, not {given}")

@@ -1,4 +1,4 @@
-"""What an ECC memory does, one request at a time and with no notion of a cycle. Words are integers."""
+"""A model of an ECC memory, which serves one request at a time and has no notion of a cycle. Words are integers."""
 
 import operator
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ MAX_DEPTH = 1 << 32
 
 
 class Response(NamedTuple):
-    """`error` covers an uncorrectable word and an address past the end."""
+    """The response to a read or a write. `error` is set for an uncorrectable word, and for an address past the end."""
 
     data: int | None = None
     corrected: bool = False
@@ -22,6 +22,8 @@ class Response(NamedTuple):
 
 
 class LoggedError(NamedTuple):
+    """An entry in the memory's error log."""
+
     status: Status
     address: int
     syndrome: int
@@ -44,9 +46,13 @@ def _fitting(what: str, value: Any, width: int) -> int:
 
 
 class EccMemory:
-    """Starts as after the fill: the first words hold the data of `init`, and the others zero.
+    """This class models an ECC memory of `depth` words, one request at a time and with no notion of a cycle.
 
-    With `fold_address` the stored words' checks also cover their addresses.
+    Words are integers. The memory starts as the hardware is after its initial fill: the first words hold the data of
+    `init`, and the others hold zero. With `fold_address`, each word's check bits also cover its address.
+
+    The error log is in three attributes. `counts` has the number of corrected and of uncorrectable words, which stop
+    at the most that `counter_width` bits hold. `first` and `latest` give the status, address and syndrome of an error.
     """
 
     def __init__(
@@ -75,13 +81,17 @@ class EccMemory:
         self.reset()
 
     def reset(self, *, fill: bool = True) -> None:
-        """The fill leaves the words that `init` covers as they are."""
+        """Clear the error log and any pending injection, and with `fill` set the words to zero.
+
+        The fill leaves the words that `init` covers as they are.
+        """
         if check_switch("fill", fill):
             self.words = {address: word for address, word in self.words.items() if address < len(self._init)}
         self._spoil = 0
         self.clear_log()
 
     def clear_log(self) -> None:
+        """Set the error counts to zero, and forget the first and the latest error."""
         self.counts = {Status.CORRECTED: 0, Status.UNCORRECTABLE: 0}
         self.first: LoggedError | None = None
         self.latest: LoggedError | None = None
@@ -95,16 +105,18 @@ class EccMemory:
         return 0 if self._columns is None else gf2.to_int(folded(self._columns, address))
 
     def encode(self, data: int, address: int = 0) -> int:
+        """Return the codeword that a write of `data` to `address` stores."""
         bits = gf2.from_int(_fitting("the data", data, self.code.k), self.code.k)
         return gf2.to_int(self.code.encode(bits)) ^ self._fold(address)
 
     def decode(self, word: int, address: int = 0) -> tuple[int, int, Status]:
-        """Data, syndrome and status."""
+        """Return the data, the syndrome and the status of a codeword that was read from `address`."""
         word = _fitting("the codeword", word, self.code.n) ^ self._fold(address)
         decoded = self.code.decode(gf2.from_int(word, self.code.n))
         return gf2.to_int(decoded.data), gf2.to_int(decoded.syndrome), decoded.status
 
     def stored(self, address: int) -> int:
+        """Return the raw codeword at `address`, without decoding it or logging anything."""
         if (address := self._address(address)) in self.words:
             return self.words[address]
         if address < len(self._init):
@@ -112,15 +124,18 @@ class EccMemory:
         return self._blank ^ self._fold(address)
 
     def upset(self, address: int, mask: int) -> None:
-        """Flip stored bits, as a particle would."""
+        """Flip the bits of `mask` in the codeword at `address`, as a particle would."""
         self.words[self._address(address)] = self.stored(address) ^ _fitting("the mask", mask, self.code.n)
 
     def inject(self, mask: int) -> None:
-        """Flip these bits of the next codeword that a write stores."""
+        """Flip the bits of `mask` in the next codeword that a write stores."""
         self._spoil = _fitting("the mask", mask, self.code.n)
 
     def read(self, address: int) -> Response:
-        """A corrected word is written back. Scrubbing a word is just this."""
+        """Read and decode the word at `address`, log any error, and return the response.
+
+        A corrected word is written back, so scrubbing a word is just reading it.
+        """
         if not 0 <= (address := _whole("the address", address)) < self.depth:
             return Response(error=True)
         data, syndrome, status = self.decode(self.stored(address), address)
@@ -134,7 +149,11 @@ class EccMemory:
         return Response(data, status == Status.CORRECTED, lost, lost)
 
     def write(self, address: int, data: int, mask: int = -1) -> Response:
-        """Bit i of `mask` enables byte i. A byte write leaves an uncorrectable word as it is, and fails."""
+        """Write `data` to `address`, and return the response.
+
+        Bit i of `mask` enables byte i. A partial write first reads the old word. If that is uncorrectable, the write
+        leaves it as it is, and fails.
+        """
         data, mask, lanes = _fitting("the data", data, self.code.k), _whole("the mask", mask), -(-self.code.k // 8)
         if mask >> lanes not in (0, -1):
             raise InputError(f"the mask is {quoted(hex(mask))}; it has one bit for each of the word's {lanes} bytes")

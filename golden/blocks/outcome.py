@@ -1,4 +1,4 @@
-"""What decoding gives."""
+"""The result of decoding."""
 
 import enum
 from dataclasses import dataclass
@@ -10,7 +10,11 @@ from ..gf2 import Bits
 
 
 class Status(enum.IntEnum):
-    """The outcome of decoding one word."""
+    """A status says what decoding found in one word.
+
+    `CLEAN` means that the syndrome is zero, `CORRECTED` that the decoder flipped some bits, and `UNCORRECTABLE` that
+    it detected an error which it cannot correct.
+    """
 
     CLEAN = 0
     CORRECTED = 1
@@ -22,7 +26,10 @@ class Status(enum.IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Decoded:
-    """`status` is a `Status` for one word, and an array of their values for a batch."""
+    """A decoder returns this record of the data, the syndrome and the status.
+
+    `status` is a `Status` for one word, and an array of `Status` values for a batch.
+    """
 
     data: Bits
     syndrome: Bits

@@ -23,10 +23,13 @@ _FOLDED_BYTES = 1 << 19  # what folding leaves of a long piece; it stays in the 
 
 @dataclass(frozen=True)
 class Crc:
-    """A CRC in the width/poly/init/refin/refout/xorout model of the RevEng catalogue.
+    """A cyclic redundancy check is defined by the six parameters of the RevEng catalogue's model.
 
-    Bit arrays are in the order of sending: the first bit is the highest power. Bytes are sent most
-    significant bit first, or least significant first with `refin`.
+    `width` is the degree of the generator polynomial, and `poly` is that polynomial without its highest power. The
+    register starts at `init`. At the end it is reflected if `refout` is true, and then XORed with `xorout`.
+
+    Bit arrays are in the order of sending: the first bit is the highest power. Bytes are sent most significant bit
+    first, or least significant bit first with `refin`.
     """
 
     width: int
@@ -60,11 +63,12 @@ class Crc:
 
     @property
     def generator(self) -> int:
-        """The whole polynomial, with its highest power."""
+        """The generator polynomial is `poly` with its highest power, x^width, put back."""
         return 1 << self.width | self.poly
 
     @property
     def parameters(self) -> str:
+        """This is the text of the six parameters, in the form that may follow `crc:` in a code's name."""
         return (
             f"width={self.width},poly={self.poly:#x},init={self.init:#x},"
             f"refin={self.refin},refout={self.refout},xorout={self.xorout:#x}"
@@ -72,12 +76,12 @@ class Crc:
 
     @property
     def check(self) -> int:
-        """The checksum of the ASCII text 123456789."""
+        """The check value is the checksum of the ASCII text 123456789."""
         return self.checksum(b"123456789")
 
     @property
     def residue(self) -> int:
-        """What any message followed by its own CRC leaves: its checksum is `residue ^ xorout`."""
+        """The residue is what any message followed by its own CRC leaves: their checksum is `residue ^ xorout`."""
         return self.checksum_bits(self.encode([])) ^ self.xorout
 
     @property
@@ -86,7 +90,7 @@ class Crc:
         return polynomial.without_factor_x(self.generator).bit_length() - 1
 
     def guarantees(self) -> list[str]:
-        """The errors that are sure to be detected, in words."""
+        """Return a phrase for each class of errors that this CRC is sure to detect."""
         if not self.burst_length:
             return ["only errors that touch the CRC itself: the polynomial has a single term"]
         found = ["every single-bit error", f"every burst of up to {self.burst_length} bits"]
@@ -100,23 +104,23 @@ class Crc:
         return found
 
     def bits_of(self, data: Octets) -> Bits:
-        """Bytes in the order in which their bits are sent."""
+        """Return the bits of some bytes, in the order in which they are sent."""
         octets = np.frombuffer(as_bytes(data, "the message"), np.uint8)
         return np.unpackbits(octets, bitorder="little" if self.refin else "big")
 
     def checksum_bits(self, message: ArrayLike) -> int:
-        """The checksum of one message of any number of bits."""
+        """Return the checksum of one message of any number of bits."""
         return self._output(self._divide(self.init, _one_word(message, "the message")))
 
     def running_checksums(self, words: Iterable[Bits]) -> Iterator[int]:
-        """The checksum of a message so far, after each of its words."""
+        """Yield the checksum of the message so far, after each of its words of bits."""
         register = self.init
         for word in words:
             register = self._divide(register, _one_word(word, "a word"))
             yield self._output(register)
 
     def checksum(self, data: Octets | Iterable[Octets] | Iterable[int], *, word_bits: int = 8) -> int:
-        """The checksum of some bytes, or of an iterable of pieces, which takes constant memory.
+        """Return the checksum of some bytes, or of an iterable of pieces, which takes constant memory.
 
         With `word_bits`, the bytes are little-endian words that go in whole, as they do in an STM32's CRC unit:
         from the top bit down, or with `refin` from bit 0 up.
@@ -130,7 +134,7 @@ class Crc:
         return self._output(register)
 
     def append(self, data: Octets) -> bytes:
-        """`data` followed by its CRC as it is sent."""
+        """Return the bytes `data` followed by their CRC, as it is sent."""
         if self.width % 8:
             raise InputError(f"{self.name} has {self.width} bits; only a CRC of whole bytes can follow bytes")
         message = b"".join(pieces_of(data, "the message"))
@@ -138,12 +142,15 @@ class Crc:
         return message + np.packbits(sequence, bitorder="little" if self.refin else "big").tobytes()
 
     def encode(self, message: ArrayLike) -> Bits:
-        """One message of bits, followed by its frame check sequence."""
+        """Return one message of bits followed by its frame check sequence."""
         bits = _one_word(message, "the message")
         return np.concatenate([bits, self._sequence(self.checksum_bits(bits))])
 
     def decode(self, frame: ArrayLike) -> Decoded:
-        """Check one frame of bits. `syndrome` is the receiver's remainder, highest power first."""
+        """Check one frame of bits, and return its message with the status clean or uncorrectable.
+
+        The result's `syndrome` is the receiver's remainder, highest power first.
+        """
         bits = _one_word(frame, "the frame")
         if len(bits) < self.width:
             raise InputError(f"the frame has {len(bits)} bits; it needs at least the {self.width} of the CRC")

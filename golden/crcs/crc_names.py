@@ -49,7 +49,7 @@ def _by_name() -> dict[str, Crc]:
 
 
 def crc_catalogue() -> list[Crc]:
-    """Every CRC that has a name, once each."""
+    """Return every CRC that has a name, once each: those of the RevEng catalogue, and those of ISO CAN FD."""
     return list({crc.name: crc for crc in _by_name().values()}.values())
 
 

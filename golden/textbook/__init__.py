@@ -1,7 +1,7 @@
-"""The functions of a first course in coding, and checkers for a student's own versions.
+"""This module has the functions of a first course in coding, and checkers for a student's own versions of them.
 
-They take lists or arrays and never change them. Decoders return the data bits as a flat array: the raw ones
-when the word is uncorrectable.
+They take lists or arrays and never change them. A decoder returns the data bits as a flat array. If the word is
+uncorrectable, those are the data bits as they were received.
 """
 
 import contextlib
@@ -30,7 +30,7 @@ __all__ = [
 
 
 def _numbers(values: ArrayLike, what: str) -> NDArray[Any]:
-    """An array of whole numbers, or of the bits of a string."""
+    """Return the values as an array of whole numbers. A string is read as bits."""
     if np.ma.is_masked(values):
         raise InputError(f"{what} has masked entries")
     try:
@@ -41,9 +41,11 @@ def _numbers(values: ArrayLike, what: str) -> NDArray[Any]:
         raise InputError(f"the rows of {what} differ in length") from None
     if array.dtype.kind == "f" and not isinstance(values, np.ndarray):
         array = np.array(values, object)  # a float would round an integer of more than 53 bits
-    if array.dtype.kind not in "biu" and not (array.dtype.kind in "fO" and all(map(_is_whole, array.flat))):
-        raise InputError(f"{what} must hold whole numbers only")
-    return array
+    if array.dtype.kind in "biu":  # booleans and integers
+        return array
+    if array.dtype.kind in "fO" and all(map(_is_whole, array.flat)):  # floats and Python objects
+        return array
+    raise InputError(f"{what} must hold whole numbers only")
 
 
 def _is_whole(value: object) -> bool:
@@ -51,36 +53,40 @@ def _is_whole(value: object) -> bool:
 
 
 def mod2(A: ArrayLike) -> NDArray[np.int64]:
-    """A copy of `A` with every entry taken modulo 2."""
+    """Return a copy of `A` with every entry taken modulo 2."""
     reduced = np.asarray(_numbers(A, "the matrix") % 2).astype(np.int64)
     return reduced.view(np.matrix) if isinstance(A, np.matrix) else reduced[()]
 
 
 def equal(a: ArrayLike, b: ArrayLike) -> bool:
-    """Whether two vectors or matrices have the same entries. A row, a column and a flat list count as alike."""
-    first, second = (np.squeeze(_numbers(each, "each side")) for each in (a, b))
+    """Return whether two vectors or matrices have the same entries. A row, a column and a flat list count as alike."""
+    first = np.squeeze(_numbers(a, "each side"))
+    second = np.squeeze(_numbers(b, "each side"))
     return bool(np.array_equal(first, second))
 
 
 def even_parity(seq: ArrayLike) -> bool:
-    """Whether `seq` holds an even number of ones."""
+    """Return whether `seq` holds an even number of ones."""
     return bool(gf2.as_row(seq, "the sequence").sum() % 2 == 0)
 
 
 def rect_parity(codeword: ArrayLike, nrows: int, ncols: int) -> NDArray[np.int64]:
-    """The data of a word laid out as data row by row, row parities, column parities."""
+    """Decode a word of the rectangular parity code with `nrows` rows and `ncols` columns, and return its data.
+
+    The word holds the data row by row, then the row parities, then the column parities.
+    """
     return _data(rectangular(nrows, ncols), codeword)
 
 
 def syndrome_decode(codeword: ArrayLike, n: int, k: int, G: ArrayLike) -> NDArray[np.int64]:
-    """The data of a word of the (n, k) code that `G` generates."""
+    """Decode a word of the (n, k) code that `G` generates, by its syndrome, and return its data."""
     return _data(_code(n, k, G), codeword)
 
 
 def check_rect_parity(decoder: Callable[[list[int], int, int], Any], nrows: int = 2, ncols: int = 4) -> bool:
-    """Try `decoder(codeword, nrows, ncols)` on every codeword with no error, one error and two errors.
+    """Try a student's `decoder(codeword, nrows, ncols)` on every codeword with no error, one error and two errors.
 
-    Prints the counts, or the first failure, and returns whether all was right.
+    Print the counts, or the first failure, and return whether every answer was right.
     """
     return _check(rectangular(nrows, ncols), lambda word: decoder(word.tolist(), nrows, ncols), heaviest=2)
 
@@ -88,9 +94,10 @@ def check_rect_parity(decoder: Callable[[list[int], int, int], Any], nrows: int 
 def check_syndrome_decode(
     decoder: Callable[[Any, int, int, Any], Any], n: int = 7, k: int = 4, G: ArrayLike | None = None
 ) -> bool:
-    """Try `decoder(codeword, n, k, G)` on every codeword with no error and with one; by default for Hamming (7,4).
+    """Try a student's `decoder(codeword, n, k, G)` on every codeword with no error and with one error.
 
-    Prints the counts, or the first failure, and returns whether all was right.
+    The default code is Hamming (7,4). Print the counts, or the first failure, and return whether every answer was
+    right.
     """
     if G is None:
         G = [gf2.as_bits(row, "G") for row in ("1000110", "0100101", "0010011", "0001111")]
@@ -110,6 +117,7 @@ def _data(code: LinearCode, word: ArrayLike) -> NDArray[np.int64]:
 
 
 def _check(code: LinearCode, decoder: Callable[[Bits], Any], heaviest: int) -> bool:
+    """Try the decoder on every codeword under every error of up to `heaviest` bits, and print how it did."""
     codewords = code.codewords()
     kinds = ("valid codewords", "single-error words", "double-error words")
     for weight, kind in enumerate(kinds[: heaviest + 1]):
@@ -117,7 +125,8 @@ def _check(code: LinearCode, decoder: Callable[[Bits], Any], heaviest: int) -> b
         for pattern in patterns:
             received = codewords.copy()
             received[:, list(pattern)] ^= 1
-            if failure := _first_failure(decoder, zip(received, code.decode(received).data, strict=True)):
+            expected = code.decode(received).data
+            if failure := _first_failure(decoder, zip(received, expected, strict=True)):
                 print(f"FAILED with bits {list(pattern)} flipped\n{failure}")
                 return False
         print(f"{len(codewords) * len(patterns)} {kind}: all right")
@@ -125,6 +134,7 @@ def _check(code: LinearCode, decoder: Callable[[Bits], Any], heaviest: int) -> b
 
 
 def _first_failure(decoder: Callable[[Bits], Any], cases: Iterable[tuple[Bits, Bits]]) -> str:
+    """Describe the first word whose data the decoder gets wrong, or return an empty string."""
     for word, expected in cases:
         try:
             answer = decoder(word)
