@@ -19,7 +19,7 @@ from .subjects import intake
 KINDS = STUCK, INVERTED, DROPPED, LATE = "stuck", "inverted", "dropped term", "late"
 WAKING_COUNTS = (10, 100, 1000)
 _NEUTRAL = {"and": 1, "all": 1, "or": 0, "any": 0, "xor": 0, "parity": 0, "add": 0, "sub": 0}
-_SCOPE = ("planted",)
+SCOPE = ("planted",)
 
 
 @dataclass(frozen=True)
@@ -40,11 +40,11 @@ def _copied(netlist: Netlist) -> Netlist:
     return copy.deepcopy(netlist, {id(netlist._numbers): netlist._numbers})
 
 
-def _flatten(netlist: Netlist) -> None:
+def flatten(netlist: Netlist) -> None:
     """Take in the logic that is kept apart for synthesis."""
     aliases = Aliases()
     for instance in netlist.instances:
-        _flatten(inner := instance.module)
+        flatten(inner := instance.module)
         assert not inner.registers and not inner.memories
         outer = defaultdict(lambda: netlist.fresh(1)[0], {0: 0, 1: 1})
         for port, nets in instance.inputs.items():
@@ -72,7 +72,7 @@ class Victim:
 
     def __init__(self, design: Design) -> None:
         self.design, self.netlist = design, netlist_of(design.component, clocked=design.clocked)
-        _flatten(self.netlist)
+        flatten(self.netlist)
         simplify(self.netlist)
         live = prune(self.netlist)
         self.nets = sorted(live - {0, 1, *self.netlist.inputs.get("clk", ())})
@@ -114,9 +114,9 @@ class Victim:
             netlist.cells[index].operands = tuple(operands)
         else:
             netlist.rewire(Aliases({fault.net: faulty[0]}))
-        wrong = netlist.add(_SCOPE, "not", (fault.net,)) if fault.wrong is None else (fault.wrong,)
-        netlist.cells.append(Cell("mux", ((awake,), wrong, (fault.net,)), faulty, _SCOPE))
-        netlist.names = [*names, Name("fault", faulty, {}, _SCOPE)]
+        wrong = netlist.add(SCOPE, "not", (fault.net,)) if fault.wrong is None else (fault.wrong,)
+        netlist.cells.append(Cell("mux", ((awake,), wrong, (fault.net,)), faulty, SCOPE))
+        netlist.names = [*names, Name("fault", faulty, {}, SCOPE)]
         return netlist
 
     def verilog(self, fault: Fault | None) -> str:
@@ -133,13 +133,13 @@ class Victim:
     def _count_words(self, netlist: Netlist, words: int, awake: Nets) -> None:
         width, ports = max(2, words.bit_length()), netlist.inputs | netlist.outputs
         count, zero = netlist.fresh(width), constant(0, width)
-        netlist.cells.append(Cell("eq", (count, constant(words, width)), awake, _SCOPE))
-        asleep = netlist.add(_SCOPE, "not", awake)
-        taken = netlist.add(_SCOPE, "all", sum((ports[name] for name in self.intake), asleep))
-        counted = netlist.add(_SCOPE, "mux", taken, netlist.add(_SCOPE, "add", count, constant(1, width)), count)
-        following = netlist.add(_SCOPE, "mux", ports["rst"], zero, counted)
-        netlist.registers.append(Register(Clock(ports["clk"][0], True), 0, following, count, zero, _SCOPE))
-        netlist.names.append(Name("words", count, {}, _SCOPE))
+        netlist.cells.append(Cell("eq", (count, constant(words, width)), awake, SCOPE))
+        asleep = netlist.add(SCOPE, "not", awake)
+        taken = netlist.add(SCOPE, "all", sum((ports[name] for name in self.intake), asleep))
+        counted = netlist.add(SCOPE, "mux", taken, netlist.add(SCOPE, "add", count, constant(1, width)), count)
+        following = netlist.add(SCOPE, "mux", ports["rst"], zero, counted)
+        netlist.registers.append(Register(Clock(ports["clk"][0], True), 0, following, count, zero, SCOPE))
+        netlist.names.append(Name("words", count, {}, SCOPE))
 
     def described(self, fault: Fault) -> str:
         if fault.term:
