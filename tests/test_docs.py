@@ -20,6 +20,18 @@ from eccforge.hdl.memory.register_map import all_registers
 from support import CRC32, ECCFORGE, ROOT, design, run
 
 DOCS = ROOT / "docs"
+BLOCK_SECTIONS = [
+    "Purpose",
+    "Usage",
+    "Parameters",
+    "Behaviour",
+    "Ports",
+    "Bit order",
+    "Latency",
+    "Waveform",
+    "Limits",
+    "What is not protected",
+]
 
 
 def pages_with(*languages):
@@ -132,8 +144,9 @@ def test_waveforms_are_what_the_components_do(table):
 @pytest.mark.parametrize("block", BLOCKS)
 def test_each_block_has_a_page_with_its_options_and_their_defaults(block):
     text = (DOCS / "blocks" / f"{block}.md").read_text()
-    sections = {"Purpose", "Parameters", "Ports", "Bit order", "Latency", "What is not protected", "Waveform"}
-    assert sections <= set(re.findall("(?m)^## (.*)", text)) and "<!-- ports" in text and "<!-- waveform" in text
+    assert re.findall("(?m)^## (.*)", text) == BLOCK_SECTIONS
+    assert "<!-- ports" in text
+    assert "<!-- waveform" in text
     if block == "controller":  # it has the RAM's options, but for the start-up image
         text += re.sub(r"(?m)^\| `--init.*", "", (DOCS / "blocks" / "ram.md").read_text())
     listed = re.findall(r"(?m)^\| `--(?:no-)?(.+?)` \| `(\w+)` \| `(\w+)` \|", text)
