@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options as shared
-from .options import FOLDER, NUMBER, Group, json_option
+from .options import Group, json_option
 from .output import conclude, note, print_fields, print_json, progress
 from .saving import save
+from .values import FOLDER, NUMBER
 
 if TYPE_CHECKING:
     from ..boards import Board

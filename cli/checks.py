@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options as shared
-from .options import FOLDER, NUMBER, choice, code_argument, designs_from, hardware_options, json_option
+from .block_options import hardware_options
+from .options import code_argument, designs_from, json_option
 from .output import conclude, note, progress
 from .outside import Sectioned, check_one_block, rtl_from, rtl_options, verdict_options
+from .values import FOLDER, NUMBER, choice
 
 if TYPE_CHECKING:
     from ..golden.noise.channels import Channel

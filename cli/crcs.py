@@ -6,8 +6,9 @@ from typing import IO, TYPE_CHECKING, Any
 
 import click
 
-from .options import NUMBER, code_argument, json_option
+from .options import code_argument, json_option
 from .output import print_json
+from .values import NUMBER
 
 if TYPE_CHECKING:
     from ..golden import Crc

@@ -6,9 +6,11 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
-from .options import FILE, NUMBER, choice, code_argument, designs_from, hardware_options, json_option, language_option
+from .block_options import BlockCommand, hardware_options
+from .options import code_argument, designs_from, json_option, language_option
 from .output import write
 from .saving import refuse_inputs
+from .values import FILE, NUMBER, choice
 
 _IMAGE_ONLY = ("source", "input_format", "base", "pad")
 _LAYOUT = ("byte_order", "depth", "fold_address", "size", "data_width")
@@ -58,7 +60,7 @@ def _one_file(output: Path, name: str) -> Path:
     return output if output.suffix and not output.is_dir() else output / name
 
 
-@click.command()
+@click.command(cls=BlockCommand)
 @code_argument
 @click.option(
     "--format", "kind", type=choice("c", "memory", "fusesoc", "gnuradio"), required=True, help="What to write."

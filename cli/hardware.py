@@ -2,25 +2,39 @@
 
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from . import options as shared
-from .options import FILE, NUMBER, Spreading, choice, code_argument, designs_from, hardware_options, json_option
+from .block_options import BlockCommand, hardware_options
+from .options import Spreading, code_argument, designs_from, json_option
 from .output import note, print_json, print_table, progress, write
+from .values import FILE, NUMBER, choice
 
-if TYPE_CHECKING:
-    pass
+# The title of each column of a report, by its JSON key.
+_COLUMNS = {
+    "top": "module",
+    "chip": "chip",
+    "luts": "LUTs",
+    "flops": "flip-flops",
+    "block_rams": "block RAMs",
+    "lut_rams": "LUT RAMs",
+    "latency": "latency",
+    "mhz": "Fmax (MHz)",
+    "gbit_per_s": "Gbit/s",
+}
+_CELL_COLUMNS = {
+    "top": "module",
+    "library": "library",
+    "area": "area",
+    "cells": "cells",
+    "latency": "latency",
+    "ns": "delay (ns)",
+}
 
 
-_COLUMNS = {"top": "module", "chip": "chip", "luts": "LUTs", "flops": "flip-flops", "block_rams": "block RAMs"}
-_COLUMNS |= {"lut_rams": "LUT RAMs", "latency": "latency", "mhz": "Fmax (MHz)", "gbit_per_s": "Gbit/s"}
-_CELL_COLUMNS = {"top": "module", "library": "library", "area": "area", "cells": "cells", "latency": "latency"}
-_CELL_COLUMNS |= {"ns": "delay (ns)"}
-
-
-@click.command()
+@click.command(cls=BlockCommand)
 @code_argument
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), default=".", help="The folder to write to. Default: this one."
@@ -42,10 +56,10 @@ def generate(code_name: str, output: Path, language: str, as_json: bool, **optio
 
     designs = designs_from(code_name, options)
     if output.suffix.lower() in (".v", ".sv", ".vhd", ".vhdl") and not output.is_dir():
-        named = f" --name {output.stem}" * output.stem.isidentifier()
-        raise click.UsageError(
-            f"-o takes a folder, and each file is called NAME_BLOCK; try: -o {shlex.quote(str(output.parent))}{named}"
-        )
+        remedy = f"-o {shlex.quote(str(output.parent))}"
+        if output.stem.isidentifier():
+            remedy += f" --name {output.stem}"
+        raise click.UsageError(f"-o takes a folder, and each file is called NAME_BLOCK; try: {remedy}")
     generate_together(designs, language)
     built = {design.top: generated(design, language) for design in designs}
     contents = {output / design.file_name(language): built[design.top].text for design in designs}
@@ -91,14 +105,19 @@ def report(
 
     if liberty and family:
         raise click.UsageError("Give --family or --liberty, not both.")
-    designs, found = designs_from(code_name, options), Tools(tools, note)
+    designs = designs_from(code_name, options)
+    toolchain = Tools(tools, note)
     with progress("measuring") as bar:
         usage: dict[str, Any] = {"skip": skip, "tie": shared.ties(tied), "progress": bar}
         if liberty:
-            rows, columns = report_cells(designs, read_library(liberty), found, **usage), _CELL_COLUMNS
+            rows = report_cells(designs, read_library(liberty), toolchain, **usage)
+            columns = _CELL_COLUMNS
         else:
-            rows = report_on(designs, [family] if family else list(FAMILIES), found, seeds=seeds, **usage)
-            columns = {key: title for key, title in _COLUMNS.items() if key != "lut_rams" or any(r[key] for r in rows)}
+            families = [family] if family else list(FAMILIES)
+            rows = report_on(designs, families, toolchain, seeds=seeds, **usage)
+            columns = dict(_COLUMNS)
+            if not any(row["lut_rams"] for row in rows):
+                del columns["lut_rams"]
     if as_json:
         print_json({"code": designs[0].code.name, "results": rows})
     else:

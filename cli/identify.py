@@ -5,10 +5,11 @@ from typing import Any
 
 import click
 
-from .options import FILE, NUMBER, json_option
+from .options import json_option
 from .output import CheckFailed, print_fields, print_json
 from .outside import Sectioned, rtl_from, rtl_options
 from .saving import refuse_inputs, save
+from .values import FILE, NUMBER
 
 
 @click.command(cls=Sectioned)

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options as shared
-from .options import FILE, FOLDER, NUMBER, Spreading
+from .block_options import BlockCommand, hardware_options
+from .options import Spreading
+from .values import FILE, FOLDER, NUMBER
 
 if TYPE_CHECKING:
     from ..hdl import Design
@@ -39,7 +41,7 @@ verdict_options = shared.together(
 
 
 def _names(decorator: shared.Decorator) -> list[str]:
-    return [str(each.name) for each in click.command()(decorator(lambda: None)).params]
+    return [str(each.name) for each in click.command(cls=BlockCommand)(decorator(lambda: None)).params]
 
 
 class Sectioned(Spreading):
@@ -50,7 +52,7 @@ class Sectioned(Spreading):
         return super().parse_args(ctx, args)
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        groups = {"Your own RTL": rtl_options, "Noise": shared.noise_options, "Hardware": shared.hardware_options}
+        groups = {"Your own RTL": rtl_options, "Noise": shared.noise_options, "Hardware": hardware_options}
         headings = {name: heading for heading, options in groups.items() for name in _names(options)}
         headings |= {"blocks": "Options"} | dict.fromkeys(_names(verdict_options), "Your own RTL")
         sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Options", *groups)}

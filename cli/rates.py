@@ -5,9 +5,10 @@ from typing import Any
 
 import click
 
-from .options import FILE, NUMBER, json_option, noise_options, seed_option
+from .options import json_option, noise_options, seed_option
 from .output import note, print_json, print_table, progress
 from .saving import refuse_inputs, save
+from .values import FILE, NUMBER
 
 
 def _rate(point: dict[str, Any], key: str) -> str:

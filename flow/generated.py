@@ -43,7 +43,7 @@ def _key(design: Design, language: str) -> str:
 
 def generated(design: Design, language: str = "verilog") -> Generated:
     def make(folder: Path) -> None:
-        registers = getattr(design.component, "register_addresses", {})
+        registers = dict(design.component.register_addresses)
         facts = [design.text(language), design.ports, design.latency, registers, design.domains, design.constraints]
         (folder / "design.json").write_text(json.dumps(facts), "utf-8")
 

@@ -15,7 +15,9 @@ _FILES = ("init",)  # options whose value, where it is a string, names a file
 
 
 def flag(option: str, value: object = True) -> str:
-    return f"--{'no-' * (value is False)}{option.replace('_', '-')}"
+    """Return the flag for an option. A switch that is off has `--no-` before its name."""
+    prefix = "--no-" if value is False else "--"
+    return prefix + option.replace("_", "-")
 
 
 def checked(option: str, value: Any, default: object) -> Any:
@@ -34,9 +36,11 @@ def _file(option: str, value: object) -> Path | None:
 def typed(option: str, value: Any, default: object) -> list[str]:
     """The words that give this value. They hold no folder, so that the text is the same wherever it is made."""
     if isinstance(value, bool):
-        return [flag(option, value)] * (value or default is True)
+        needs_flag = value or default is True  # only a switch that is on by default has a flag that turns it off
+        return [flag(option, value)] if needs_flag else []
     if option in _FILES:
-        return list(getattr(value, "arguments", None) or (flag(option), (_file(option, value) or Path("FILE")).name))
+        file = _file(option, value)
+        return [flag(option), file.name if file else "FILE"]
     return [flag(option), str(value)]
 
 
@@ -53,7 +57,8 @@ def fingerprint(code: object, options: Mapping[str, Any]) -> str:
     summary = hashlib.sha256(b"".join(_content(code)))
     for option, value in sorted(options.items()):
         summary.update(b"".join((option.encode(), *_content(value))))
-        if (file := _file(option, value)) and file.is_file() and os.access(file, os.R_OK):  # else the block refuses it
+        file = _file(option, value)
+        if file and file.is_file() and os.access(file, os.R_OK):  # if not, the block will refuse it
             with file.open("rb") as content:
                 summary.update(hashlib.file_digest(content, "sha256").digest())
     return summary.hexdigest()

@@ -1,13 +1,13 @@
 """What is known of a kind of block before any is built."""
 
-from collections import ChainMap
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from amaranth.lib import wiring
-
 from ..golden import Crc, LinearCode
+from .component import BlockComponent
+from .option import Option
 
 
 @dataclass(frozen=True)
@@ -15,9 +15,9 @@ class Block:
     """One kind of block. Its ports are its component's signature."""
 
     name: str
-    component: type[wiring.Component]
+    component: type[BlockComponent]
     takes: type[LinearCode] | type[Crc]
-    options: tuple[str, ...]  # keyword arguments of the component
+    options: Mapping[str, Option]  # the keyword arguments of the component
     usual: bool = False  # made when no block is asked for
     implied: tuple[str, ...] = ()  # options that it always has, so that asking for one is no mistake
     has_registers: bool = False
@@ -28,6 +28,9 @@ class Block:
 
     @property
     def defaults(self) -> dict[str, Any]:
-        constructors = (vars(each).get("__init__") for each in self.component.__mro__)
-        known = ChainMap(*(getattr(each, "__kwdefaults__", None) or {} for each in constructors))
-        return {option: known[option] for option in self.options}
+        """The default of each option: that in the component's signature, or else the option's own."""
+        parameters = inspect.signature(self.component.__init__).parameters
+        return {
+            name: parameters[name].default if name in parameters else option.default
+            for name, option in self.options.items()
+        }

@@ -6,9 +6,7 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, singledispatch
-from typing import Any
-
-from amaranth.lib import wiring
+from typing import Any, NamedTuple
 
 from .. import golden
 from ..golden import Crc, InputError, LinearCode
@@ -16,6 +14,7 @@ from ..golden.errors import quoted, suggestion
 from . import arguments
 from .block import Block
 from .blocks import BLOCKS
+from .component import BlockComponent
 from .text.constraints import constraint_files
 from .text.crossings import crossings
 from .text.header import code_facts, header, port_facts
@@ -48,11 +47,17 @@ def checked_name(code: LinearCode | Crc, name: str | None) -> str:
     return plain if plain[:1].isalpha() else f"code_{plain}".strip("_")
 
 
+class _Built(NamedTuple):
+    fingerprint: str
+    component: BlockComponent
+
+
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`options` are keyword arguments of the block's class. The top module is `<name>_<block>`.
+    """One block of one code, with its options and its name, from which Verilog and VHDL are made.
 
-    The code may be given by its name.
+    The code may be given by its name. `options` are the keyword arguments of the block's class.
+    The top module is called `<name>_<block>`.
     """
 
     code: LinearCode | Crc
@@ -63,7 +68,8 @@ class Design:
     def __post_init__(self) -> None:
         if isinstance(self.code, str):
             object.__setattr__(self, "code", golden.code(self.code))
-        if not (suited := [block.name for block in _suited(self.code)]):
+        suited = [block.name for block in _suited(self.code)]
+        if not suited:
             raise InputError(f"a design is made from a code such as code('secded:32'), not from {quoted(self.code)}")
         if not isinstance(self.block, str) or self.block not in suited:
             hint = suggestion(str(self.block), suited) or f" Choose from {', '.join(suited)}."
@@ -74,27 +80,37 @@ class Design:
         object.__setattr__(self, "options", self._checked_options())
 
     def _checked_options(self) -> dict[str, Any]:
-        """A copy, without those that are None."""
+        """Return a copy of the options, without those that are None."""
         given = {} if self.options is None else self.options
         if not isinstance(given, Mapping):
             raise InputError(f"a design's options are a dict such as {{'stages': 1}}, not {quoted(given)}")
         for option, value in given.items():
-            if option in self.kind.options:
-                continue
-            if takers := ", ".join(block.name for block in BLOCKS.values() if option in block.options):
-                flag = arguments.flag(option, value)
-                raise InputError(f"{flag} does not apply to the {self.block} block; it is for {takers}")
-            hint = suggestion(str(option), self.kind.options) or f" It has {', '.join(self.kind.options)}."
-            raise InputError(f"the {self.block} block has no option {quoted(option)}.{hint}")
+            if option not in self.kind.options:
+                raise self._refusal_of(option, value)
         defaults = self.kind.defaults
-        return {key: arguments.checked(key, value, defaults[key]) for key, value in given.items() if value is not None}
+        return {
+            option: arguments.checked(option, value, defaults[option])
+            for option, value in given.items()
+            if value is not None
+        }
+
+    def _refusal_of(self, option: str, value: object) -> InputError:
+        """Return the error for an option that this block does not have."""
+        blocks_with_it = ", ".join(block.name for block in BLOCKS.values() if option in block.options)
+        if blocks_with_it:
+            flag = arguments.flag(option, value)
+            return InputError(f"{flag} does not apply to the {self.block} block; it is for {blocks_with_it}")
+        hint = suggestion(str(option), self.kind.options) or f" It has {', '.join(self.kind.options)}."
+        return InputError(f"the {self.block} block has no option {quoted(option)}.{hint}")
 
     @property
     def kind(self) -> Block:
+        """The block's entry in the table of blocks."""
         return BLOCKS[self.block]
 
     @property
     def top(self) -> str:
+        """The name of the top module."""
         return f"{checked_name(self.code, self.name)}_{self.block}"
 
     @property
@@ -104,24 +120,32 @@ class Design:
 
     @property
     def fingerprint(self) -> str:
-        """Changes with the code and the options. A file counts as it was when the component was built from it."""
-        return self._built[0] if "_built" in vars(self) else arguments.fingerprint(self.code, self.options)
+        """A digest that changes with the code and the options.
+
+        Once the component is built, a firmware image counts as its file was at that time.
+        """
+        if "_built" in vars(self):
+            return self._built.fingerprint
+        return arguments.fingerprint(self.code, self.options)
 
     @cached_property
-    def _built(self) -> tuple[str, wiring.Component]:
+    def _built(self) -> _Built:
         self.kind.check(self.code)  # not sooner, since somebody's own RTL may do what our generator cannot
-        return self.fingerprint, self.kind.component(self.code, **self.options)
+        return _Built(self.fingerprint, self.kind.component(self.code, **self.options))
 
     @property
-    def component(self) -> wiring.Component:
-        return self._built[1]
+    def component(self) -> BlockComponent:
+        """The Amaranth component, which is built at first use."""
+        return self._built.component
 
     @property
     def latency(self) -> int:
+        """The cycles from an input to its result."""
         return int(self.component.latency)
 
     @property
     def clocked(self) -> bool:
+        """Whether the module has a clock and a reset."""
         return self.latency > 0 or bool(self.options.get("handshake"))
 
     @property
@@ -131,15 +155,18 @@ class Design:
 
     @property
     def ports(self) -> list[Port]:
+        """The module's ports, in the order of its header."""
         return ports(self.component, clocked=self.clocked)
 
     @property
     def command(self) -> str:
         """The command that makes this design's Verilog."""
         words = ["eccforge", "generate", self.code.name, "--block", self.block]
-        words += ["--name", self.name] if self.name else []
+        if self.name:
+            words += ["--name", self.name]
         for option, default in self.kind.defaults.items():
-            words += arguments.typed(option, self.options[option], default) if option in self.options else []
+            if option in self.options:
+                words += arguments.typed(option, self.options[option], default)
         return shlex.join(words)
 
     @cached_property
@@ -147,15 +174,18 @@ class Design:
         return module_of(self.component, clocked=self.clocked)
 
     def file_name(self, language: str = "verilog") -> str:
+        """Return the name of the design's file in a language."""
         return self.top + language_named(language).suffix
 
     def text(self, language: str = "verilog") -> str:
-        """A self-contained file in "verilog" or "vhdl", the same on every run."""
+        """Return a self-contained file in "verilog" or "vhdl". It is the same on every run."""
         chosen = language_named(language)
         chosen.check_top(self.top)
         facts = code_facts(self.code, self.settings) | port_facts(self.ports, self.domains, self.latency)
-        facts |= getattr(self.component, "facts", {})
-        command = self.command + f" --language {language}" * (language != "verilog")
+        facts |= self.component.facts
+        command = self.command
+        if language != "verilog":
+            command += f" --language {language}"
         return header(chosen.comment, self.top, facts, command) + chosen.printed(self._module, self.top)
 
     @property
@@ -165,23 +195,28 @@ class Design:
 
     @cached_property
     def verilog(self) -> str:
-        """Verilog-2005."""
+        """The design as Verilog-2005."""
         return self.text("verilog")
 
     @cached_property
     def vhdl(self) -> str:
-        """VHDL-93 that is also VHDL-2008."""
+        """The design as VHDL-93 that is also VHDL-2008."""
         return self.text("vhdl")
 
 
 def designs(
     code: LinearCode | Crc, blocks: tuple[str, ...], name: str | None, options: Mapping[str, Any]
 ) -> list[Design]:
-    """The blocks asked for, or the code's usual ones. Each takes the options that apply to it, if any block does."""
+    """Return a design for each block that was asked for, or for each of the code's usual blocks.
+
+    Each takes the options that apply to it. An option that applies to none goes to all, for `Design` to refuse.
+    """
     chosen = list(dict.fromkeys(blocks)) or [block.name for block in _suited(code) if block.usual]
-    applying = {block: BLOCKS[block].options if block in BLOCKS else () for block in chosen}
-    used = {option for block in chosen if block in BLOCKS for option in BLOCKS[block].options + BLOCKS[block].implied}
-    return [
-        Design(code, block, name, {key: value for key, value in options.items() if key in own or key not in used})
-        for block, own in applying.items()
-    ]
+    kinds = [BLOCKS[block] for block in chosen if block in BLOCKS]
+    accepted = {option for kind in kinds for option in (*kind.options, *kind.implied)}
+    made = []
+    for block in chosen:
+        own = BLOCKS[block].options if block in BLOCKS else {}
+        taken = {option: value for option, value in options.items() if option in own or option not in accepted}
+        made.append(Design(code, block, name, taken))
+    return made

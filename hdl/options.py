@@ -1,10 +1,11 @@
-"""The options that every block shares."""
+"""The options that several blocks share."""
 
 from typing import Literal
 
 from ..golden import Crc, InputError, LinearCode
 from ..golden.errors import check_range, check_switch, quoted
 from .logic.network import CELLS, UNLIMITED
+from .option import Choice, Number
 
 Stages = int | Literal["max"]
 Target = Literal["lut4", "lut6", "asic", "generic"]
@@ -12,8 +13,13 @@ Target = Literal["lut4", "lut6", "asic", "generic"]
 MAX_STAGES = 64
 _FAN_IN = {"lut4": 4, "lut6": 6, "asic": CELLS, "generic": UNLIMITED}
 
+STAGES = Number("Pipeline registers; max puts one after every LUT level.", default=0, words=("max",))
+TARGET = Choice("What the logic is shaped for.", default="lut4", names=tuple(_FAN_IN))
+DATA_WIDTH = Number("CRC and bridge: bits in each cycle.")
+
 
 def fan_in(target: Target) -> int:
+    """Return how many inputs a gate or LUT of the target has."""
     if not isinstance(target, str) or target not in _FAN_IN:
         raise InputError(f"there is no target {quoted(target)}; choose from {', '.join(_FAN_IN)}")
     return _FAN_IN[target]

@@ -7,7 +7,8 @@ import click
 from amaranth import Value
 from amaranth.sim import Simulator
 
-from eccforge.cli.options import code_argument, designs_from, hardware_options
+from eccforge.cli.block_options import BlockCommand, hardware_options
+from eccforge.cli.options import code_argument, designs_from
 from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -28,7 +29,7 @@ def tables(kind):
     return [Table(found[1], rows_of(found[2])) for page in PAGES for found in marked.finditer(page.read_text())]
 
 
-@click.command()
+@click.command(cls=BlockCommand)
 @code_argument
 @hardware_options
 def _design(code_name, **options):

@@ -4,8 +4,10 @@ import operator
 import random
 
 from amaranth import Array, Cat, ClockDomain, ClockSignal, Const, Module, Mux, ResetSignal, Shape, Signal
-from amaranth.lib import enum, memory, wiring
+from amaranth.lib import enum, memory
 from amaranth.lib.wiring import In, Out
+
+from eccforge.hdl.component import BlockComponent
 
 _WIDTHS = (1, 1, 1, 2, 3, 4, 5, 8, 13, 33, 70)
 _BINARY = [
@@ -23,7 +25,7 @@ class _Colour(enum.Enum, shape=2):
     BLUE = 3
 
 
-class RandomDesign(wiring.Component):
+class RandomDesign(BlockComponent):
     def __init__(self, seed):
         self._seed, rng = seed, random.Random(seed)
         self.domains = {"sync": ("clk", "rst"), "other": ("other_clk", "other_rst")}

@@ -8,6 +8,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden import LinearCode
 from ...golden.blocks.inband import InbandLayout, bus_width, check_bus
 from ...golden.errors import check_range, check_switch
+from ..component import BlockComponent
 from ..memory.axi_lite import AxiLiteAccess, axi_lite
 from ..memory.features import Features, check_correcting
 from ..memory.register_map import Addressing, AddressMap
@@ -26,7 +27,7 @@ from .writer import Writer
 MAX_ID_WIDTH = 32
 
 
-class EccBridge(wiring.Component):
+class EccBridge(BlockComponent):
     """In-band ECC between an AXI4 manager on `s_axi` and a memory of `size` plain bytes on `m_axi`.
 
     The first `usable_bytes` are the manager's, and the checks fill the top. `s_axil` has the registers of `EccRam`,

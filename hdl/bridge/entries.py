@@ -7,21 +7,34 @@ from ...golden import LinearCode
 from ...golden.blocks.inband import InbandLayout, bus_width
 from ..block import Block
 from ..codec.logic import check_decodable
+from ..memory.features import MEMORY_OPTIONS
+from ..option import Number, Size, Switch
+from ..options import DATA_WIDTH
 from .blocks import EccBridge
 
+_KNOWN_OPTIONS = {
+    **MEMORY_OPTIONS,
+    "data_width": DATA_WIDTH,
+    "size": Size("Bridge: bytes in the raw memory, such as 32MiB."),
+    "id_width": Number("Bridge: bits in an AXI ID."),
+    "pass_prot": Switch("Bridge: give the memory the manager's AxPROT."),
+}
+_OPTIONS = {name: _KNOWN_OPTIONS[name] for name in EccBridge.__init__.__kwdefaults__ or ()}
 
-def _rate(code: LinearCode, settings: Mapping[str, Any], latency: int) -> float:
+
+def _bits_per_cycle(code: LinearCode, settings: Mapping[str, Any], latency: int) -> float:
     """The checks share the memory's bus."""
     layout = InbandLayout(code, settings["size"])
-    return (settings["data_width"] or bus_width(code)) * layout.word_bytes / (layout.word_bytes + layout.slot_bytes)
+    data_width = settings["data_width"] or bus_width(code)
+    return data_width * layout.word_bytes / (layout.word_bytes + layout.slot_bytes)
 
 
 BRIDGE = Block(
     "bridge",
     EccBridge,
     LinearCode,
-    tuple(EccBridge.__init__.__kwdefaults__ or ()),
+    _OPTIONS,
     has_registers=True,
     check=check_decodable,
-    bits_per_cycle=_rate,
+    bits_per_cycle=_bits_per_cycle,
 )

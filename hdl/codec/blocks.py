@@ -5,6 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import LinearCode
+from ..component import BlockComponent
 from ..logic.lowering import lower
 from ..logic.network import Network
 from ..logic.pipeline import place_registers
@@ -13,7 +14,7 @@ from ..wires import named, outside_reset
 from .logic import decoder_logic, encoder_logic
 
 
-class _Pipeline(wiring.Component):
+class _Pipeline(BlockComponent):
     """A network between data ports, with `latency` registers and the flow control that they need."""
 
     def __init__(

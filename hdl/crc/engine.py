@@ -1,10 +1,10 @@
 """The CRC engine: one word a cycle."""
 
 from amaranth import Cat, Module, Mux, Signal, Value
-from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import Crc
+from ..component import BlockComponent
 from ..enables import WithEnables
 from ..logic.lowering import lower
 from ..logic.pipeline import place_registers
@@ -15,7 +15,7 @@ from .layout import ByteOrder, Layout
 from .logic import direct_logic, pipelined_logic
 
 
-class CrcEngine(wiring.Component):
+class CrcEngine(BlockComponent):
     """Compute a CRC over `data`, one word a cycle. `crc` is right `latency` = 1 + stages cycles after a word.
 
     Reset or `start` begins a message; `start` with `valid` begins it with that word. With `keep`, a message's

@@ -5,16 +5,25 @@ from typing import Any
 
 from ...golden import Crc
 from ..block import Block
+from ..option import Choice, Switch
+from ..options import DATA_WIDTH, STAGES, TARGET
 from .engine import CrcEngine
 from .streams import CrcAppend, CrcCheck
 
-_OPTIONS = ("data_width", "byte_order", "stages", "target")
+_OPTIONS = {
+    "data_width": DATA_WIDTH,
+    "byte_order": Choice("Which end of a word is first.", default="little", names=("little", "big")),
+    "stages": STAGES,
+    "target": TARGET,
+}
+_ENGINE_OPTIONS = {**_OPTIONS, "keep": Switch("CRC: add byte enables for the last word.")}
+_STREAM_OPTIONS = {**_OPTIONS, "user": Switch("Streams: add s_axis_tuser, which marks a bad frame.")}
 
 
-def _word(code: Crc, settings: Mapping[str, Any], latency: int) -> float:
+def _bits_per_cycle(code: Crc, settings: Mapping[str, Any], latency: int) -> float:
     return int(settings["data_width"])
 
 
-ENGINE = Block("crc", CrcEngine, Crc, (*_OPTIONS, "keep"), usual=True, bits_per_cycle=_word)
-APPEND = Block("append", CrcAppend, Crc, (*_OPTIONS, "user"), implied=("keep",), bits_per_cycle=_word)
-CHECK = Block("check", CrcCheck, Crc, (*_OPTIONS, "user"), implied=("keep",), bits_per_cycle=_word)
+ENGINE = Block("crc", CrcEngine, Crc, _ENGINE_OPTIONS, usual=True, bits_per_cycle=_bits_per_cycle)
+APPEND = Block("append", CrcAppend, Crc, _STREAM_OPTIONS, implied=("keep",), bits_per_cycle=_bits_per_cycle)
+CHECK = Block("check", CrcCheck, Crc, _STREAM_OPTIONS, implied=("keep",), bits_per_cycle=_bits_per_cycle)

@@ -9,6 +9,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ...golden import Crc, InputError
+from ..component import BlockComponent
 from ..enables import WithEnables
 from ..options import Stages, Target, check_stages, check_switches
 from ..wires import named, outside_reset
@@ -22,7 +23,7 @@ def _axi_stream(width: int, *, user: bool) -> wiring.Signature:
     return WithEnables(members | {"tuser": Out(1)} if user else members, "tkeep")
 
 
-class _FrameBlock(wiring.Component):
+class _FrameBlock(BlockComponent):
     """The handshakes around a pipeline."""
 
     def __init__(
@@ -55,7 +56,7 @@ class _FrameBlock(wiring.Component):
         return self._pipeline.latency
 
     @property
-    def latency(self) -> int:
+    def latency(self) -> int:  # type: ignore[override]
         return self._flight + LandingQueue.LATENCY * self._queued
 
     def _reordered(self, value: Value) -> Value:

@@ -1,4 +1,4 @@
-"""The handshakes of an AXI4-Lite subordinate, whatever stands behind them."""
+"""The signals and handshakes of an AXI4-Lite subordinate, whatever stands behind them."""
 
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -7,55 +7,82 @@ from amaranth.lib.wiring import In, Out
 from ..enables import WithEnables
 from ..wires import named, outside_reset, unused
 
+OKAY = 0b00
 SLAVE_ERROR = 0b10
 
 
 def flat(channels: dict[str, dict[str, wiring.Member]]) -> wiring.Signature:
-    """AXI's names: each member after its channel's letters."""
-    members = {name + key: each for name, group in channels.items() for key, each in group.items()}
+    """Return one signature with AXI's names, in which each member follows its channel's letters: `awaddr`."""
+    members = {}
+    for channel, channel_members in channels.items():
+        for name, member in channel_members.items():
+            members[channel + name] = member
     return WithEnables(members, "wstrb") if "w" in channels else wiring.Signature(members)
 
 
-def _offset_bits(width: int) -> int:
-    return (width // 8 - 1).bit_length()
+def _offset_bits(data_width: int) -> int:
+    """Return how many bits of a byte address choose a byte within a word."""
+    return (data_width // 8 - 1).bit_length()
 
 
-def axi_lite(word_address_width: int, width: int) -> wiring.Signature:
-    """As the manager sees it."""
-    address = {"addr": Out(word_address_width + _offset_bits(width)), "prot": Out(3), "valid": Out(1), "ready": In(1)}
-    answer = {"resp": In(2), "valid": In(1), "ready": Out(1)}
-    data = {"data": Out(width), "strb": Out(width // 8), "valid": Out(1), "ready": In(1)}
-    return flat({"aw": address, "w": data, "b": answer, "ar": address, "r": {"data": In(width), **answer}})
+def axi_lite(word_address_width: int, data_width: int) -> wiring.Signature:
+    """Return the bus as its manager sees it."""
+    byte_address_width = word_address_width + _offset_bits(data_width)
+    address = {"addr": Out(byte_address_width), "prot": Out(3), "valid": Out(1), "ready": In(1)}
+    write_data = {"data": Out(data_width), "strb": Out(data_width // 8), "valid": Out(1), "ready": In(1)}
+    response = {"resp": In(2), "valid": In(1), "ready": Out(1)}
+    read_data = {"data": In(data_width), **response}
+    return flat({"aw": address, "w": write_data, "b": response, "ar": address, "r": read_data})
 
 
 class AxiLiteAccess:
-    """One access at a time; reads and writes that wait together take turns. None begins during `hold`.
+    """Takes one access at a time from the bus. If reads and writes wait together, they alternate.
 
-    In the cycle of `start`, `writing`, the word's `address` and the bus's write data describe it.
+    In the cycle of `start`, the access is described by `writing`, the word's `address` and the bus's write data.
+    No access begins while `hold` is high.
     """
 
     def __init__(self, m: Module, bus: wiring.PureInterface, hold: Value | None = None) -> None:
-        self._m, self._bus = m, bus
-        busy, self.start, self.writing = (Signal(name=name) for name in ("busy", "start", "writing"))
-        low = _offset_bits(len(bus.wdata))
-        self.address = named(m, "address", Mux(self.writing, bus.awaddr[low:], bus.araddr[low:]))
-        can_write = named(m, "can_write", bus.awvalid & bus.wvalid)
+        self._m = m
+        self._bus = bus
+        busy = Signal(name="busy")
+        self.start = Signal(name="start")
+        self.writing = Signal(name="writing")
+        offset = _offset_bits(len(bus.wdata))
+        self.address = named(m, "address", Mux(self.writing, bus.awaddr[offset:], bus.araddr[offset:]))
+
+        write_waiting = named(m, "write_waiting", bus.awvalid & bus.wvalid)
+        blocked = busy if hold is None else busy | hold
         m.d.sync += self.start.eq(0)
-        with m.If(~(busy if hold is None else busy | hold) & (can_write | bus.arvalid)):
-            m.d.sync += [busy.eq(1), self.start.eq(1), self.writing.eq(can_write & ~(bus.arvalid & self.writing))]
-        self._over = named(m, "over", bus.bvalid & bus.bready | bus.rvalid & bus.rready)
-        with m.If(self._over):
+        with m.If(~blocked & (write_waiting | bus.arvalid)):
+            read_goes_first = bus.arvalid & self.writing  # since the access before was a write
+            m.d.sync += [
+                busy.eq(1),
+                self.start.eq(1),
+                self.writing.eq(write_waiting & ~read_goes_first),
+            ]
+
+        self._response_taken = named(m, "response_taken", (bus.bvalid & bus.bready) | (bus.rvalid & bus.rready))
+        with m.If(self._response_taken):
             m.d.sync += busy.eq(0)
+
         m.d.comb += bus.awready.eq(outside_reset(self.start & self.writing))
         m.d.comb += bus.arready.eq(outside_reset(self.start & ~self.writing))
-        m.d.comb += [bus.wready.eq(bus.awready), bus.bresp.eq(bus.rresp)]
+        m.d.comb += bus.wready.eq(bus.awready)
+        m.d.comb += bus.bresp.eq(bus.rresp)  # one register serves both channels
         for port in (bus.awprot, bus.arprot):
             unused(port, "every access is allowed")
 
     def finish(self, done: Value, failed: Value, data: Value) -> None:
+        """Give the access its response, from the cycle of `done` until the manager takes it."""
         m, bus = self._m, self._bus
         with m.If(done):
-            m.d.sync += [bus.bvalid.eq(self.writing), bus.rvalid.eq(~self.writing), bus.rdata.eq(data)]
-            m.d.sync += bus.rresp.eq(Mux(failed, SLAVE_ERROR, 0))
-        with m.If(self._over):
-            m.d.sync += [bus.bvalid.eq(0), bus.rvalid.eq(0)]
+            m.d.sync += [
+                bus.bvalid.eq(self.writing),
+                bus.rvalid.eq(~self.writing),
+                bus.rdata.eq(data),
+                bus.rresp.eq(Mux(failed, SLAVE_ERROR, OKAY)),
+            ]
+        with m.If(self._response_taken):
+            m.d.sync += bus.bvalid.eq(0)
+            m.d.sync += bus.rvalid.eq(0)

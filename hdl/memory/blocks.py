@@ -1,7 +1,15 @@
 # amaranth: UnusedElaboratable=no
-"""The two memory blocks: a RAM, and a controller for the user's own memory."""
+"""The two memory blocks: a RAM, and a controller for the user's own memory.
 
-from typing import Literal, TypedDict, Unpack
+Both are the same parts around different storage:
+
+    bus --> sequencer --> storage (block RAM, or the port to the user's memory)
+     |          |
+     +----> registers --> irq
+"""
+
+from dataclasses import replace
+from typing import Any
 
 from amaranth import Module
 from amaranth.lib import wiring
@@ -9,107 +17,53 @@ from amaranth.lib.wiring import Out
 
 from ...golden import InputError, LinearCode
 from ...golden.errors import check_range, quoted
-from ..options import Stages, Target
-from ..wires import outside_reset
+from ..component import BlockComponent
+from ..option import Choice, File, Number, Text
 from .buses import BUSES
-from .contents import Image, codewords, image_words
-from .features import MAX_DEPTH, Features, check_correcting
+from .contents import codewords, image_words
+from .features import Features
 from .folding import AddressFold
 from .register_map import Addressing, AddressMap
 from .registers import Registers
 from .sequencer import Sequencer
 from .storage import BlockRam, ExternalMemory, external
 
-Bus = Literal["native", "wishbone", "axi-lite"]
+BUS = Choice("Memory: the user's port.", default="native", names=tuple(BUSES))
+IMAGE_OPTIONS = {
+    "init": File("RAM: start with this firmware image."),
+    "init_format": Text("RAM: the image's format. Default: known by its content.", placeholder="FORMAT"),
+    "init_base": Number("RAM: the image's address of word 0. Default: its lowest."),
+}
+
+_BLOCK_RAM_LATENCY = 1
 
 
-class MemoryOptions(TypedDict, total=False):
-    depth: int
-    bus: Bus
-    fill: bool
-    scrub: bool
-    byte_writes: bool
-    log: bool
-    inject: bool
-    scrub_interval: int
-    counter_width: int
-    stages: Stages
-    target: Target
-    fold_address: bool
+class _EccMemory(BlockComponent):
+    """All of a RAM or a controller but its storage."""
 
-
-class RamOptions(MemoryOptions, total=False):
-    init: Image | None
-    init_format: str | None
-    init_base: int | None
-
-
-class _EccMemory(wiring.Component):
     def __init__(
-        self,
-        code: LinearCode,
-        memory_latency: int,
-        *,
-        depth: int = 1024,
-        bus: Bus = "native",
-        fill: bool = True,
-        scrub: bool = True,
-        byte_writes: bool = True,
-        log: bool = True,
-        inject: bool = True,
-        scrub_interval: int = 1024,
-        counter_width: int = 16,
-        stages: Stages = 0,
-        target: Target = "lut4",
-        fold_address: bool = False,
+        self, features: Features, bus: str, *, memory_latency: int, memory_ports: dict[str, wiring.Member]
     ) -> None:
-        if not isinstance(bus, str) or (bus != "native" and bus not in BUSES):
-            raise InputError(f"there is no bus {quoted(bus)}; choose from native, {', '.join(BUSES)}")
-        check_correcting(code)
-        check_range("the depth", depth, 1, MAX_DEPTH)
-        self._features = features = Features(
-            code=code,
-            depth=depth,
-            fill=fill,
-            scrub=scrub,
-            byte_writes=byte_writes,
-            log=log,
-            inject=inject,
-            scrub_interval=scrub_interval,
-            counter_width=counter_width,
-            stages=stages,
-            target=target,
-            fold_address=fold_address,
-            kept=self._kept_words(code, int(depth)),
-        )
-        self._fold = AddressFold(code, features.depth, features.fold_address)
-        self._bus = BUSES[bus](features) if bus in BUSES else None
-        address_width = self._bus.address_width if self._bus else features.address_width
-        self._sequencer = Sequencer(features, address_width=address_width, memory_latency=memory_latency)
+        if not isinstance(bus, str) or bus not in BUSES:
+            raise InputError(f"there is no bus {quoted(bus)}; choose from {', '.join(BUSES)}")
+        self._features = features
+        self._fold = AddressFold(features.code, features.depth, features.fold_address)
+        self._bus = BUSES[bus](features)
+        self._sequencer = Sequencer(features, address_width=self._bus.address_width, memory_latency=memory_latency)
         self._registers = Registers(features)
-        self.latency: int = self._sequencer.latency + {"native": 0, "wishbone": 1, "axi-lite": 3}[bus]
-        self.address_map = layout = AddressMap(features)
-        self.register_addresses: dict[str, int] = {
-            name: register.index + (layout.base if self._bus else 0) for name, register in layout.registers.items()
+
+        self.latency = self._sequencer.latency + self._bus.LATENCY
+        self.address_map = AddressMap(features)
+        self.register_addresses = {
+            name: self._bus.register_base + register.index for name, register in self.address_map.registers.items()
         }
-        unit = "byte offsets from the start of the memory" if self._bus else "values of reg_addr"
         self.addressing = Addressing(
-            layout.bus_width // 8 if self._bus else 1,
-            {"DEPTH": features.depth},
-            f"{unit}. Words and registers are STRIDE apart.",
+            stride=self._bus.stride,
+            sizes={"DEPTH": features.depth},
+            meaning=f"{self._bus.ADDRESS_UNIT}. Words and registers are STRIDE apart.",
         )
-        if self._bus:
-            members = {self._bus.PREFIX: self._bus.signature.members["bus"]}
-        else:
-            members = {name: self._sequencer.signature.members[name] for name in ("req", "rsp")}
-            members["reg"] = self._registers.signature.members["reg"]
-        super().__init__({**members, "irq": Out(1), **self._memory_ports()})
-
-    def _kept_words(self, code: LinearCode, depth: int) -> int:
-        return 0
-
-    def _memory_ports(self) -> dict[str, wiring.Member]:
-        return {}
+        bus_ports = self._bus.members(self._sequencer, self._registers)
+        super().__init__({**bus_ports, "irq": Out(1), **memory_ports})
 
     def _assemble(self, storage: wiring.Component) -> Module:
         m = Module()
@@ -119,70 +73,51 @@ class _EccMemory(wiring.Component):
         wiring.connect(m, sequencer.storage, storage.storage)
         wiring.connect(m, sequencer.events, registers.events)
         m.d.comb += self.irq.eq(registers.irq)
-        if self._bus:
-            m.submodules.bus = bus = self._bus
-            wiring.connect(m, wiring.flipped(getattr(self, bus.PREFIX)), bus.bus)
-            wiring.connect(m, bus.req, sequencer.req)
-            wiring.connect(m, bus.rsp, sequencer.rsp)
-            wiring.connect(m, bus.reg, registers.reg)
-        else:
-            wiring.connect(m, wiring.flipped(self.req), sequencer.req)
-            wiring.connect(m, wiring.flipped(self.rsp), sequencer.rsp)
-            wiring.connect(m, wiring.flipped(self.reg), registers.reg)
-            m.d.comb += self.req.ready.eq(outside_reset(sequencer.req.ready))
+        self._bus.attach(m, self, sequencer, registers)
         return m
 
 
-class _MemoryWithImage(_EccMemory):
-    def __init__(
-        self,
-        code: LinearCode,
-        *,
-        init: Image | None = None,
-        init_format: str | None = None,
-        init_base: int | None = None,
-        **options: Unpack[MemoryOptions],
-    ) -> None:
-        self._source = init, init_format, init_base
-        super().__init__(code, 1, **options)
-        self._image = codewords(self._features, self._data)
-
-    def _kept_words(self, code: LinearCode, depth: int) -> int:
-        self._data = image_words(code, depth, *self._source)
-        return len(self._data)
-
-
-class EccRam(_MemoryWithImage):
+class EccRam(_EccMemory):
     """Block RAM that corrects, repairs, scrubs and logs its errors.
 
-    A read is answered after `latency` cycles, 4 + stages on the native port, where reads and whole-word writes
-    run at one a cycle. `register_addresses` gives each register's address on the chosen port, in words.
+    A read is answered after `latency` cycles, which is 4 + stages on the native port. There, reads and writes of
+    whole words run at one a cycle. `register_addresses` gives each register's address on the chosen port, in words.
     `init` is a firmware image to start with, as a path or as the file's bytes; the fill leaves its words alone.
     """
 
-    def __init__(self, code: LinearCode, **options: Unpack[RamOptions]) -> None:
-        super().__init__(code, **options)
+    def __init__(self, code: LinearCode, **options: Any) -> None:
+        bus = options.pop("bus", BUS.default)
+        image_source = [options.pop(name, None) for name in IMAGE_OPTIONS]
+        features = Features(code=code, kept=0, **options)
+        image = image_words(code, features.depth, *image_source)
+        features = replace(features, kept=len(image))
+        super().__init__(features, bus, memory_latency=_BLOCK_RAM_LATENCY, memory_ports={})
+        self._contents = codewords(features, image)
 
     def elaborate(self, platform: object) -> Module:
-        return self._assemble(BlockRam(self._features, self._fold, self._image))
+        return self._assemble(BlockRam(self._features, self._fold, self._contents))
 
 
 class EccController(_EccMemory):
-    """What `EccRam` does, for any memory of n-bit words on the port `mem`.
+    """A controller that does what `EccRam` does, for any memory of n-bit words on its port `mem`.
 
     The memory may take any time. While it answers a read within `memory_latency` cycles, the native port runs
     at one request a cycle; `latency` is for a memory that takes just that long.
     """
 
-    def __init__(self, code: LinearCode, *, memory_latency: int = 4, **options: Unpack[MemoryOptions]) -> None:
-        check_range("the memory latency", memory_latency, 1, 64)
-        super().__init__(code, int(memory_latency) + ExternalMemory.ADDED_LATENCY, **options)
-
-    def _memory_ports(self) -> dict[str, wiring.Member]:
-        return {"mem": Out(external(self._features))}
+    def __init__(self, code: LinearCode, *, memory_latency: int = 4, **options: Any) -> None:
+        memory_latency = check_range("the memory latency", memory_latency, 1, 64)
+        bus = options.pop("bus", BUS.default)
+        features = Features(code=code, kept=0, **options)
+        super().__init__(
+            features,
+            bus,
+            memory_latency=memory_latency + ExternalMemory.ADDED_LATENCY,
+            memory_ports={"mem": Out(external(features))},
+        )
 
     def elaborate(self, platform: object) -> Module:
-        adaptor = ExternalMemory(self._features, self._fold, self._sequencer.latency + 1)
-        m = self._assemble(adaptor)
-        wiring.connect(m, adaptor.mem, wiring.flipped(self.mem))
+        storage = ExternalMemory(self._features, self._fold, self._sequencer.latency + 1)
+        m = self._assemble(storage)
+        wiring.connect(m, storage.mem, wiring.flipped(self.mem))
         return m

@@ -7,23 +7,31 @@ from typing import Any
 from ...golden import LinearCode
 from ..block import Block
 from ..codec.logic import check_decodable
-from .blocks import EccController, EccRam, MemoryOptions, RamOptions
+from ..option import Number
+from .blocks import BUS, IMAGE_OPTIONS, EccController, EccRam
+from .buses import BUSES
+from .features import MEMORY_OPTIONS
 
-_OPTIONS = tuple(MemoryOptions.__annotations__)
+# A generated file's header gives its command with the options in this order.
+_OPTIONS = {"depth": MEMORY_OPTIONS["depth"], "bus": BUS, **MEMORY_OPTIONS}
+_MEMORY_LATENCY = Number("Controller: read latency to run at full rate. Default: 4.")
 
 
-def _rate(code: LinearCode, settings: Mapping[str, Any], latency: int) -> float:
-    """A bus serves one access at a time."""
-    return code.k if settings["bus"] == "native" else code.k / (latency + 1)
+def _bits_per_cycle(code: LinearCode, settings: Mapping[str, Any], latency: int) -> float:
+    if BUSES[settings["bus"]].IS_PIPELINED:
+        return code.k
+    return code.k / (latency + 1)
 
 
 RAM = Block(
     "ram",
     EccRam,
     LinearCode,
-    tuple(RamOptions.__annotations__),
+    {**_OPTIONS, **IMAGE_OPTIONS},
     has_registers=True,
     check=check_decodable,
-    bits_per_cycle=_rate,
+    bits_per_cycle=_bits_per_cycle,
 )
-CONTROLLER = replace(RAM, name="controller", component=EccController, options=(*_OPTIONS, "memory_latency"))
+CONTROLLER = replace(
+    RAM, name="controller", component=EccController, options={**_OPTIONS, "memory_latency": _MEMORY_LATENCY}
+)

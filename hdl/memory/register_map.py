@@ -1,6 +1,7 @@
 """The one description of an ECC memory's registers, for the hardware, the docs and the C header."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from .features import Features
 
@@ -9,18 +10,24 @@ _KIND = (("CORRECTED", 0), ("UNCORRECTABLE", 1))
 
 @dataclass(frozen=True)
 class Register:
-    """`words` 32-bit registers from `index` on, lowest bits first. It exists only if its `part` is built."""
+    """One register. It exists only if the memory's `part` is built; "" is for one that always does.
+
+    It `holds` at most 32 bits, or else a syndrome or a codeword. Those take as many 32-bit `words` as the code needs,
+    lowest bits first. `all_registers` works out `index` and `words`.
+    """
 
     name: str
     part: str
     access: str
     meaning: str
-    fields: tuple[tuple[str, int], ...] = ()
+    fields: tuple[tuple[str, int], ...] = ()  # the name and the place of each single bit
+    holds: Literal["word", "syndrome", "codeword"] = "word"
     index: int = 0
     words: int = 1
 
 
-_FIXED = (
+# In the order of their addresses. A released register never moves, so a new one goes at the end.
+_REGISTERS = (
     Register("STATUS", "", "read", "`FILLING` is set until the fill after reset ends.", (("FILLING", 0),)),
     Register("IRQ_PENDING", "log", "write 1 to clear", "A bit is set by each error of its kind.", _KIND),
     Register("IRQ_ENABLE", "log", "read, write", "`irq` is high while an enabled bit is pending. Reset: 0.", _KIND),
@@ -33,22 +40,25 @@ _FIXED = (
     Register("SCRUB_INTERVAL", "scrub", "read, write", "Cycles from one scrubbed word to the next; 0 stops."),
     Register("SCRUB_PASSES", "scrub", "write to clear", "Finished passes over the whole memory. Saturates."),
     Register(
-        "INJECT", "inject", "read, write", "Set `ARMED` to spoil the next write, which clears it.", (("ARMED", 0),)
+        "INJECT", "inject", "read, write", "Set `ARMED` to corrupt the next write, which clears it.", (("ARMED", 0),)
     ),
-)
-_SIZED = (
-    Register("FIRST_SYNDROME", "log", "read", "The first error's syndrome."),
-    Register("LATEST_SYNDROME", "log", "read", "The latest error's syndrome."),
-    Register("INJECT_MASK", "inject", "read, write", "The codeword bits that injection flips. Reset: 0."),
+    Register("FIRST_SYNDROME", "log", "read", "The first error's syndrome.", holds="syndrome"),
+    Register("LATEST_SYNDROME", "log", "read", "The latest error's syndrome.", holds="syndrome"),
+    Register(
+        "INJECT_MASK", "inject", "read, write", "The codeword bits that injection flips. Reset: 0.", holds="codeword"
+    ),
 )
 
 
 def all_registers(syndrome_bits: int, codeword_bits: int) -> list[Register]:
-    registers: list[Register] = []
+    """Return every register that a memory can have, with its place in the map."""
+    widths = {"word": 32, "syndrome": syndrome_bits, "codeword": codeword_bits}
+    registers = []
     index = 0
-    for register, bits in zip(_FIXED + _SIZED, [32] * len(_FIXED) + [syndrome_bits] * 2 + [codeword_bits], strict=True):
-        registers.append(replace(register, index=index, words=-(-bits // 32)))
-        index += registers[-1].words
+    for register in _REGISTERS:
+        words = (widths[register.holds] + 31) // 32
+        registers.append(replace(register, index=index, words=words))
+        index += words
     return registers
 
 
@@ -63,7 +73,7 @@ class Addressing:
 
 @dataclass(frozen=True)
 class AddressMap:
-    """Leaving a part out moves no other register."""
+    """Where one memory's registers are. Leaving a part out moves no other register."""
 
     features: Features
 
@@ -73,7 +83,9 @@ class AddressMap:
 
     @property
     def registers(self) -> dict[str, Register]:
-        return {each.name: each for each in self._all if not each.part or getattr(self.features, each.part)}
+        """The registers that are built, by name."""
+        built = (register for register in self._all if not register.part or self.features.has(register.part))
+        return {register.name: register for register in built}
 
     @property
     def index_width(self) -> int:

@@ -3,7 +3,6 @@
 
 import numpy as np
 from amaranth import Cat, Const, DomainRenamer, Module, Signal, Value
-from amaranth.lib import wiring
 from amaranth.lib.memory import Memory
 from amaranth.lib.wiring import In, Out
 
@@ -11,6 +10,7 @@ from ...golden import LinearCode, gf2
 from ...golden.blocks.folding import address_columns, folded
 from ...golden.errors import check_range, check_switch
 from ..codec.blocks import Decoder, Encoder
+from ..component import BlockComponent
 from ..memory.features import MAX_DEPTH
 from ..memory.folding import AddressFold
 from ..options import Stages, Target
@@ -29,7 +29,7 @@ def _below(address: Value, limit: int) -> Value:
     return Cat(address[bit:] == (limit >> bit) - 1 for bit in ones).any()
 
 
-class EccDualPortRam(wiring.Component):
+class EccDualPortRam(BlockComponent):
     """One write and one read a cycle. A read is answered with `r_valid` after `latency` = 1 + stages cycles.
 
     Every word powers up as zero. Nothing is written back. With one clock, a read of the word that is being

@@ -4,12 +4,13 @@
 from typing import Any
 
 from amaranth import DomainRenamer, Module, ResetInserter
-from amaranth.lib import stream, wiring
+from amaranth.lib import stream
 from amaranth.lib.wiring import In, Out
 
 from ...golden import LinearCode
 from ...golden.errors import check_range, check_switch
 from ..codec.blocks import Decoder, Encoder
+from ..component import BlockComponent
 from ..options import Stages, Target
 from ..wires import outside_reset
 from .queues import OneClockQueue, TwoClockQueue
@@ -19,7 +20,7 @@ MAX_DEPTH = 1 << 20
 _LEAST_FOR_FULL_RATE = {False: 4, True: 8}  # with one clock, and with two
 
 
-class EccFifo(wiring.Component):
+class EccFifo(BlockComponent):
     """Hold at least `depth` words, and correct each as it leaves. One word a cycle.
 
     `w_stream` and `r_stream` are the two sides as `amaranth.lib.stream` interfaces, and `corrected` and

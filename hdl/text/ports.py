@@ -1,12 +1,13 @@
 """A component's ports, as Verilog and VHDL name them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from amaranth import Value
 from amaranth.lib import wiring
 
-Domains = Mapping[str, tuple[str, str]]  # the clock's port and the reset's, for each clock domain
+from ..component import BlockComponent
+from ..component import Domains as Domains
 
 
 class Port(NamedTuple):
@@ -16,8 +17,10 @@ class Port(NamedTuple):
 
 
 def domains(component: wiring.Component, *, clocked: bool) -> Domains:
-    """A component with other domains than `sync` lists them in its attribute `domains`."""
-    return getattr(component, "domains", None) or ({"sync": ("clk", "rst")} if clocked else {})
+    """Return the block's own domains if it declares any, and otherwise `sync` if the component has a clock."""
+    if isinstance(component, BlockComponent) and component.domains:
+        return component.domains
+    return {"sync": ("clk", "rst")} if clocked else {}
 
 
 def members(component: wiring.Component) -> Iterator[tuple[Port, Value]]:
