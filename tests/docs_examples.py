@@ -17,26 +17,38 @@ _FIRST_USE_NOTE = re.compile(r"(?mi)^note: compiling .* happens once, .*\n")
 
 
 def blocks(page, *languages):
+    """Return the text of each fenced block on the page that is in one of the languages."""
     return re.findall(rf"^```(?:{'|'.join(languages)})\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
 
 
 def steps(block):
-    """Each command, with its continued lines, and the output that follows it."""
+    """Yield each command of a `console` block, with its continued lines, and the output that is shown after it."""
     for step in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command = re.match(r"(?:.*\\\n)*.*\n(?:> .*\n)*", step)[0]
         yield re.sub(r"(?m)^> ", "", command), step[len(command) :]
 
 
 def printed(command, folder):
+    """Run a shell command in the folder, and return what it prints on both of its outputs."""
     path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])
     environment = {**os.environ, "PATH": path, "MAKEFLAGS": "", "MAKELEVEL": "0"}
     command = command.replace("make demo", f"{_MAKE} demo")
-    output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    text = subprocess.run(["bash", "-c", command], cwd=folder, env=environment, **output).stdout
-    return _FIRST_USE_NOTE.sub("", text)
+    done = subprocess.run(
+        ["bash", "-c", command],
+        cwd=folder,
+        env=environment,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+    return _FIRST_USE_NOTE.sub("", done.stdout)
 
 
 def shows(shown, actual):
-    """`...` at the end of a line stands for any text, and either simulator may have run."""
+    """Return whether the actual output is what the manual shows.
+
+    `...` at the end of a line stands for any text, and either simulator may have run.
+    """
     pattern = re.escape(shown).replace(re.escape("...\n"), "(?s:.*)")
-    return re.fullmatch(re.sub(r"\\\((icarus|verilator)\\\)", r"\\((icarus|verilator)\\)", pattern), actual)
+    pattern = re.sub(r"\\\((icarus|verilator)\\\)", r"\\((icarus|verilator)\\)", pattern)
+    return re.fullmatch(pattern, actual)

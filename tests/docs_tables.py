@@ -15,18 +15,26 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 class Table(NamedTuple):
+    """A table's rows, and the text after the colon in the comment above it."""
+
     arguments: str
     rows: list[list[str]]
 
 
+def cells_of(line):
+    """Return the cells in one line of a Markdown table."""
+    return [cell.strip() for cell in line[1:-1].split("|")]
+
+
 def rows_of(text):
-    """The cells of a Markdown table, without its heading."""
-    return [[cell.strip() for cell in line[1:-1].split("|")] for line in text.splitlines()[2:]]
+    """Return the rows of a Markdown table, without its heading."""
+    return [cells_of(line) for line in text.splitlines()[2:]]
 
 
 def tables(kind):
+    """Return every table in the manual that is marked with `<!-- kind -->` or `<!-- kind: ARGUMENTS -->`."""
     marked = re.compile(rf"<!-- {kind}:? ?(.*?) ?-->\n((?:\|.*\n)+)")
-    return [Table(found[1], rows_of(found[2])) for page in PAGES for found in marked.finditer(page.read_text())]
+    return [Table(arguments, rows_of(text)) for page in PAGES for arguments, text in marked.findall(page.read_text())]
 
 
 @click.command(cls=BlockCommand)
@@ -37,26 +45,35 @@ def _design(code_name, **options):
 
 
 def design_of(arguments):
+    """Return the first design that `eccforge generate` would make from these arguments."""
     return _design(arguments.split(), standalone_mode=False)
 
 
 def simulated(design, rows):
-    """The rows of a waveform, with each output that matters replaced by what the component gives."""
-    component, is_input = design.component, {port.name: port.is_input for port in design.ports}
+    """Return the rows of a waveform, with each output replaced by what the component really gives.
+
+    A row is a port's name and then its value in each cycle. An input of `-` is driven as 0, and an output of `-` is
+    left as it is.
+    """
+    component = design.component
     signals = {"_".join(path): Value.cast(value) for path, _, value in component.signature.flatten(component)}
-    result = {row[0].strip("`"): row[1:] for row in rows}
+    is_input = {port.name: port.is_input for port in design.ports}
+    values = {row[0].strip("`"): row[1:] for row in rows}
+    inputs = [name for name in values if is_input[name]]
+    outputs = [name for name in values if not is_input[name]]
+    cycles = len(rows[0]) - 1
 
     async def bench(ctx):
-        for cycle in range(len(rows[0]) - 1):
-            for name, cells in sorted(result.items(), key=lambda item: not is_input[item[0]]):
-                if is_input[name]:
-                    ctx.set(signals[name], int(cells[cycle].replace("-", "0"), 16))
-                elif cells[cycle] != "-":
-                    cells[cycle] = f"{ctx.get(signals[name]):X}"
+        for cycle in range(cycles):
+            for name in inputs:
+                ctx.set(signals[name], int(values[name][cycle].replace("-", "0"), 16))
+            for name in outputs:
+                if values[name][cycle] != "-":
+                    values[name][cycle] = f"{ctx.get(signals[name]):X}"
             await ctx.tick()
 
     simulator = Simulator(component)
     simulator.add_clock(1e-6)
     simulator.add_testbench(bench)
     simulator.run()
-    return [[f"`{name}`", *cells] for name, cells in result.items()]
+    return [[f"`{name}`", *cells] for name, cells in values.items()]

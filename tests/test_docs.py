@@ -35,11 +35,49 @@ BLOCK_SECTIONS = [
 
 
 def pages_with(*languages):
-    return pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, *languages)], ids=lambda p: p.stem)
+    """Run a test on each page that has a fenced block in one of the languages."""
+    pages = [page for page in PAGES if blocks(page, *languages)]
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.stem)
 
 
 def names_in(cell):
     return re.findall("`(.+?)`", cell)
+
+
+def without_fenced_blocks(page):
+    return re.sub(r"(?s)```.*?```", "", page.read_text())
+
+
+def anchors_of(page):
+    """Return the anchor that GitHub gives to each heading of the page."""
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text().lower())
+    return [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings]
+
+
+def width_letters(subject):
+    """Return the value of each letter that a port table may use in a width, for one design."""
+    code = subject.code
+    settings = subject.settings
+    if isinstance(code, Crc):
+        return {"C": code.width, "W": settings["data_width"]}
+
+    address_width = (settings.get("depth", 1) - 1).bit_length()
+    last_register = 13 + math.ceil(code.n / 32)  # the last word of INJECT_MASK
+    index_width = last_register.bit_length()
+    letters = {
+        "K": code.k,
+        "N": code.n,
+        "R": len(code.H),
+        "D": max(32, code.k),
+        "A": address_width,
+        "I": index_width,
+        "B": max(address_width, index_width),
+    }
+    if "size" in settings:
+        letters["W"] = settings["data_width"]
+        letters["M"] = (settings["size"] - 1).bit_length()
+        letters["T"] = settings["id_width"]
+    return letters
 
 
 @pytest.fixture
@@ -59,7 +97,8 @@ def test_commands_print_what_is_shown(page, folder):
 
 def test_a_wrong_output_is_noticed():
     assert shows("a ...\nPASS (icarus)\n", "a b\nc\nPASS (verilator)\n")
-    assert not shows("a ...\nPASS\n", "a b\nFAIL\n") and not shows("1\n", "1\n2\n")
+    assert not shows("a ...\nPASS\n", "a b\nFAIL\n")
+    assert not shows("1\n", "1\n2\n")
 
 
 @pytest.mark.filterwarnings("ignore:.*created but never used")
@@ -103,36 +142,29 @@ def test_commands_that_need_only_much_time_succeed(line, folder):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links_lead_somewhere(page):
-    text = re.sub(r"(?s)```.*?```", "", page.read_text())
-    for link in re.findall(r'(?:\]\(|src=")([^)"]+)', text):
+    for link in re.findall(r'(?:\]\(|src=")([^)"]+)', without_fenced_blocks(page)):
         file, _, anchor = link.partition("#")
         target = page.parent / (file or page.name)
         assert target.exists(), link
         if anchor:
-            headings = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
-            assert anchor in [re.sub(r"[^\w -]", "", heading).replace(" ", "-") for heading in headings], link
-    assert page.name == "README.md" or f"({page.relative_to(ROOT)})" in PAGES[0].read_text()
+            assert anchor in anchors_of(target), link
+
+
+def test_the_readme_links_to_every_page():
+    readme, *pages = PAGES
+    text = readme.read_text()
+    assert [page.name for page in pages if f"({page.relative_to(ROOT)})" not in text] == []
 
 
 @pytest.mark.parametrize("table", tables("ports"), ids=lambda table: table.arguments)
 def test_port_tables_are_the_components(table):
-    arguments, _, prefix = table.arguments.partition(" # ")
+    arguments, _, prefix = table.arguments.partition(" # ")  # a table may list only the ports with one prefix
     subject = design_of(arguments)
-    code, letters = subject.code, {"ceil": math.ceil, "log2": math.log2}
-    if isinstance(code, Crc):
-        letters |= {"C": code.width, "W": subject.settings["data_width"]}
-    else:
-        address = (subject.settings.get("depth", 1) - 1).bit_length()
-        index = (13 + math.ceil(code.n / 32)).bit_length()  # of the last word of INJECT_MASK
-        letters |= {"K": code.k, "N": code.n, "R": len(code.H), "D": max(32, code.k)}
-        letters |= {"A": address, "I": index, "B": max(address, index)}
-        if "size" in (settings := subject.settings):
-            letters |= {
-                "W": settings["data_width"],
-                "M": (settings["size"] - 1).bit_length(),
-                "T": settings["id_width"],
-            }
-    listed = {(name, row[1] == "in", eval(row[2], letters)) for row in table.rows for name in names_in(row[0])}
+    variables = {"ceil": math.ceil, "log2": math.log2, **width_letters(subject)}
+    listed = set()
+    for names, direction, width, _ in table.rows:
+        for name in names_in(names):
+            listed.add((name, direction == "in", eval(width, variables)))
     assert listed == {port for port in subject.ports if port.name.startswith(prefix)}
 
 
@@ -156,31 +188,48 @@ def test_each_block_has_a_page_with_its_options_and_their_defaults(block):
 
 def test_the_register_table_is_the_register_map():
     (table,) = tables("registers")
-    assert table.rows == [
-        [str(each.index), f"`{each.name}`", each.part, each.access, bits, each.meaning]
-        for each in all_registers(32, 32)
-        for bits in [", ".join(f"{bit}: `{name}`" for name, bit in each.fields)]
-    ]
+    expected = []
+    for register in all_registers(32, 32):
+        bits = ", ".join(f"{bit}: `{name}`" for name, bit in register.fields)
+        name = f"`{register.name}`"
+        expected.append([str(register.index), name, register.part, register.access, bits, register.meaning])
+    assert table.rows == expected
 
 
 def test_the_operations_are_the_protocols():
     (table,) = tables("operations")
-    assert [row[:2] for row in table.rows] == [[str(each.value), f"`{each.name}`"] for each in Operation]
+    assert [row[:2] for row in table.rows] == [[str(operation.value), f"`{operation.name}`"] for operation in Operation]
 
 
-def test_every_board_and_preset_is_listed():
+def test_every_board_is_listed():
     (table,) = tables("boards")
     listed = {name: row[1:4] for row in table.rows for name in names_in(row[0])}
-    boards = map(board, board_names())
-    assert listed == {each.name: [f"`{each.code}`", str(each.depth), ("flash", "SRAM")[each.sram]] for each in boards}
+    expected = {}
+    for name in board_names():
+        known = board(name)
+        expected[known.name] = [f"`{known.code}`", str(known.depth), "SRAM" if known.sram else "flash"]
+    assert listed == expected
+
+
+def test_every_preset_is_listed():
     text = (DOCS / "codes.md").read_text()
+    # One row stands for all of OpenTitan's inverted codes.
     assert [name for name in preset_sources() if f"`{name.replace('inv-', '')}`" not in text] == []
 
 
 def test_the_headline_figures_are_the_benchmarks():
-    measured = {tuple(row[:2]): row[2] for part in ("codecs", "crcs") for row in tables(part)[0].rows}
+    measured = {}  # from a design's title and its maker to "LUTs / MHz"
+    for part in ("codecs", "crcs"):
+        for title, maker, figures, *_ in tables(part)[0].rows:
+            measured[title, maker] = figures
+
     (headline,) = tables("headline")
-    for title, ours, fewest, fastest in headline.rows:
-        theirs = [cell.split(" / ") for (each, by), cell in measured.items() if each == title and by != "eccforge"]
-        luts, mhz = zip(*(map(float, pair) for pair in theirs if len(pair) == 2), strict=True)
-        assert (ours, float(fewest), float(fastest)) == (measured[title, "eccforge"], min(luts), max(mhz))
+    for title, ours, fewest_luts, best_mhz in headline.rows:
+        peers = [
+            figures.split(" / ")
+            for (measured_title, maker), figures in measured.items()
+            if measured_title == title and maker != "eccforge" and " / " in figures
+        ]
+        assert ours == measured[title, "eccforge"]
+        assert float(fewest_luts) == min(float(luts) for luts, _ in peers)
+        assert float(best_mhz) == max(float(mhz) for _, mhz in peers)
