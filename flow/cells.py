@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from ..golden import InputError
+from ..golden import InputError, LinearCode
 from ..golden.errors import note
 from ..hdl import Design
 from ..hdl.text.ports import Port
@@ -38,17 +38,25 @@ class CellMeasurement:
 def _used_as(top: str, ports: Sequence[Port], use: Use) -> str:
     """A module `used` that holds `top`, without the ports that are skipped or tied."""
     kept = [port for port in ports if port.name not in (use.tie if port.is_input else use.skip)]
-    header = ", ".join(f"{'input' if port.is_input else 'output'} [{port.width - 1}:0] {port.name}" for port in kept)
-    joints = [f".{port.name}({port.name})" for port in kept]
-    joints += [f".{port.name}({port.width}'d{use.tie[port.name]})" for port in ports if port.name in use.tie]
-    return f"module used({header.replace('[0:0] ', '')});\n  {top} dut({', '.join(joints)});\nendmodule\n"
+    header = ", ".join(_declaration(port) for port in kept)
+    connections = [f".{port.name}({port.name})" for port in kept]
+    connections += [f".{port.name}({port.width}'d{use.tie[port.name]})" for port in ports if port.name in use.tie]
+    return f"module used({header});\n  {top} dut({', '.join(connections)});\nendmodule\n"
+
+
+def _declaration(port: Port) -> str:
+    direction = "input" if port.is_input else "output"
+    if port.width == 1:
+        return f"{direction} {port.name}"
+    return f"{direction} [{port.width - 1}:0] {port.name}"
 
 
 def measure_cells(
     verilog: str, top: str, ports: Sequence[Port], library: Library, tools: Tools, use: Use
 ) -> CellMeasurement:
     if any(port.name in (*use.skip, *use.tie) for port in ports):
-        verilog, top = verilog + _used_as(top, ports, use), "used"
+        verilog += _used_as(top, ports, use)
+        top = "used"
     files = {
         "design.v": verilog,
         "cells.lib": library.text,
@@ -59,12 +67,23 @@ def measure_cells(
         for name, text in files.items():
             (folder / name).write_bytes(text.encode())
         run(tools.command("yosys", ["-q", "map.ys"], folder))
-        found = json.loads((folder / "area.json").read_text("utf-8"))["design"]
+        statistics = json.loads((folder / "area.json").read_text("utf-8"))["design"]
         delay = None
-        if opensta.available() and found["num_cells"]:
+        if opensta.available() and statistics["num_cells"]:
             clocks = [port.name for port in ports if is_clock(port)]
             delay = opensta.longest_path(folder, top, clocks, driver=library.inverter, load_pf=_LOAD_PF)
-    return CellMeasurement(round(float(found.get("area", 0)), 3), int(found["num_cells"]), delay)
+    return CellMeasurement(round(float(statistics.get("area", 0)), 3), int(statistics["num_cells"]), delay)
+
+
+def _check_stored_bits(design: Design) -> None:
+    if not isinstance(design.code, LinearCode):
+        return
+    bits = design.settings.get("depth", 0) * design.code.n
+    if bits > _MOST_STORED_BITS:
+        raise InputError(
+            f"a library of cells has no RAM, and {bits:,} bits are past the limit of {_MOST_STORED_BITS:,}"
+            " in flip-flops; give a smaller --depth"
+        )
 
 
 def report_cells(
@@ -79,19 +98,16 @@ def report_cells(
     """A row for each design."""
     tools.locate("yosys")
     for design in designs:
-        if (bits := design.settings.get("depth", 0) * getattr(design.code, "n", 0)) > _MOST_STORED_BITS:
-            raise InputError(
-                f"a library of cells has no RAM, and {bits:,} bits are past the limit of {_MOST_STORED_BITS:,}"
-                " in flip-flops; give a smaller --depth"
-            )
-    built, use = [generated(design) for design in designs], Use(skip, tie or {})
-    check_names([port for each in built for port in each.ports], use)
+        _check_stored_bits(design)
+    built = [generated(design) for design in designs]
+    use = Use(skip, tie or {})
+    check_names([port for module in built for port in module.ports], use)
     if not opensta.available():
         note("the delay needs OpenSTA, which is not installed; on Debian or Ubuntu: apt install opensta")
     rows = []
-    for design, each in zip(designs, built, strict=True):
-        found = measure_cells(each.text, design.top, each.ports, library, tools, use)
+    for design, module in zip(designs, built, strict=True):
+        measured = measure_cells(module.text, design.top, module.ports, library, tools, use)
         about = {"top": design.top, "block": design.block, "library": library.name}
-        rows.append({**about, **asdict(found), "latency": each.latency})
+        rows.append({**about, **asdict(measured), "latency": module.latency})
         progress(len(rows) / len(designs))
     return rows

@@ -1,4 +1,4 @@
-"""How a module is held while it is measured."""
+"""The flip-flops that are put round a module while it is measured."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
@@ -22,23 +22,23 @@ def is_clock(port: Port) -> bool:
 def framed(top: str, ports: Sequence[Port], use: Use) -> str:
     """The module in `core`, between two ranks of flip-flops in `frame`. All its clocks are one."""
     skip, tie = use
-    sides = {"inputs": 0, "outputs": 0}
-    joints = []
+    bits = {"inputs": 0, "outputs": 0}  # how many of each are connected so far
+    connections = []
     for port in ports:
         if is_clock(port):
-            joints.append(f".{port.name}(clk)")
+            connections.append(f".{port.name}(clk)")
         elif port.is_input and port.name in tie:
-            joints.append(f".{port.name}({port.width}'d{tie[port.name]})")
+            connections.append(f".{port.name}({port.width}'d{tie[port.name]})")
         elif port.is_input or port.name not in skip:
             side = "inputs" if port.is_input else "outputs"
-            joints.append(f".{port.name}({side}[{sides[side]} +: {port.width}])")
-            sides[side] += port.width
-    if not all(sides.values()):
+            connections.append(f".{port.name}({side}[{bits[side]} +: {port.width}])")
+            bits[side] += port.width
+    if not all(bits.values()):
         raise InputError("--skip and --tie must leave at least one input and one output")
-    inputs, outputs = (f"[{width - 1}:0]" for width in sides.values())
+    inputs, outputs = (f"[{width - 1}:0]" for width in bits.values())
     lines = [
         f"(* keep_hierarchy *) module core(input clk, input {inputs} inputs, output {outputs} outputs);",
-        f"  {top} dut({', '.join(joints)});",
+        f"  {top} dut({', '.join(connections)});",
         "endmodule",
         "module frame(input clk, input serial);",
         f"  reg {inputs} inputs;",

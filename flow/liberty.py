@@ -11,7 +11,7 @@ from ..golden.errors import quoted
 
 _MAX_BYTES = 256 << 20
 _CELL = re.compile(r'\bcell\s*\(\s*"?([\w$]+)"?\s*\)', re.ASCII)
-_INVERTS = re.compile(r"!\w+|\w+'")
+_INVERTS = re.compile(r"!\w+|\w+'")  # Liberty's two ways to write NOT
 
 
 class Library(NamedTuple):
@@ -38,18 +38,25 @@ def read_library(path: Path) -> Library:
         raise InputError(f"{quoted(path, 200)}: {error}") from None
 
 
+def _is_inverter(body: str) -> bool:
+    functions = re.findall(r'\bfunction\s*:\s*"([^"]*)"', body)
+    if len(functions) != 1 or "three_state" in body:
+        return False
+    return bool(_INVERTS.fullmatch(re.sub(r"[\s()]", "", functions[0])))
+
+
 def parse_library(text: str) -> Library:
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\u00a0", " ").rstrip("\x1a")
     plain = re.sub(r"(?s)/\*.*?(\*/|\Z)", "", text)
     name = re.search(r'\blibrary\s*\(\s*"?([^\s")]+)', plain)
     if not name:
         raise InputError("it has no `library (...)`, so it is not a Liberty file; a .db or .lef will not do")
-    _, *cells = _CELL.split(plain)
+    # The split gives the text before the first cell, and then each cell's name and its body in turn.
+    _, *pieces = _CELL.split(plain)
     inverters = []
-    for cell, body in zip(cells[::2], cells[1::2], strict=True):
-        functions = [re.sub(r"[\s()]", "", each) for each in re.findall(r'\bfunction\s*:\s*"([^"]*)"', body)]
+    for cell, body in zip(pieces[::2], pieces[1::2], strict=True):
         area = re.search(r'\barea\s*:\s*"?(\d+(\.\d*)?)', body)
-        if area and len(functions) == 1 and _INVERTS.fullmatch(functions[0]) and "three_state" not in body:
+        if area and _is_inverter(body):
             inverters.append((float(area[1]), cell))
     if not inverters:
         raise InputError("it has no inverter with an area, so no logic can be mapped to it")

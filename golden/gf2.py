@@ -31,12 +31,18 @@ def as_bits(values: ArrayLike, what: str, length: int | None = None) -> Bits:
         raise InputError(f"{what} must be a list or array of 0 and 1")
     if length is not None and array.shape[-1] != length:
         raise InputError(f"{what} has {array.shape[-1]} bits; {length} were expected")
-    if array.size and array.dtype.kind != "b":
-        # Seen as unsigned, a negative number is large, so one pass finds both kinds of stray.
-        whole = array.dtype.kind in "iu" and array.dtype.isnative
-        if array.view(f"u{array.itemsize}").max() > 1 if whole else not np.isin(array, (0, 1)).all():
-            raise InputError(f"{what} holds a value other than 0 or 1")
+    if not _holds_only_bits(array):
+        raise InputError(f"{what} holds a value other than 0 or 1")
     return array.astype(np.uint8, copy=False)
+
+
+def _holds_only_bits(array: NDArray[Any]) -> bool:
+    if not array.size or array.dtype.kind == "b":
+        return True
+    if array.dtype.kind in "iu" and array.dtype.isnative:
+        # Seen as unsigned, a negative number is large, so one pass finds values on both sides.
+        return bool(array.view(f"u{array.itemsize}").max() <= 1)
+    return bool(np.isin(array, (0, 1)).all())
 
 
 def as_row(values: ArrayLike, what: str, length: int | None = None) -> Bits:
@@ -116,11 +122,13 @@ def row_reduce(matrix: Bits) -> tuple[Bits, list[int]]:
     pivots: list[int] = []
     for column in range(matrix.shape[1]):
         done = len(pivots)
-        holders = np.flatnonzero(rows[:, column >> 3] & 1 << (column & 7))
-        if len(holders) and holders[-1] >= done:
-            chosen = holders[np.searchsorted(holders, done)]
+        byte, bit = divmod(column, 8)
+        with_bit = np.flatnonzero(rows[:, byte] & (1 << bit))
+        if len(with_bit) and with_bit[-1] >= done:
+            # The first row that is not yet a pivot clears this column in all the rows, and moves up to its place.
+            chosen = with_bit[np.searchsorted(with_bit, done)]
             pivot = rows[chosen].copy()
-            rows[holders, column >> 3 :] ^= pivot[column >> 3 :]
+            rows[with_bit, byte:] ^= pivot[byte:]
             rows[chosen], rows[done] = rows[done], pivot
             pivots.append(column)
             if len(pivots) == len(rows):
@@ -269,12 +277,16 @@ def is_linear(words: ArrayLike) -> bool:
 
 
 class Product:
-    """Multiplies batches of packed words by one matrix, by table, a byte or two at a time."""
+    """Multiplies batches of packed words by one matrix, by table, a byte or two at a time.
+
+    For each group of 8 or 16 rows of the matrix, a table has the sum of every choice of them. A word's product is the
+    XOR of one entry from each table.
+    """
 
     def __init__(self, matrix: Bits) -> None:
         self.width = matrix.shape[1]
-        size = -(-self.width // 8)
-        item = min(8, 1 << (size - 1).bit_length())
+        size = (self.width + 7) // 8
+        item = min(8, 1 << (size - 1).bit_length())  # the bytes in each of the integers that hold a row
         rows = np.pad(pack(matrix), ((0, -len(matrix) % 8), (0, -size % item)))
         self._rows = np.ascontiguousarray(rows).view(f"<u{item}")
         pairs = 4096 * self._rows.nbytes <= _CACHED_TABLE_BYTES

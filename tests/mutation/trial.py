@@ -1,6 +1,5 @@
 """Decide each mutant's fate, and keep it between runs."""
 
-import inspect
 import json
 import time
 from collections.abc import Iterator
@@ -9,8 +8,6 @@ from typing import NamedTuple
 
 from eccforge import sim
 from eccforge.hdl import Design
-from eccforge.sim.benches.block import Bench
-from eccforge.sim.benches.blocks import BENCHES
 from eccforge.toolchain import ToolFailed
 from eccforge.toolchain.files import digest, write_files
 
@@ -18,7 +15,7 @@ from .faults import Fault, Victim
 from .miter import GLANCE, SEARCH, Comparison, compare
 
 CAUGHT, EQUIVALENT, PASSED, CRASHED, HUNG = "caught", "equivalent", "passed", "crashed", "hung"
-_PATIENCE = 5  # times as long as the bench takes on the original, and a minute more
+_TIMEOUT_FACTOR = 5  # times as long as the bench takes on the original, and a minute more
 
 
 class Outcome(NamedTuple):
@@ -43,11 +40,10 @@ def simulated(design: Design, verilog: str, seconds: float = 3600) -> Outcome:
     return Outcome(CAUGHT, verdict.mismatch.what) if verdict.mismatch else Outcome(PASSED)
 
 
-def _bench_identity(block: str) -> str:
-    """Changes with the files of a block's bench, and of those that it is built on."""
-    folders = {Path(inspect.getfile(kind)).parent for kind in type(BENCHES[block]).__mro__ if issubclass(kind, Bench)}
-    folders.add(Path(sim.__path__[0], block))
-    return digest(*(file.read_bytes() for folder in sorted(folders) for file in sorted(folder.glob("*.py"))))
+def _bench_identity() -> str:
+    """Changes with any file of the benches, which share their parts."""
+    folders = [Path(sim.__path__[0], name) for name in ("benches", "harness")]
+    return digest(*(file.read_bytes() for folder in folders for file in sorted(folder.rglob("*.py"))))
 
 
 class Trial:
@@ -57,7 +53,7 @@ class Trial:
         self._victim, self._original = victim, victim.verilog(None)
         self._file = folder / f"{victim.design.block}-{digest(self._original, repr(victim.nets))[:16]}.json"
         self._kept = json.loads(self._file.read_text("utf-8")) if self._file.exists() else {}
-        self._benches = _bench_identity(victim.design.block)
+        self._benches = _bench_identity()
 
     def _keep(self, key: str, value: object) -> None:
         self._kept[key] = value
@@ -70,7 +66,7 @@ class Trial:
             start, outcome = time.monotonic(), simulated(self._victim.design, self._original)
             assert outcome.fate == PASSED, f"{self._victim.design.top} fails with no fault: {outcome}"
             self._keep(key, time.monotonic() - start)
-        return 60 + _PATIENCE * self._kept[key]
+        return 60 + _TIMEOUT_FACTOR * self._kept[key]
 
     def outcomes(self, faults: list[Fault]) -> Iterator[tuple[Fault, Outcome]]:
         """A whole bench costs more than a glance at the miter, and a catch less than a search of it."""
