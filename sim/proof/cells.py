@@ -147,7 +147,7 @@ def _inverted(word: Word) -> Word:
 
 
 # For a simulator, one x on such a pin makes the whole result x.
-SPOILING_PINS = {
+X_SPREADING_PINS = {
     **dict.fromkeys(("$add", "$sub", "$mul", "$pow", "$div", "$mod", "$lt", "$le", "$gt", "$ge"), "AB"),
     **dict.fromkeys(("$shl", "$sshl", "$shr", "$sshr", "$shift", "$shiftx"), "B"),
     "$neg": "A",

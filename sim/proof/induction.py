@@ -1,141 +1,246 @@
-"""Prove a CRC engine for all time, by finding how its registers relate to the divider's.
+"""Prove a CRC engine for all time, by finding an inductive invariant that ties its registers to the model's.
 
-The states that the two can reach together are kept as an affine space, which grows until no action leaves it (M. Karr,
-"Affine relationships among variables of a program", 1976). That finds the remainder behind any inversion, reflection
-or change of basis. What is not affine is taken to be anything, so the space holds every state of a real run.
+The retimed engine and the model in `divider` run side by side. The invariant is an affine space of their joint states:
+a set of XOR relations between their registers. It starts as the states just after a reset. Each action is then taken
+from the whole space, with the data as variables, and the space grows to hold the result, until no action leaves it (M.
+Karr, "Affine relationships among variables of a program", 1976). A space can grow only once for each register, so that
+is soon. It finds the remainder behind any inversion, reflection or change of basis.
+
+One space cannot say "if this flag is set, then...", so there is a space for each mode. A mode is the length of the
+message's last word and, in a precise proof, the values of the registers that the data cannot reach.
+
+This is sound because the spaces only ever over-approximate. They hold the initial states, they are closed under every
+action, and whatever is not affine is taken to be anything. So they hold every reachable state, and the outputs have
+been proved right in a step from each. They may hold unreachable states too, so a failure here is not yet a bug.
 """
 
 import heapq
 from collections.abc import Sequence
 from itertools import count
+from typing import NamedTuple
 
 from ...golden.gf2 import Span
 from .algebra import Algebra
 from .claims import Refuted, Undecided, require, require_literals
-from .divider import LOST, RESET, Action, Divider, Engine, Message
+from .divider import NO_MESSAGE, RESET, Action, Divider, Engine, Message
 from .graph import Circuit, Graph, Unknown
-from .machine import Known, Machine
-from .retiming import distances, retimed
+from .machine import Machine, PartialState
+from .retiming import register_lags, retimed
+from .unrolling import Unrolling
 
-Space = tuple[int, ...]  # a form for each coordinate: variable i + 1 if coordinate i is free, else a sum of those
-Mode = tuple[int, tuple[int | None, ...]]  # the bits in the last word, and the values of the control registers
+# An affine space, as a form for each coordinate. If coordinate i is free, its form is variable i + 1. Otherwise it is a
+# sum of earlier free coordinates and a constant. This is canonical: equal spaces are equal tuples.
+Space = tuple[int, ...]
+Schedule = tuple[Action, ...]
 
-_LEAST_STEPS, _MOST_WORK = 600, 8_000_000
+_LEAST_STEPS = 600
+_MOST_WORK = 8_000_000  # gates, over all the steps
 
 
-class Doubt(Exception):
-    """The induction does not close. The `schedule` is the likeliest way to a real failure."""
+class NotInductive(Exception):
+    """No invariant was found that proves the outputs. The `schedule` is the likeliest way to a real failure."""
 
     def __init__(self, reason: str, schedule: Sequence[Action]) -> None:
         super().__init__(reason)
         self.schedule = schedule
 
 
-def space_of(forms: Sequence[int]) -> Space:
-    """All the values that some forms take together, if each variable in them may be anything."""
+class _Mode(NamedTuple):
+    last_bits: int  # as in a Message
+    controls: tuple[int | None, ...]  # the value of each control register, or None if it is not a constant
+
+
+def _space_of(forms: Sequence[int]) -> Space:
+    """Return the space of all the values that some forms take together, if each variable in them may be anything."""
     span = Span()
     space = []
-    for place, form in enumerate(forms, 1):
-        remainder, earlier = span.reduce(form)
+    for number, form in enumerate(forms, 1):
+        remainder, earlier_coordinates = span.reduce(form)
         if remainder > 1:  # more than a constant is left, so this coordinate is free
-            span.add(remainder, earlier ^ 1 << place)
-            space.append(1 << place)
+            variable = 1 << number
+            span.add(remainder, earlier_coordinates ^ variable)
+            space.append(variable)
         else:
-            space.append(earlier ^ remainder)
+            space.append(earlier_coordinates ^ remainder)
     return tuple(space)
 
 
-def joined(first: Space, second: Space) -> Space:
-    """The least space that holds both."""
-    return space_of([a ^ (b & ~1 | (a ^ b) & 1) << len(first) + 1 for a, b in zip(first, second, strict=True)])
+def _affine_hull(first: Space, second: Space) -> Space:
+    """Return the smallest space that holds both."""
+    # That is the first space, plus the directions of the second, plus the offset from the one to the other. The shift
+    # gives each of those a variable that the first space does not use: the offset takes the constant's place.
+    shift = len(first) + 1
+    forms = []
+    for a, b in zip(first, second, strict=True):
+        directions = b & ~1
+        offset = (a ^ b) & 1
+        forms.append(a ^ ((directions | offset) << shift))
+    return _space_of(forms)
 
 
 class Induction:
-    """A point is the engine's registers, then the divider's, and then whether those match."""
+    """The search for an invariant.
+
+    The coordinates of a joint state are the retimed engine's registers, then the model's remainder, and last whether
+    that is the residue. The last is not affine in the others, and lets an engine keep `match` in a register.
+    """
 
     def __init__(self, machine: Machine, divider: Divider, latency: int, own: bool) -> None:
-        self.original, self.divider, self.latency, self.own = machine, divider, latency, own
-        skewed, self._moments = retimed(machine, latency, divider.convention, own)
-        self._engine, self._registers = Engine(skewed, divider), list(skewed.following)
-        self._controls: list[int] = []
-        self._spaces: dict[Mode, Space] = {}
-        self._schedules: dict[Mode, tuple[Action, ...]] = {}
-        self._waiting: list[tuple[bool, int, Mode]] = []
-        self._turns = count()
+        self.original = machine
+        self.divider = divider
+        self.latency = latency
+        self.own = own
+        self._retimed, self._moments = retimed(machine, latency, divider.convention, own)
+        self._engine = Engine(self._retimed, divider)
+        self._registers = list(self._retimed.next_state)
+        self._control_coordinates: list[int] = []
+        self._spaces: dict[_Mode, Space] = {}
+        self._schedules: dict[_Mode, Schedule] = {}  # the actions by which each space last grew
+        self._worklist: list[tuple[bool, int, _Mode]] = []  # a heap of the modes whose spaces have grown
+        self._arrivals = count()
 
-    def prove(self, careful: bool) -> None:
-        """The quick way wants `start` to work from any state. The careful way keeps control states apart."""
-        skewed, far = self._engine.machine, len(self._registers) + 1
-        lags = distances(skewed, ["data"], far) if careful else {}
-        self._controls = [place for place, register in enumerate(self._registers) if lags.get(register) == far]
-        self._spaces, self._schedules, self._waiting = {}, {}, []
-        self._begin(careful)
-        steps = 12 * len(self.divider.actions) + max(_LEAST_STEPS, _MOST_WORK // (skewed.circuit.size + 30 * far))
-        done: set[tuple[Mode, Space]] = set()
-        while self._waiting:
-            mode = heapq.heappop(self._waiting)[2]
-            if (mode, space := self._spaces[mode]) in done:
+    def prove(self, precise: bool) -> None:
+        """Find an invariant, or raise `NotInductive`.
+
+        The quick proof requires `start` to work from any state at all. The `precise` one takes it from the states that
+        it has found, and keeps a space for each value of the control registers.
+        """
+        self._control_coordinates = self._find_control_coordinates() if precise else []
+        self._spaces = {}
+        self._schedules = {}
+        self._worklist = []
+        self._add_initial_states(precise)
+        steps_left = self._step_limit()
+        explored: set[tuple[_Mode, Space]] = set()
+        while self._worklist:
+            _, _, mode = heapq.heappop(self._worklist)
+            space = self._spaces[mode]
+            if (mode, space) in explored:
                 continue
-            done.add((mode, space))
-            for action in self._actions(mode[0], careful):
-                if (steps := steps - 1) < 0:
-                    raise Doubt("the engine has too many states besides the CRC", self._schedules[mode])
+            explored.add((mode, space))
+            for action in self._actions(mode.last_bits, precise):
+                steps_left -= 1
+                if steps_left < 0:
+                    raise NotInductive("the engine has too many states besides the CRC", self._schedules[mode])
                 self._step(mode, action)
-                if self._spaces[mode] != space:  # it is waiting again
+                if self._spaces[mode] != space:  # it has grown, so it is on the worklist again
                     break
 
-    def _actions(self, last: int, careful: bool) -> list[Action]:
-        allowed = (action for action in self.divider.actions if self.divider.last_after(last, action) != LOST)
-        return [action for action in allowed if careful or last == LOST or not self.divider.restarts(action)]
+    def _find_control_coordinates(self) -> list[int]:
+        """Return the coordinates of the registers that the data never reaches."""
+        never = len(self._registers) + 1
+        lags = register_lags(self._retimed, ["data"], never)
+        return [index for index, register in enumerate(self._registers) if lags[register] == never]
 
-    def _begin(self, careful: bool) -> None:
-        machine, divider = self.original, self.divider
-        if machine.has("rst"):
-            self._enter({}, divider.reset)
+    def _step_limit(self) -> int:
+        step_cost = self._retimed.circuit.size + 30 * (len(self._registers) + 1)
+        return 12 * len(self.divider.actions) + max(_LEAST_STEPS, _MOST_WORK // step_cost)
+
+    def _actions(self, last_bits: int, precise: bool) -> list[Action]:
+        """Return the actions to take from a mode: those after which something is still promised."""
+        divider = self.divider
+        actions = [action for action in divider.actions if divider.last_bits_after(last_bits, action) != NO_MESSAGE]
+        if precise or last_bits == NO_MESSAGE:
+            return actions
+        # The quick proof takes each restart from any state, which covers this mode too.
+        return [action for action in actions if not divider.restarts(action)]
+
+    def _add_initial_states(self, precise: bool) -> None:
+        """Add the base cases: a reset from any state, power-up, and any state at all with no message under way."""
+        divider = self.divider
+        has_reset = self.original.has("rst")
+        if has_reset:
+            self._begin_message({}, divider.reset)
         if self.own:
-            self._enter(machine.power_up, ())
-        if self.own or not careful or not machine.has("rst"):
-            free = Algebra().variables(len(self._registers))
-            self._reach([*free, *divider.empty.register, 0], LOST, (*divider.reset, divider.whole, divider.whole))
+            self._begin_message(self.original.power_up, ())
+        if self.own or not precise or not has_reset:
+            any_registers = Algebra().variables(len(self._registers))
+            schedule = (*divider.reset, divider.whole_word, divider.whole_word)
+            self._add_states([*any_registers, *divider.empty.remainder, 0], NO_MESSAGE, schedule)
 
-    def _enter(self, state: Known, schedule: tuple[Action, ...]) -> None:
-        """Begin a message with the cycles of `schedule`: a reset, or none at all."""
-        divider, graph, logic, lead = self.divider, Graph(), Algebra(), len(schedule)
-        copy = self.original.unrolled(graph, lambda name, at: [int(at < lead)] if name == "rst" else None, state, True)
-        registers = [copy.at(register, lead + cycle) for register, cycle in self._moments.values()]
-        forms = Circuit(graph, registers).run(logic, lambda leaf: logic.unknown(graph.unknowns[leaf]))
-        expected = divider.expected(logic, divider.empty, RESET) if self.latency else {}
-        outputs = {name: self.original.outputs[name] for name in expected}
-        actual = {name: [copy.at(bit, lead + self.latency - 1) for bit in bits] for name, bits in outputs.items()}
+    def _begin_message(self, state: PartialState, reset: Schedule) -> None:
+        """Add the states in which a message begins, after some cycles of reset from `state`, or after none.
+
+        The retimed engine has no reset, so the original is unrolled, and each register is read in its own cycle.
+        """
+        divider = self.divider
+        reset_cycles = len(reset)
+
+        def stimulus(port: str, cycle: int) -> list[int] | None:
+            return [int(cycle < reset_cycles)] if port == "rst" else None
+
+        graph = Graph()
+        algebra = Algebra()
+        copy = self.original.unrolled(graph, stimulus, state, maybe_unreachable=True)
+        literals = [copy.at(register, reset_cycles + cycle) for register, cycle in self._moments.values()]
+        registers = Circuit(graph, literals).run(algebra, lambda leaf: algebra.unknown(graph.unknowns[leaf]))
+        if self.latency:
+            self._check_empty_message(graph, copy, algebra, reset)
+        matches = divider.matches(algebra, divider.empty.remainder)
+        self._add_states([*registers, *divider.empty.remainder, matches], divider.empty.last_bits, reset)
+
+    def _check_empty_message(self, graph: Graph, copy: Unrolling, algebra: Algebra, reset: Schedule) -> None:
+        """Prove the outputs in the cycle before the first word's result is due."""
+        expected = self.divider.expected(algebra, self.divider.empty, RESET)  # constants, so literals as well as forms
+        cycle = len(reset) + self.latency - 1
+        actual = {name: copy.word_at(self.original.outputs[name], cycle) for name in expected}
+        beginning = "reset" if reset else "power-up"
         try:
-            require_literals(graph, f"{'reset' if lead else 'power-up'} begins a message", {}, expected, actual)
-        except (Refuted, Undecided) as error:
-            raise Doubt(str(error), schedule) from None
-        point = [*forms, *divider.empty.register, divider.matches(logic, divider.empty.register)]
-        self._reach(point, divider.empty.last, schedule)
+            require_literals(graph, f"{beginning} begins a message", {}, expected, actual)
+        except (Refuted, Undecided) as failure:
+            raise NotInductive(str(failure), reset) from None
 
-    def _reach(self, point: Sequence[int], last: int, schedule: tuple[Action, ...]) -> None:
-        mode = last, tuple(point[place] if point[place] < 2 else None for place in self._controls)
-        space = joined(self._spaces[mode], space_of(point)) if mode in self._spaces else space_of(point)
-        if space != self._spaces.get(mode):
-            self._spaces[mode], self._schedules[mode] = space, schedule
-            heapq.heappush(self._waiting, (0 < last < self.divider.form.width, next(self._turns), mode))
+    def _add_states(self, joint_state: Sequence[int], last_bits: int, schedule: Schedule) -> None:
+        """Grow the invariant to hold every value of some forms."""
+        controls = (joint_state[index] for index in self._control_coordinates)
+        mode = _Mode(last_bits, tuple(form if form < 2 else None for form in controls))
+        space = _space_of(joint_state)
+        if mode in self._spaces:
+            space = _affine_hull(self._spaces[mode], space)
+        if space == self._spaces.get(mode):
+            return
+        self._spaces[mode] = space
+        self._schedules[mode] = schedule
+        # The modes after a partial word wait until the others, which feed them, have stopped growing.
+        is_after_partial_word = 0 < last_bits < self.divider.format.width
+        heapq.heappush(self._worklist, (is_after_partial_word, next(self._arrivals), mode))
 
-    def _step(self, mode: Mode, action: Action) -> None:
-        divider, logic, size, space = self.divider, Algebra(), len(self._registers), self._spaces[mode]
-        for name in (*self._engine.machine.names.values(), *[""] * (len(space) - size)):
-            logic.unknown(Unknown(f"the register {name}" if name else "the message so far"))
-        data, keep = logic.variables(divider.form.width), logic.variables(divider.form.width // 8)
-        state = dict(zip(self._registers, space[:size], strict=True))
-        outputs, state = self._engine.step(logic, action, divider.inputs(action, data, keep), state)
-        message, schedule = divider.after(Message(space[size:-1], mode[0]), action, data), self._schedules[mode]
-        unchanged = mode[0] != LOST and tuple(message.register) == space[size:-1]
-        matches = space[-1] if unchanged else divider.matches(logic, message.register) if divider.has("match") else 0
-        expected = divider.expected(logic, message, action)
-        if outputs.get("match") == [matches]:  # as a register of its own, it holds with the message
+    def _step(self, mode: _Mode, action: Action) -> None:
+        """Take an action from every state of a mode. Prove the outputs, and add the states that it leads to."""
+        divider = self.divider
+        space = self._spaces[mode]
+        schedule = (*self._schedules[mode], action)
+        register_count = len(self._registers)
+        state = dict(zip(self._registers, space[:register_count], strict=True))
+        remainder = space[register_count:-1]
+
+        algebra = self._algebra_for(space)
+        data = algebra.variables(divider.format.width)
+        keep = algebra.variables(divider.format.width // 8)
+        outputs, state = self._engine.step(algebra, action, divider.inputs(action, data, keep), state)
+        message = divider.after(Message(remainder, mode.last_bits), action, data)
+
+        if mode.last_bits != NO_MESSAGE and tuple(message.remainder) == remainder:
+            matches = space[-1]  # it holds with the remainder
+        elif divider.has("match"):
+            matches = divider.matches(algebra, message.remainder)
+        else:
+            matches = 0
+        expected = divider.expected(algebra, message, action)
+        # A `match` that equals the last coordinate is right. The miter takes that one as free, so cannot tell.
+        if outputs.get("match") == [matches]:
             expected.pop("match", None)
         try:
-            require(logic, "a step of the induction", {}, expected, outputs)
-        except (Refuted, Undecided) as error:
-            raise Doubt(str(error), (*schedule, action)) from None
-        self._reach([*state.values(), *message.register, matches], message.last, (*schedule, action))
+            require(algebra, "a step of the induction", {}, expected, outputs)
+        except (Refuted, Undecided) as failure:
+            raise NotInductive(str(failure), schedule) from None
+        self._add_states([*state.values(), *message.remainder, matches], message.last_bits, schedule)
+
+    def _algebra_for(self, space: Space) -> Algebra:
+        """Return an algebra whose first variables are the coordinates of a space, with names for a report."""
+        algebra = Algebra()
+        model_coordinates = len(space) - len(self._registers)
+        names = list(self._retimed.names.values()) + [""] * model_coordinates
+        for name in names:
+            algebra.unknown(Unknown(f"the register {name}" if name else "the message so far"))
+        return algebra

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...flow.outside.promises import Promise
 from ...golden import InputError
-from .cells import OPERATORS, SPOILING_PINS, Operator, Word
+from .cells import OPERATORS, X_SPREADING_PINS, Operator, Word
 from .four_state import FourStateGraph
 from .graph import Circuit, Graph, Unknown, fold
 from .machine import Machine
@@ -21,7 +21,7 @@ _OUTPUT_PINS = ("Y", "Q", "DATA", "RD_DATA")
 class _Register(NamedTuple):
     name: str
     clock: int
-    following: int
+    next_state: int
     start: Bit
     clear: int  # at once, with no clock
     cleared: int
@@ -73,8 +73,8 @@ class _Flat:
                 undefined = partial(self._unknown, _X, cell.source)
                 operator = Operator(self.graph, cell, pins, undefined)
                 result = operator.result()
-                if spoiled := self._has_x([bit for pin in SPOILING_PINS.get(cell.kind, "") for bit in pins[pin]]):
-                    result = operator.choose(spoiled, [undefined() for _ in result], result)
+                if has_x := self._has_x([bit for pin in X_SPREADING_PINS.get(cell.kind, "") for bit in pins[pin]]):
+                    result = operator.choose(has_x, [undefined() for _ in result], result)
                 self.drive(pins["Y"], result)
             elif cell.kind in self.modules:
                 self._submodule(cell, pins, (*path, label[1:]))
@@ -130,8 +130,10 @@ class _Flat:
             values = pins.get("AD") or [self._digit(str(digit)) for digit in digits]
             for leaf, wire, source, value in zip(stored, pins["Q"], pins["D"], values, strict=True):
                 source = graph.select(level("EN"), source, leaf) if "EN" in pins else source
-                following, start = graph.select(clear, value, source), self.starts.get(wire, "x")
-                self.registers[leaf] = _Register(self.names.get(wire, ""), level("CLK"), following, start, clear, value)
+                next_state, start = graph.select(clear, value, source), self.starts.get(wire, "x")
+                self.registers[leaf] = _Register(
+                    self.names.get(wire, ""), level("CLK"), next_state, start, clear, value
+                )
                 self.drive([wire], [graph.select(clear, value, leaf)])
         elif cell.kind == "$dlatch":
             for wire, source in zip(pins["Q"], pins["D"], strict=True):
@@ -168,7 +170,7 @@ def flattened(
         if literal in flat.drivers:
             return flat.drivers[literal], 0
         if literal in flat.registers:
-            needed.append((graph.leaves(1)[0], flat.registers[literal]))
+            needed.append((graph.leaf(), flat.registers[literal]))
             return needed[-1][0]
         if literal in made:
             return made[literal]
@@ -183,7 +185,7 @@ def flattened(
     for stored, register in needed:  # the list grows on the way
         if [copy.at(register.clock)] != clock:
             raise InputError(f"a proof needs every register on the rising edge of clk, and {register.name} is not")
-        machine.following[stored], machine.names[stored] = copy.at(register.following), register.name
+        machine.next_state[stored], machine.names[stored] = copy.at(register.next_state), register.name
         if register.start in ("0", "1"):
             machine.power_up[stored] = int(register.start == "1")
         if clear := copy.at(register.clear):
@@ -197,7 +199,7 @@ def _check_clears(machine: Machine, clears: Mapping[tuple[int, int], str]) -> No
     """Other logic could give a pulse between two clock edges, which a step of the machine would miss."""
     controls = {leaves[0] for leaves in machine.inputs.values() if len(leaves) == 1}
     for (clear, value), name in clears.items():
-        plain = clear & ~1 in machine.following or controls.issuperset(Circuit(machine.graph, [clear]).leaves)
+        plain = clear & ~1 in machine.next_state or controls.issuperset(Circuit(machine.graph, [clear]).leaves)
         if value > 1 or not plain:
             raise InputError(
                 f"a proof needs the asynchronous reset of {name} to load a constant, and to come from one-bit"

@@ -18,21 +18,22 @@ from .rtlil import read_modules
 
 
 def read_own(text: str, top: str, folder: Path) -> tuple[Machine, dict[str, int]]:
-    """The machine and its ports' widths."""
+    """Read eccforge's own Verilog. Return the machine and the width of each port."""
     (folder / "design.v").write_bytes(text.encode())
     netlist = yosys("read_verilog -sv -mem2reg design.v\nproc -norom -noopt\nwrite_rtlil", folder)
     return flattened(read_modules(netlist), top)
 
 
 def read_outside(text: Text) -> tuple[Machine, dict[str, int]]:
-    """The machine and its ports' widths."""
+    """Read anybody else's text. Return the machine and the width of each port."""
     return flattened(read_modules(text.netlist()), text.top, text.promises, text.line_of)
 
 
 def from_vhdl(text: str, top: str, folder: Path) -> str:
-    """Our own VHDL, as the Verilog that GHDL's synthesis makes of it.
+    """Return the Verilog that GHDL's synthesis makes of eccforge's own VHDL.
 
-    That drops `when others`, which is therefore refused, and writes wide constants as strings, which is mended.
+    That synthesis drops `when others`, so text with one is refused. It writes wide constants as strings, which are
+    mended here.
     """
     if re.search(r"(?i)\bwhen\s+others\b", re.sub("--.*", "", text)):
         raise InputError("this VHDL cannot be proved, as GHDL's synthesis drops `when others`; verify can simulate it")

@@ -1,7 +1,13 @@
-"""Simulate somebody's source beside the netlist that was proved, in case they differ in a way that we do not know."""
+"""Simulate somebody's source beside the netlist that was proved, in case they differ in a way that we do not know.
+
+A proof is about the netlist, and `flow.outside.differences` finds the known ways in which a simulator can read the
+source otherwise. This is the net under that list. The same random stimulus goes to the netlist and to the source in a
+simulator, and the outputs are compared in each cycle. A difference voids the proof. Agreement proves nothing more, so
+this can only take a pass away.
+"""
 
 import random
-from collections.abc import Iterator
+from typing import NamedTuple
 
 from ...golden import InputError
 from ...toolchain import ToolFailed, ToolMissing
@@ -13,42 +19,27 @@ from ..wrapping.job import Record
 from ..wrapping.simulation import Simulation, Wrapped
 from .machine import Machine
 
-_MOST_CYCLES, _LEAST_CYCLES = 600, 60
+_MOST_CYCLES = 600
+_LEAST_CYCLES = 60
 _MOST_WORK = 3_000_000  # gates, over all the cycles
-# How often each control is high. Any other input of one bit is so in half of the cycles.
-_SHARES = {"rst": 0.02, "start": 0.1, "valid": 0.8, "in_valid": 0.8, "out_ready": 0.7}
+# How often each control is high. Any other input is uniformly random.
+_DUTY_CYCLES = {"rst": 0.02, "start": 0.1, "valid": 0.8, "in_valid": 0.8, "out_ready": 0.7}
+
+_Script = list[dict[str, int]]  # the inputs of each cycle
 
 
-def _script(machine: Machine, subject: Subject, cycles: int) -> tuple[list[dict[str, int]], int]:
-    """The inputs of each cycle, and how many cycles it takes until every register in use has been loaded."""
-    rng, bench = random.Random(0), BENCHES[subject.design.block]
-    words = bench.typical_inputs(subject, cycles)
-
-    def anything() -> Iterator[tuple[str, int]]:
-        for name, bits in machine.inputs.items():
-            yield name, int(rng.random() < _SHARES[name]) if name in _SHARES else rng.getrandbits(len(bits))
-
-    whole_word = {"valid": 1, "in_valid": 1, "out_ready": 1, "keep": (1 << len(machine.inputs.get("keep", ()))) - 1}
-    opening = [{**whole_word, "rst": 1, "start": 1}] * (subject.latency + 2)
-    opening += [{**whole_word, "start": 1}, {"out_ready": 1, "start": 1}, *[whole_word] * (subject.latency + 2)]
-    opening = [{name: level for name, level in levels.items() if name in machine.inputs} for levels in opening]
-    return opening + [dict(anything()) | word for word in words], len(opening)
-
-
-def _disagreement(script: list[dict[str, int]], first: int, built: Record, simulated: Record) -> Mismatch | None:
-    """What the netlist leaves open is not compared: the proof has shown that no promise depends on it."""
-    for cycle in range(first, len(script)):
-        expected = {name: value for name, value in built[cycle].items() if value is not None}
-        actual = {name: "x" if (value := simulated[cycle][name]) is None else value for name in expected}
-        if expected != actual:
-            return Mismatch(f"in cycle {cycle}", shown(script[cycle]), shown(expected), shown(actual))
-    return None
-
-
-def second_opinion(wrapped: Wrapped, machine: Machine, subject: Subject) -> tuple[Mismatch | None, list[str]]:
+class Opinion(NamedTuple):
     """How the source departs from the netlist, if it does, and notes for the report."""
+
+    mismatch: Mismatch | None
+    notes: list[str]
+
+
+def second_opinion(wrapped: Wrapped, machine: Machine, subject: Subject) -> Opinion:
+    """Compare the source with its netlist, in the first simulator that can run it."""
     cycles = max(_LEAST_CYCLES, min(_MOST_CYCLES, _MOST_WORK // machine.circuit.size))
-    script, first = _script(machine, subject, cycles)
+    warm_up = _warm_up(machine, subject.latency)
+    script = warm_up + _random_cycles(machine, subject, cycles)
     failures: list[Exception] = []
     for simulator in ("icarus", "verilator"):  # Icarus sees X, and Verilator reads more of SystemVerilog
         try:
@@ -57,12 +48,65 @@ def second_opinion(wrapped: Wrapped, machine: Machine, subject: Subject) -> tupl
             failures.append(error)
             continue
         name = simulator.capitalize()
-        if found := _disagreement(script, first, machine.trace(script), simulated):
-            what = f"{NO_PROOF}, for the source in {name} (actual) differs from its netlist (expected) {found.what}"
-            return Mismatch(what, found.inputs, found.expected, found.actual), []
-        states = ", which has no X or Z" if simulator == "verilator" else ""
-        return None, [f"In {name}{states}, the source agreed with the netlist for {cycles} cycles."]
-    if stalled := next((error for error in failures if isinstance(error, Stalled)), None):
-        raise stalled
-    cause = next((error for error in reversed(failures) if not isinstance(error, ToolMissing)), "no simulator is here")
-    return None, [f"The source was not simulated beside the netlist: {str(cause).splitlines()[0]}"]
+        mismatch = _first_difference(name, script, len(warm_up), machine.trace(script), simulated)
+        if mismatch:
+            return Opinion(mismatch, [])
+        caveat = ", which has no X or Z" if simulator == "verilator" else ""
+        return Opinion(None, [f"In {name}{caveat}, the source agreed with the netlist for {cycles} cycles."])
+    for failure in failures:
+        if isinstance(failure, Stalled):
+            raise failure
+    return Opinion(None, [f"The source was not simulated beside the netlist: {_reason(failures)}"])
+
+
+def _warm_up(machine: Machine, latency: int) -> _Script:
+    """Return cycles that load every register in use: a reset, a start with a word and one without, and some words."""
+    all_bytes = (1 << len(machine.inputs.get("keep", ()))) - 1
+    whole_word = {"valid": 1, "in_valid": 1, "out_ready": 1, "keep": all_bytes}
+    script = [{**whole_word, "rst": 1, "start": 1}] * (latency + 2)
+    script.append({**whole_word, "start": 1})
+    script.append({"out_ready": 1, "start": 1})
+    script += [whole_word] * (latency + 2)
+    return [{name: level for name, level in levels.items() if name in machine.inputs} for levels in script]
+
+
+def _random_cycles(machine: Machine, subject: Subject, cycles: int) -> _Script:
+    """Return cycles that have the bench's typical words, and random levels on all other inputs."""
+    rng = random.Random(0)
+    script = []
+    for typical in BENCHES[subject.design.block].typical_inputs(subject, cycles):
+        levels = {}
+        for name, bits in machine.inputs.items():
+            if name in _DUTY_CYCLES:
+                levels[name] = int(rng.random() < _DUTY_CYCLES[name])
+            else:
+                levels[name] = rng.getrandbits(len(bits))
+        script.append(levels | typical)
+    return script
+
+
+def _first_difference(
+    simulator: str, script: _Script, first_cycle: int, netlist: Record, source: Record
+) -> Mismatch | None:
+    """Return the first cycle in which the outputs differ.
+
+    An output that is unknown in the netlist is not compared: the proof has shown that no promise depends on it.
+    """
+    for cycle in range(first_cycle, len(script)):
+        expected = {name: value for name, value in netlist[cycle].items() if value is not None}
+        actual: dict[str, int | str] = {}
+        for name in expected:
+            value = source[cycle][name]
+            actual[name] = "x" if value is None else value
+        if expected != actual:
+            difference = f"the source in {simulator} (actual) differs from its netlist (expected) in cycle {cycle}"
+            return Mismatch(f"{NO_PROOF}, for {difference}", shown(script[cycle]), shown(expected), shown(actual))
+    return None
+
+
+def _reason(failures: list[Exception]) -> str:
+    """Say why no simulator ran: the complaint of the last one that is installed."""
+    for failure in reversed(failures):
+        if not isinstance(failure, ToolMissing):
+            return str(failure).splitlines()[0]
+    return "no simulator is here"

@@ -1,4 +1,4 @@
-"""A proof's verdict on small mutants, against a walk through every state that they can reach, with the model."""
+"""A proof's verdict on small mutants agrees with a walk, beside the model, through every state that they can reach."""
 
 import random
 from dataclasses import replace
@@ -9,102 +9,143 @@ import pytest
 
 from eccforge.golden import Status, gf2
 from eccforge.sim.proof.graph import Graph
-from eccforge.sim.proof.proving import judged, read_text
+from eccforge.sim.proof.proving import prove_machine, read_text
 from eccforge.sim.proof.unrolling import Unrolling
 from support import design
 
 
 def mutant(machine, rng):
-    """One gate or register is stuck, inverted, or mixed with an input or a register; or a start value is wrong."""
-    graph = Graph()
-    graph.gates, graph.unknowns = list(machine.graph.gates), dict(machine.graph.unknowns)
+    """Return the machine with a wrong initial value, or with one node stuck, inverted or disturbed in a few states."""
     if rng.random() < 0.1:
         register = rng.choice(list(machine.power_up))
         return replace(machine, power_up=machine.power_up | {register: 1 - machine.power_up[register]})
-    victim, leaves = rng.choice(machine.circuit.nodes), machine.circuit.leaves
-    rare = graph.both(*(rng.choice(leaves) ^ rng.getrandbits(1) for _ in range(2)))
-    rarer = graph.both(rare, graph.both(*(rng.choice(leaves) ^ rng.getrandbits(1) for _ in range(2))))
-    wrong = rng.choice(
-        [0, 1, victim ^ 1, graph.xor(victim, rare), graph.xor(victim, rarer), graph.either(victim, rarer)]
-    )
-    cut = Graph()
-    cut.gates = [() if 2 * index == victim else gate for index, gate in enumerate(graph.gates)]
-    copy = Unrolling(cut, graph, lambda leaf, _: wrong if leaf == victim else leaf)
-    outputs = {name: [copy.at(bit) for bit in bits] for name, bits in machine.outputs.items()}
-    return replace(
-        machine, graph=graph, outputs=outputs, following={r: copy.at(d) for r, d in machine.following.items()}
-    )
+    graph = Graph()
+    graph.gates = list(machine.graph.gates)
+    graph.unknowns = dict(machine.graph.unknowns)
+
+    def random_literal():
+        return rng.choice(machine.circuit.leaves) ^ rng.getrandbits(1)
+
+    victim = rng.choice(machine.circuit.nodes)
+    rare = graph.both(random_literal(), random_literal())
+    rarer = graph.both(rare, graph.both(random_literal(), random_literal()))
+    faults = [0, 1, victim ^ 1, graph.xor(victim, rare), graph.xor(victim, rarer), graph.either(victim, rarer)]
+    fault = rng.choice(faults)
+
+    # Only a leaf can be substituted, so the copy is made from a graph in which the victim is one.
+    source = Graph()
+    source.gates = [() if 2 * index == victim else gate for index, gate in enumerate(graph.gates)]
+    copy = Unrolling(source, graph, lambda leaf, _cycle: fault if leaf == victim else leaf)
+    outputs = copy.ports_at(machine.outputs)
+    next_state = {register: copy.at(literal) for register, literal in machine.next_state.items()}
+    return replace(machine, graph=graph, outputs=outputs, next_state=next_state)
 
 
 def always_right(machine, start, model, choices):
-    """`model` takes its state, the inputs and the outputs, and gives its next state, or None at a wrong output."""
+    """Walk through every state that the machine and the model reach together, under every choice of inputs.
+
+    `model` takes its state, the inputs and the outputs. It returns its next state, or None if an output is wrong.
+    """
     waiting = [(tuple(machine.power_up.items()), start)]
     seen = set(waiting)
 
     @cache
     def step(registers, choice):
-        outputs, after = machine.simulate(dict(registers), choices[choice])
-        return {name: gf2.to_int(bits) for name, bits in outputs.items()}, tuple(after.items())
+        outputs, next_registers = machine.simulate(dict(registers), choices[choice])
+        return {name: gf2.to_int(bits) for name, bits in outputs.items()}, tuple(next_registers.items())
 
     while waiting:
         registers, state = waiting.pop()
         for choice, inputs in enumerate(choices):
-            outputs, after = step(registers, choice)
-            if (following := model(state, inputs, outputs)) is None:
+            outputs, next_registers = step(registers, choice)
+            next_state = model(state, inputs, outputs)
+            if next_state is None:
                 return False
-            if (after, following) not in seen:
-                seen.add((after, following))
-                waiting.append((after, following))
+            if (next_registers, next_state) not in seen:
+                seen.add((next_registers, next_state))
+                waiting.append((next_registers, next_state))
     return True
 
 
-def choices_of(machine):
+def all_inputs(machine):
     ranges = (range(1 << len(bits)) for bits in machine.inputs.values())
     return [dict(zip(machine.inputs, values, strict=True)) for values in product(*ranges)]
 
 
-def engine_model(subject):
-    """The state is the checksums on their way out, and the last is the present one's. One bit goes in at a time."""
-    crc, latency = subject.code, subject.latency
-    empty, messages, steps = crc.checksum(b""), {crc.checksum(b""): []}, {}
-    for checksum in (queue := [empty]):
+def checksum_steps(crc):
+    """Return, for each checksum and each bit, the checksum of a message with that bit added."""
+    empty = crc.checksum(b"")
+    messages = {empty: []}  # one for each checksum
+    checksums = [empty]
+    steps = {}
+    for checksum in checksums:  # the list grows on the way
         for bit in (0, 1):
-            steps[checksum, bit] = after = next(
-                crc.running_checksums([gf2.as_bits([*messages[checksum], bit], "bits")])
-            )
-            if messages.setdefault(after, longer := [*messages[checksum], bit]) is longer:
-                queue.append(after)
+            message = [*messages[checksum], bit]
+            after = next(crc.running_checksums([gf2.as_bits(message, "bits")]))
+            steps[checksum, bit] = after
+            if after not in messages:
+                messages[after] = message
+                checksums.append(after)
+    return steps
 
-    def model(owed, inputs, outputs):
-        if owed[0] is not None and outputs != {"crc": owed[0], "match": int(owed[0] == crc.residue ^ crc.xorout)}:
+
+def engine_model(subject):
+    """The state is the checksums in the pipeline, the next to come out first. One bit goes in at a time."""
+    crc = subject.code
+    empty = crc.checksum(b"")
+    steps = checksum_steps(crc)
+    after_reset = (None,) * (subject.latency - 1) + (empty,)
+
+    def model(pipeline, inputs, outputs):
+        due = pipeline[0]
+        if due is not None and outputs != {"crc": due, "match": int(due == crc.residue ^ crc.xorout)}:
             return None
         if inputs["rst"]:
-            return (*[None] * (latency - 1), empty)
-        checksum = empty if inputs["start"] else owed[-1]
-        return (*owed[1:], steps[checksum, inputs["data"]] if inputs["valid"] else checksum)
+            return after_reset
+        checksum = empty if inputs["start"] else pipeline[-1]
+        if inputs["valid"]:
+            checksum = steps[checksum, inputs["data"]]
+        return (*pipeline[1:], checksum)
 
-    return (*[None] * (latency - 1), empty), model
+    return after_reset, model
 
 
 def decoder_model(subject):
-    """The state is the word in each stage, or None. A stall holds them all."""
+    """The state is the word in each stage, or None, the last stage first. A stall holds them all."""
     code = subject.code
     decoded = code.decode(gf2.all_words(code.n))
     flags = (decoded.status == Status.CORRECTED, decoded.status == Status.UNCORRECTABLE)
     results = list(zip(gf2.to_ints(decoded.data), gf2.to_ints(decoded.syndrome), *flags, strict=True))
+    empty = (None,) * subject.latency
 
     def model(stages, inputs, outputs):
         if inputs["rst"]:
-            return (None,) * len(stages)
-        ready = inputs.get("out_ready", 1) or stages[0] is None
-        got = tuple(outputs[name] for name in ("data", "syndrome", "corrected", "uncorrectable"))
-        if outputs["out_valid"] != (stages[0] is not None) or outputs.get("in_ready", 1) != ready:
+            return empty
+        valid = stages[0] is not None
+        ready = inputs.get("out_ready", 1) or not valid
+        if outputs["out_valid"] != valid or outputs.get("in_ready", 1) != ready:
             return None
-        if stages[0] is not None and got != results[stages[0]]:
+        actual = tuple(outputs[name] for name in ("data", "syndrome", "corrected", "uncorrectable"))
+        if valid and actual != results[stages[0]]:
             return None
-        return (*stages[1:], inputs["codeword"] if inputs["in_valid"] else None) if ready else stages
+        if not ready:
+            return stages
+        entering = inputs["codeword"] if inputs["in_valid"] else None
+        return (*stages[1:], entering)
 
-    return (None,) * subject.latency, model
+    return empty, model
+
+
+def is_still_a_right_stream(machine, subject, choices):
+    """A mutant may refuse a word while `out_ready` is low, if it does not take it either."""
+    start, strict_model = decoder_model(subject)
+
+    def model(stages, inputs, outputs):
+        if not inputs["rst"] and not inputs["out_ready"] and stages[0] is None and not outputs["in_ready"]:
+            return strict_model(stages, inputs | {"in_valid": 0}, outputs | {"in_ready": 1})
+        return strict_model(stages, inputs, outputs)
+
+    return always_right(machine, start, model, choices)
 
 
 SUBJECTS = [
@@ -113,33 +154,25 @@ SUBJECTS = [
     (design("hamming:1", "decoder", stages=2), decoder_model),
     (design("hamming:1", "decoder", stages=1, handshake=True), decoder_model),
 ]
+NAMES = [subject.command.removeprefix("eccforge generate ") for subject, _ in SUBJECTS]
 
 
-@pytest.mark.parametrize(("subject", "modelled"), SUBJECTS, ids=[each.command[18:] for each, _ in SUBJECTS])
+@pytest.mark.parametrize(("subject", "make_model"), SUBJECTS, ids=NAMES)
 @pytest.mark.parametrize("count", [12, pytest.param(100, marks=pytest.mark.slow)])
-def test_no_wrong_mutant_is_proved_and_no_right_one_is_failed(subject, modelled, count, monkeypatch, tmp_path):
+def test_no_wrong_mutant_is_proved_and_no_right_one_is_failed(subject, make_model, count, monkeypatch, tmp_path):
     for module in ("crc", "pipelines"):
         monkeypatch.setattr(f"eccforge.sim.proof.{module}._MOST_CYCLES", 50)
-    sound, about = read_text(subject, "verilog", tmp_path)
-    rng, choices, (start, model) = random.Random(count), choices_of(sound), modelled(subject)
+    original, proof_subject = read_text(subject, "verilog", tmp_path)
+    rng = random.Random(count)
+    choices = all_inputs(original)
+    start, model = make_model(subject)
     caught = 0
-    for machine in (sound, *(mutant(sound, rng) for _ in range(count))):
-        verdict = judged(machine, about, subject.top)[0]
-        right = always_right(machine, start, model, choices)
-        if verdict.passed and not right and machine.has("in_ready"):
-            right = is_a_stream_all_the_same(machine, subject, choices)
-        assert verdict.bounded or verdict.passed == right, verdict
-        caught += not verdict.passed and not verdict.bounded
+    for machine in (original, *(mutant(original, rng) for _ in range(count))):
+        verdict, _ = prove_machine(machine, proof_subject, subject.top)
+        is_right = always_right(machine, start, model, choices)
+        if verdict.passed and not is_right and machine.has("in_ready"):
+            is_right = is_still_a_right_stream(machine, subject, choices)
+        assert verdict.bounded or verdict.passed == is_right, verdict
+        if not verdict.passed and not verdict.bounded:
+            caught += 1
     assert caught > count // 2
-
-
-def is_a_stream_all_the_same(machine, subject, choices):
-    """A mutant may refuse a word while `out_ready` is low, if it does not take it either."""
-    start, strict = decoder_model(subject)
-
-    def model(stages, inputs, outputs):
-        if not inputs["rst"] and not inputs["out_ready"] and stages[0] is None and not outputs["in_ready"]:
-            return strict(stages, inputs | {"in_valid": 0}, outputs | {"in_ready": 1})
-        return strict(stages, inputs, outputs)
-
-    return always_right(machine, start, model, choices)
