@@ -22,11 +22,14 @@ def write(folder, files):
 
 
 def marks(text):
+    """Return the names of the wires that show which files were read."""
     return sorted(re.findall(r"from_\w+", text))
 
 
 def staged(folder, list_name="files.f"):
-    (work := folder / "work").mkdir()
+    """Return the sources that a file list leads to, and all their text."""
+    work = folder / "work"
+    work.mkdir()
     sources = stage(Rtl([], "top", file_lists=list_name), work)
     return sources, "".join((work / copy).read_text("utf-8") for copy in sources.copies)
 
@@ -35,11 +38,11 @@ def staged(folder, list_name="files.f"):
 @pytest.mark.parametrize("named", ["cfg.vh", "part.v"])
 def test_of_two_files_with_one_name_verilators_is_taken_and_the_other_is_named(tmp_path, monkeypatch, holders, named):
     monkeypatch.chdir(tmp_path)
-    included = '`include "cfg.vh"\n' * (named == "cfg.vh")
+    included = '`include "cfg.vh"\n' if named == "cfg.vh" else ""
     files = {"rtl/top.v": f"{included}module top; part p(); endmodule\n", "first/none": "", "second/none": ""}
-    files |= {
-        f"{place}/{named}": f"module part; wire from_{place.replace('.', 'here')}; endmodule\n" for place in holders
-    }
+    for place in holders:
+        mark = "from_here" if place == "." else f"from_{place}"
+        files[f"{place}/{named}"] = f"module part; wire {mark}; endmodule\n"
     write(tmp_path, files | {"files.f": "-y first +incdir+second rtl/top.v\n"})
     run(verilator.command(["--json-only", "--json-only-output", "tree.json", "-f", "files.f"], tmp_path))
     sources, text = staged(tmp_path)

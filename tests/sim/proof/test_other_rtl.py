@@ -15,7 +15,7 @@ ENCODER, DECODER = design("hamming:4", "encoder"), design("hamming:4", "decoder"
 SECDED = design("hamming:4,extended", "decoder")
 TABLE = "\n".join(f"8'd{byte}: t = 32'h{zlib.crc32(bytes([byte]), 0xFFFFFFFF) ^ 0xFFFFFFFF:x};" for byte in range(256))
 
-# For each module: what it stands for, and a fault to plant in it.
+# For each module: the design that it stands for, and a fault to plant in it, as a pattern and its replacement.
 STYLES = {
     "case_table.v": (DECODER, r"c\[3:0\]\^8", "c[3:0]^9"),
     "loads_on_valid.v": (ENCODER, r"if \(in_valid\)", "if (in_valid && data != 0)"),
@@ -30,7 +30,8 @@ STYLES = {
 
 
 def proved(subject, folder, name, text, **options):
-    (file := folder / name).write_text(text, "utf-8")
+    file = folder / name
+    file.write_text(text, "utf-8")
     return prove(subject, rtl=Rtl([file], "top", **options))
 
 
@@ -38,7 +39,11 @@ def source(name):
     return (DATA / "proof" / name).read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", [*[*STYLES][:5], *(pytest.param(n, marks=pytest.mark.slow) for n in [*STYLES][5:])])
+QUICK_STYLES = list(STYLES)[:5]
+SLOW_STYLES = [pytest.param(name, marks=pytest.mark.slow) for name in list(STYLES)[5:]]
+
+
+@pytest.mark.parametrize("name", QUICK_STYLES + SLOW_STYLES)
 def test_each_style_is_proved_and_its_faulty_twin_is_not(name, tmp_path):
     subject, *fault = STYLES[name]
     verdict = proved(subject, tmp_path, name, source(name))
@@ -61,16 +66,16 @@ def test_a_fault_that_needs_a_stall_is_caught(old, new, tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("spoiled", [False, True])
-def test_a_table_of_256_lines_is_seen_to_be_linear(spoiled, tmp_path):
-    table = planted(TABLE, "8'd200: t = 32'h", "8'd200: t = 4 ^ 32'h") if spoiled else TABLE
+@pytest.mark.parametrize("is_faulty", [False, True])
+def test_a_table_of_256_lines_is_seen_to_be_linear(is_faulty, tmp_path):
+    table = planted(TABLE, "8'd200: t = 32'h", "8'd200: t = 4 ^ 32'h") if is_faulty else TABLE
     text = f"""module top(input clk, rst, valid, input [15:0] data, output [31:0] crc);
         function [31:0] t(input [7:0] index); case (index) {table} endcase endfunction
         reg [31:0] s; wire [31:0] half = t(s[7:0] ^ data[7:0]) ^ s >> 8;
         always @(posedge clk) if (rst) s <= -1; else if (valid) s <= t(half[7:0] ^ data[15:8]) ^ half >> 8;
         assign crc = ~s; endmodule"""
     verdict = proved(design(CRC32, "crc"), tmp_path, "top.v", text)
-    assert (verdict.passed, verdict.bounded) == (not spoiled, False), verdict
+    assert (verdict.passed, verdict.bounded) == (not is_faulty, False), verdict
 
 
 def test_an_engine_that_is_wrong_from_bit_201_gets_its_counterexample():
@@ -93,7 +98,8 @@ def test_a_syndrome_in_another_order_gets_a_hint(tmp_path):
 
 def test_other_vhdl_is_refused(tmp_path):
     needs("ghdl", "ghdl")
-    (file := tmp_path / "top.vhd").write_text(ENCODER.vhdl, "utf-8")
+    file = tmp_path / "top.vhd"
+    file.write_text(ENCODER.vhdl, "utf-8")
     with pytest.raises(InputError, match="verify can simulate it"):
         prove(ENCODER, rtl=Rtl([file], ENCODER.top))
 

@@ -20,7 +20,7 @@ NOT_SYSTEMATIC = LinearCode.from_generator([bits(row) for row in ("1101000", "01
 
 
 def named(subject):
-    return subject.command[18:]
+    return subject.command.removeprefix("eccforge generate ")
 
 
 def slow(*subjects):
@@ -79,14 +79,17 @@ def test_every_preset_and_wide_codes_are_proved(name):
 )
 def test_every_promised_error_of_a_stronger_code_is_covered(name, counts):
     subject = design(name, "decoder", repaired=True)
-    n, verdict = subject.code.n, prove(subject)
+    n = subject.code.n
+    verdict = prove(subject)
     assert verdict.passed, verdict
     assert [check.count for check in verdict.checks] == (counts or [1, n, n - 1, 1 << n - 8])
+    # A fault that shows only for one word, with the last of the heaviest errors, must be found.
     *_, heaviest = subject.code.promise.corrected
-    *_, (*_, error) = heaviest.batches(100)
+    *_, last_batch = heaviest.batches(100)
+    error = last_batch[-1]
     word = "".join(map(str, (subject.code.encode([1] * subject.code.k) ^ error)[::-1]))
-    found = prove(subject, verilog=with_output_changed(subject, "repaired", f"right ^ (codeword == {n}'b{word})"))
-    assert int(found.mismatch.inputs["codeword"], 16) == int(word, 2)
+    faulty = prove(subject, verilog=with_output_changed(subject, "repaired", f"right ^ (codeword == {n}'b{word})"))
+    assert int(faulty.mismatch.inputs["codeword"], 16) == int(word, 2)
 
 
 @pytest.mark.slow
@@ -105,10 +108,12 @@ def test_the_stronger_codes_are_proved_at_their_usual_widths(subject):
 
 
 def counter(bits, counts):
+    """Return a saturating counter `n` of the cycles in which `counts` is true."""
     return f"reg [{bits - 1}:0] n = 0; always @(posedge clk) if (rst) n <= 0; else if ({counts} && !(&n)) n <= n + 1;"
 
 
 STICKY = "reg hit = 0; always @(posedge clk) if (rst) hit <= 0; else if ({}) hit <= 1;"
+# For each fault: the design, one of its outputs, what that is instead of `right`, and any declarations that this needs.
 FAULTS = {
     "swapped syndrome bits": (DECODER, "syndrome", "{right[5:2], right[0], right[1]}"),
     "stuck flag": (DECODER, "uncorrectable", "1'b0"),
@@ -162,9 +167,11 @@ FAULTS = {
 }  # fmt: skip
 
 
-@pytest.mark.parametrize(
-    "fault", [slow(name)[0] if "--stages" in name or "15" in name or "gap" in name else name for name in FAULTS]
-)
+def is_slow(fault):
+    return "--stages" in fault or "15" in fault or "gap" in fault
+
+
+@pytest.mark.parametrize("fault", [slow(name)[0] if is_slow(name) else name for name in FAULTS])
 def test_a_planted_fault_gets_a_counterexample(fault):
     subject, *change = FAULTS[fault]
     verdict = prove(subject, verilog=with_output_changed(subject, *change))

@@ -38,32 +38,44 @@ def read_as_ours(folder, text):
 
 
 def read_as_anybodys(folder, text):
-    (file := folder / "top.v").write_text(text, "utf-8")
+    file = folder / "top.v"
+    file.write_text(text, "utf-8")
     sources = stage(Rtl(file, "top"), folder)
     return reading.read_outside(Synthesis(sources, sources.files, "top").text)[0]
 
 
-@pytest.mark.parametrize("read", [read_as_ours, read_as_anybodys])
-def test_every_operator_gives_what_icarus_gives(read, tmp_path):
-    cases = list(enumerate((width, text) for text in expressions() for width in (4, 9)))
-    outputs = ", ".join(f"output [{width - 1}:0] y{index}" for index, (width, _) in cases)
-    text = f"module top({HEADER}, {outputs});\n{BODY}"
-    text += "".join(f"  assign y{index} = {text};\n" for index, (_, text) in cases) + "endmodule\n"
-    rng = random.Random(1)
-    script = [{name: rng.getrandbits(width) for name, width in WIDTHS.items()} for _ in range(60)]
-    shown = ", ".join(f'top.y{index}, " "' for index, _ in cases)
-    steps = "".join(f"{{a, b, c, d}} = 17'b{bits_of(each)}; #1 $displayb({shown});\n" for each in script)
+def module_with(cases):
+    """Return a module that has an output for each case, which is a width and an expression."""
+    outputs = ", ".join(f"output [{width - 1}:0] y{index}" for index, (width, _) in enumerate(cases))
+    assignments = "".join(f"  assign y{index} = {expression};\n" for index, (_, expression) in enumerate(cases))
+    return f"module top({HEADER}, {outputs});\n{BODY}{assignments}endmodule\n"
+
+
+def bench_for(script, output_count):
+    """Return a bench that prints a line of all the outputs for each step of the script."""
+    shown = ", ".join(f'top.y{index}, " "' for index in range(output_count))
+    steps = "".join(f"{{a, b, c, d}} = 17'b{bits_of(levels)}; #1 $displayb({shown});\n" for levels in script)
     registers = "".join(f"reg [{width - 1}:0] {name}; " for name, width in WIDTHS.items())
-    bench = f"module bench; {registers} top top(.a(a), .b(b), .c(c), .d(d));\ninitial begin #1 {steps} end endmodule\n"
-    traced = read(tmp_path, text).trace(script)
-    (tmp_path / "bench.v").write_text(text + bench, "utf-8")
-    for levels, ours, line in zip(script, traced, icarus(tmp_path, ["bench.v"]).splitlines(), strict=True):
-        for (index, case), theirs in zip(cases, line.split(), strict=True):
-            assert ours[f"y{index}"] == (None if "x" in theirs else int(theirs, 2)), (case, levels)
+    return f"module bench; {registers} top top(.a(a), .b(b), .c(c), .d(d));\ninitial begin #1 {steps} end endmodule\n"
 
 
 def bits_of(levels):
     return "".join(f"{levels[name]:0{width}b}" for name, width in WIDTHS.items())
+
+
+@pytest.mark.parametrize("read", [read_as_ours, read_as_anybodys])
+def test_every_operator_gives_what_icarus_gives(read, tmp_path):
+    cases = [(width, expression) for expression in expressions() for width in (4, 9)]
+    text = module_with(cases)
+    rng = random.Random(1)
+    script = [{name: rng.getrandbits(width) for name, width in WIDTHS.items()} for _ in range(60)]
+    traced = read(tmp_path, text).trace(script)
+    (tmp_path / "bench.v").write_text(text + bench_for(script, len(cases)), "utf-8")
+    printed = icarus(tmp_path, ["bench.v"]).splitlines()
+    for levels, outputs, line in zip(script, traced, printed, strict=True):
+        for index, (case, digits) in enumerate(zip(cases, line.split(), strict=True)):
+            expected = None if "x" in digits else int(digits, 2)
+            assert outputs[f"y{index}"] == expected, (case, levels)
 
 
 def test_the_users_own_yosys_is_not_taken_for_the_front_end(tmp_path, monkeypatch):

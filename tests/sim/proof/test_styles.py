@@ -13,36 +13,38 @@ ONLY_A_SIMULATOR_SEES = "a register that cancels itself"
 
 
 def forms(styles):
-    """Each style in one of the forms, in turn. Every sixth is a quick test."""
-    return [
-        pytest.param(name, *FORMS[index % len(FORMS)], marks=[pytest.mark.slow] * bool(index % 6), id=name)
-        for index, name in enumerate(name for name in styles if name != ONLY_A_SIMULATOR_SEES)
-    ]
+    """Return a test case for each style, in one of the forms in turn. Every sixth is a quick test."""
+    names = [name for name in styles if name != ONLY_A_SIMULATOR_SEES]
+    cases = []
+    for index, name in enumerate(names):
+        marks = [pytest.mark.slow] if index % 6 else []
+        cases.append(pytest.param(name, *FORMS[index % len(FORMS)], marks=marks, id=name))
+    return cases
 
 
 @pytest.mark.parametrize(("name", "suffix", "with_parameter"), forms(WRONG))
 def test_a_wrong_module_is_not_proved_even_with_no_simulator(name, suffix, with_parameter, tmp_path, monkeypatch):
     monkeypatch.setattr(proving, "second_opinion", lambda *_: (None, []))
-    found = outcome(WRONG[name], tmp_path, suffix, with_parameter)
-    if isinstance(found, InputError):
-        assert f"dut{suffix}:3: this loop never ends" in str(found)
+    verdict = outcome(WRONG[name], tmp_path, suffix, with_parameter)
+    if isinstance(verdict, InputError):
+        assert f"dut{suffix}:3: this loop never ends" in str(verdict)
     else:
-        assert found.mismatch and not found.bounded, found
-        assert found.mismatch.expected != found.mismatch.actual or f"dut{suffix}:" in found.mismatch.what
+        assert verdict.mismatch and not verdict.bounded, verdict
+        assert verdict.mismatch.expected != verdict.mismatch.actual or f"dut{suffix}:" in verdict.mismatch.what
 
 
 @pytest.mark.parametrize(("name", "suffix", "with_parameter"), forms(RIGHT))
 def test_a_right_module_is_proved(name, suffix, with_parameter, tmp_path):
-    found = outcome(RIGHT[name], tmp_path, suffix, with_parameter)
-    assert not isinstance(found, InputError) and found.passed and not found.partial, found
-    assert any("the source agreed with the netlist" in note for note in found.notes), found
+    verdict = outcome(RIGHT[name], tmp_path, suffix, with_parameter)
+    assert not isinstance(verdict, InputError) and verdict.passed and not verdict.partial, verdict
+    assert any("the source agreed with the netlist" in note for note in verdict.notes), verdict
 
 
 def test_the_second_opinion_sees_what_the_netlist_hides(tmp_path):
     needs("iverilog", "iverilog")
-    found = outcome(WRONG[ONLY_A_SIMULATOR_SEES], tmp_path, ".v", False)
-    assert "the source in Icarus" in found.mismatch.what and found.mismatch.actual == {"codeword": "x"}
-    assert not found.checks
+    verdict = outcome(WRONG[ONLY_A_SIMULATOR_SEES], tmp_path, ".v", False)
+    assert "the source in Icarus" in verdict.mismatch.what and verdict.mismatch.actual == {"codeword": "x"}
+    assert not verdict.checks
 
 
 def test_a_blocking_assignment_is_kept_if_any_instance_needs_it(tmp_path, monkeypatch):
@@ -66,5 +68,5 @@ def test_a_proof_with_no_simulator_says_so(tmp_path, monkeypatch):
         raise ToolMissing("not installed")
 
     monkeypatch.setattr(simulators, "choose", missing)
-    found = outcome(RIGHT["a task with an output"], tmp_path, ".v", False)
-    assert found.passed and "The source was not simulated beside the netlist: no simulator is here" in found.notes
+    verdict = outcome(RIGHT["a task with an output"], tmp_path, ".v", False)
+    assert verdict.passed and "The source was not simulated beside the netlist: no simulator is here" in verdict.notes
