@@ -4,18 +4,18 @@ from .block import Bench
 from .bridge.entries import BridgeBench
 from .codec.entries import DecoderBench, EncoderBench
 from .crc.entries import EngineBench
-from .ram.entries import MemoryBench
-from .small.entries import SmallBench
-from .small.job import DualPortJob, FifoJob
+from .dpram.entries import DualPortBench
+from .fifo.entries import FifoBench
+from .ram.entries import RamBench
 from .streams.entries import AppendBench, CheckBench
 
 BENCHES: dict[str, Bench] = {
     "encoder": EncoderBench(),
     "decoder": DecoderBench(),
-    "ram": MemoryBench(),
-    "controller": MemoryBench(),
-    "dpram": SmallBench(DualPortJob),
-    "fifo": SmallBench(FifoJob),
+    "ram": RamBench(),
+    "controller": RamBench(),
+    "dpram": DualPortBench(),
+    "fifo": FifoBench(),
     "bridge": BridgeBench(),
     "crc": EngineBench(),
     "append": AppendBench(),

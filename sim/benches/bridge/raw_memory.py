@@ -1,135 +1,166 @@
-"""cocotbext-axi's subordinate as the memory behind a bridge, with its codewords in reach."""
+"""The memory behind a bridge: cocotbext-axi's subordinate, with a back door to its codewords."""
 
 import random
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
-from cocotb.triggers import ClockCycles, RisingEdge
+from cocotb.triggers import ClockCycles
 from cocotbext.axi import AxiBus, AxiResp, AxiSlave
 from cocotbext.axi.sparse_memory import SparseMemory
 
 from ....golden import EccMemory, gf2
-from ...harness.session import Failure, Values, known, read
+from ..parts.memory import SLOW_TURN
+from ..parts.report import Report
 from .job import BridgeJob
 
-_PAYLOADS = {
-    "m_axi_aw": ("addr", "len", "prot"),
-    "m_axi_w": ("data", "strb", "last"),
-    "m_axi_ar": ("addr", "len", "prot"),
-    "s_axi_r": ("id", "data", "resp", "last"),
-    "s_axi_b": ("id", "resp"),
-}
+SHALLOW_QUEUES = 2  # transfers that each channel holds before it stalls
+DEEP_QUEUES = 64
+
+
+class Regions(NamedTuple):
+    """The addresses of the bytes that hold some words."""
+
+    data: range
+    checks: range
 
 
 class RawMemory:
-    """An access to a byte of `failing` gets the response `failure`. Each beat takes `delay` cycles more."""
+    """A `Memory` of plain bytes. A codeword is in two places: its data, and its slot among the checks.
+
+    An access to any byte of `failing_bytes` gets the response `failure_resp`.
+    """
 
     def __init__(self, dut: Any, job: BridgeJob) -> None:
-        self._job, self._layout, self.bytes = job, job.layout, SparseMemory(job.layout.size)
-        self.failing, self.failure = range(0), AxiResp.SLVERR
-        self._clock, self.delay = dut.clk, 0
-        self._stray: int | None = None
+        self._job = job
+        self._layout = job.layout
+        self._clock = dut.clk
+        self._bytes = SparseMemory(job.layout.size)
+        self._beat_delay = 0  # cycles that are added to each beat
+        self._stray_address: int | None = None  # of an access past the end
+        self.failing_bytes = range(0)
+        self.failure_resp = AxiResp.SLVERR
+
         subordinate = AxiSlave(AxiBus.from_prefix(dut, "m_axi"), dut.clk, dut.rst, target=self)
-        writes, reads = subordinate.write_if, subordinate.read_if
-        self.channels = writes.aw_channel, writes.w_channel, writes.b_channel, reads.ar_channel, reads.r_channel
-        self._respond_as_chosen(writes.b_channel, "bresp")
-        self._respond_as_chosen(reads.r_channel, "rresp")
+        self.aw = subordinate.write_if.aw_channel
+        self.w = subordinate.write_if.w_channel
+        self.b = subordinate.write_if.b_channel
+        self.ar = subordinate.read_if.ar_channel
+        self.r = subordinate.read_if.r_channel
+        self.channels = (self.aw, self.w, self.b, self.ar, self.r)
+        self._use_failure_resp(self.b, "bresp")
+        self._use_failure_resp(self.r, "rresp")
 
-    def _respond_as_chosen(self, channel: Any, name: str) -> None:
-        """Its own failures are always SLVERR."""
-        send = channel.send
-
-        async def changed(transfer: Any) -> None:
-            if getattr(transfer, name):
-                setattr(transfer, name, self.failure)
-            await send(transfer)
-
-        channel.send = changed
-
-    async def _access(self, address: int, length: int) -> None:
-        if self.delay:
-            await ClockCycles(self._clock, self.delay)
-        if address + length > self._layout.size:
-            self._stray = address
-        if address < self.failing.stop and self.failing.start < address + length:
-            raise OSError(address)
+    # What the subordinate calls for each beat
 
     async def read(self, address: int, length: int) -> bytes:
-        await self._access(address, length)
-        return bytes(self.bytes.read(address, length))
+        await self._begin_beat(address, length)
+        return bytes(self._bytes.read(address, length))
 
     async def write(self, address: int, data: bytes) -> None:
-        await self._access(address, len(data))
-        self.bytes.write(address, data)
+        await self._begin_beat(address, len(data))
+        self._bytes.write(address, data)
 
-    def accept(self, transfers: int) -> None:
-        """How many each channel holds before it stalls."""
+    async def _begin_beat(self, address: int, length: int) -> None:
+        if self._beat_delay:
+            await ClockCycles(self._clock, self._beat_delay)
+        end = address + length
+        if end > self._layout.size:
+            self._stray_address = address
+        if address < self.failing_bytes.stop and self.failing_bytes.start < end:
+            raise OSError(address)  # which the subordinate turns into an error response
+
+    def _use_failure_resp(self, channel: Any, resp_field: str) -> None:
+        """Change the error responses on this channel, since the subordinate's own are always SLVERR."""
+        send = channel.send
+
+        async def send_with_our_resp(transfer: Any) -> None:
+            if getattr(transfer, resp_field):
+                setattr(transfer, resp_field, self.failure_resp)
+            await send(transfer)
+
+        channel.send = send_with_our_resp
+
+    # Its speed
+
+    def set_queue_depth(self, transfers: int) -> None:
         for channel in self.channels:
             channel.queue_occupancy_limit = transfers
 
-    def homes(self, words: range) -> tuple[range, range]:
-        """The bytes of these words' data, and of their slots."""
-        size, slot, base = self._layout.word_bytes, self._layout.slot_bytes, self._layout.check_base
-        return range(words.start * size, words.stop * size), range(base + words.start * slot, base + words.stop * slot)
+    def slow_modes(self) -> Iterator[str]:
+        self._beat_delay = SLOW_TURN
+        self.set_queue_depth(DEEP_QUEUES)
+        yield "slow to answer"
+        self.set_queue_depth(SHALLOW_QUEUES)
+        yield "slow to take a request"
+        self._beat_delay = 0
 
-    def _content(self, words: range) -> list[bytes]:
-        return [bytes(self.bytes.read(home.start, len(home))) for home in self.homes(words)]
+    # The back door
 
-    def __getitem__(self, word: int) -> int:
-        data, slot = (int.from_bytes(each, "little") for each in self._content(range(word, word + 1)))
-        sides = (self._layout.code.data_positions, data), (self._layout.check_positions, slot)
-        return sum((value >> bit & 1) << position for places, value in sides for bit, position in enumerate(places))
+    def regions(self, words: range) -> Regions:
+        layout = self._layout
+        first_slot = layout.check_base + words.start * layout.slot_bytes
+        return Regions(
+            data=range(words.start * layout.word_bytes, words.stop * layout.word_bytes),
+            checks=range(first_slot, first_slot + len(words) * layout.slot_bytes),
+        )
 
-    def _split(self, codewords: list[int]) -> tuple[bytes, bytes]:
-        return self._layout.split(gf2.from_ints(codewords, self._layout.code.n))
+    def peek(self, word: int) -> int:
+        data, slot = self._stored_bytes(range(word, word + 1))
+        return _scatter(data, self._layout.code.data_positions) | _scatter(slot, self._layout.check_positions)
 
-    def load(self, words: range, codewords: list[int]) -> None:
-        for home, content in zip(self.homes(words), self._split(codewords), strict=True):
-            self.bytes.write(home.start, content)
-
-    async def put(self, word: int, codeword: int) -> None:
+    async def poke(self, word: int, codeword: int) -> None:
         self.load(range(word, word + 1), [codeword])
 
-    def spoil(self, rng: random.Random) -> None:
-        """As DRAM is at power-up."""
-        for home in (home for window in self._job.windows for home in self.homes(window)):
-            self.bytes.write(home.start, rng.randbytes(len(home)))
+    def load(self, words: range, codewords: list[int]) -> None:
+        regions = self.regions(words)
+        data, checks = self._as_bytes(codewords)
+        self._bytes.write(regions.data.start, data)
+        self._bytes.write(regions.checks.start, checks)
 
-    def compare(self, model: EccMemory, title: str) -> None:
-        """Every byte that the bench uses, and the gap below the checks."""
-        blank, layout = model.encode(0), self._layout
+    def randomise(self, rng: random.Random) -> None:
+        """Put junk in every byte that the bench uses, as DRAM has at power-up."""
         for window in self._job.windows:
-            expected = [model.words.get(word, blank) for word in window]
-            if self._content(window) != list(self._split(expected)):
-                pairs = zip(window, expected, strict=True)
-                if wrong := next(((word, right) for word, right in pairs if self[word] != right), None):
-                    about: Values = {"word": wrong[0]}
-                    stored: Values = {"codeword": self[wrong[0]]}
-                    raise Failure(f"{title}: the stored word is wrong", about, {"codeword": wrong[1]}, stored)
-                raise Failure(f"{title}: a spare bit of a slot is not 0")
-        if self._stray is not None or any(self.bytes.read(layout.usable, layout.check_base - layout.usable)):
-            raise Failure(f"{title}: the memory was used outside the data and the checks", {"address": self._stray})
+            for region in self.regions(window):
+                self._bytes.write(region.start, rng.randbytes(len(region)))
+
+    def check_against(self, model: EccMemory, report: Report) -> None:
+        """Compare every byte that the bench uses with the model, and check that no byte was used out of place."""
+        zero_codeword = model.encode(0)
+        for window in self._job.windows:
+            self._check_words(window, [model.words.get(word, zero_codeword) for word in window], report)
+
+        layout = self._layout
+        gap = self._bytes.read(layout.usable, layout.check_base - layout.usable)  # between the data and the checks
+        if self._stray_address is not None or any(gap):
+            raise report.failure(
+                "the memory was used outside the data and the checks", inputs={"address": self._stray_address}
+            )
+
+    def _check_words(self, words: range, codewords: list[int], report: Report) -> None:
+        if self._stored_bytes(words) == self._as_bytes(codewords):
+            return
+        for word, expected in zip(words, codewords, strict=True):
+            actual = self.peek(word)
+            if actual != expected:
+                raise report.failure(
+                    "the stored word is wrong",
+                    inputs={"word": word},
+                    expected={"codeword": expected},
+                    actual={"codeword": actual},
+                )
+        raise report.failure("a spare bit of a slot is not 0")
+
+    def _stored_bytes(self, words: range) -> tuple[bytes, bytes]:
+        """Return the data and the checks of these words, as they are stored."""
+        data, checks = self.regions(words)
+        return bytes(self._bytes.read(data.start, len(data))), bytes(self._bytes.read(checks.start, len(checks)))
+
+    def _as_bytes(self, codewords: list[int]) -> tuple[bytes, bytes]:
+        """Return the data and the checks of these codewords, as they should be stored."""
+        return self._layout.split(gf2.from_ints(codewords, self._layout.code.n))
 
 
-async def watch_prot(dut: Any, seen: list[int]) -> None:
-    """Note the AxPROT of each burst that the memory takes."""
-    while True:
-        await RisingEdge(dut.clk)
-        for channel in ("m_axi_aw", "m_axi_ar"):
-            if known(dut[f"{channel}valid"]) and known(dut[f"{channel}ready"]):
-                seen.append(known(dut[f"{channel}prot"]))
-
-
-async def watch_stalls(dut: Any) -> None:
-    """See that what the bridge offers holds still until it is taken."""
-    held: dict[str, list[Any]] = {}
-    while True:
-        await RisingEdge(dut.clk)
-        for channel, names in _PAYLOADS.items():
-            valid, before = known(dut[f"{channel}valid"]), held.pop(channel, None)
-            stalled = valid and not known(dut[f"{channel}ready"])
-            if before or stalled:
-                now = [valid, *(read(dut[channel + name]) for name in names)]
-                if before and now != before:
-                    raise Failure(f"the channel {channel} changed while it was stalled")
-                if stalled:
-                    held[channel] = now
+def _scatter(packed: bytes, positions: Iterable[int]) -> int:
+    """Return the bits of `packed`, with bit i moved to the i-th of the positions."""
+    value = int.from_bytes(packed, "little")
+    return sum(((value >> bit) & 1) << position for bit, position in enumerate(positions))

@@ -1,81 +1,127 @@
-"""What each burst may answer, with several in flight."""
+"""What each burst may answer, with several in flight.
+
+Writes take effect in the order in which they are sent, so the model takes each as it is sent. A read must see every
+write that was answered before the read was sent. It may or may not see each later one. So the scoreboard numbers the
+writes, and keeps what each one overwrote. A word that is read may then be any version that is recent enough.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from typing import NamedTuple
 
 from cocotbext.axi import AxiResp
 
-from ....golden import EccMemory
+from ....golden import EccMemory, Status
 from ....golden.blocks.memory import Response
-from ...harness.session import Failure
+from ..parts.report import Report
+from .bursts import Answer, Burst, WriteBeat
 from .job import BridgeJob
-from .manager import Burst
 
 
-class Scoreboard:
-    """Writes take effect in the order in which they are sent.
+class _Overwritten(NamedTuple):
+    write_number: int
+    codeword: int  # that the word held before that write
 
-    A read sees every write that was answered before it was sent, and may or may not see those after.
-    """
 
-    def __init__(self, job: BridgeJob, model: EccMemory) -> None:
-        self._job, self._model, self._size = job, model, job.layout.word_bytes
-        self._sent = self._answered = 0  # writes
-        self._before: defaultdict[int, list[tuple[int, int]]] = defaultdict(
-            list
-        )  # for a word: a write, and what it met
-        self.title = ""
+class BurstScoreboard:
+    def __init__(self, job: BridgeJob, model: EccMemory, report: Report) -> None:
+        self._job = job
+        self._model = model
+        self._report = report
+        self._word_bytes = job.layout.word_bytes
+        self._last_sent_write = 0
+        self._last_answered_write = 0
+        self._history: defaultdict[int, list[_Overwritten]] = defaultdict(list)  # by word, the oldest first
 
-    def forget(self) -> None:
-        """With nothing in flight."""
-        self._before.clear()
-        self._answered = self._sent
+    def clear_history(self) -> None:
+        """Forget the old versions of the words. Nothing may be in flight."""
+        self._history.clear()
+        self._last_answered_write = self._last_sent_write
 
-    def words_in(self, span: range) -> range:
-        return range(span.start // self._size, (span.stop - 1) // self._size + 1)
+    def expect(self, burst: Burst) -> None:
+        """Arrange for the burst to be checked when it is answered. Call this as it is sent."""
+        if burst.write_beats is None:
+            last_visible_write = self._last_answered_write
+            burst.on_answer = lambda burst: self._check_read(burst, last_visible_write)
+        else:
+            self._last_sent_write += 1
+            write_number = self._last_sent_write
+            resp = self._write_to_model(burst.spans(), burst.write_beats, write_number)
+            burst.on_answer = lambda burst: self._check_write(burst, write_number, resp)
 
-    def _field(self, value: int, word: int, bits_a_byte: int) -> int:
-        return value >> word * self._size % self._job.lanes * bits_a_byte & (1 << self._size * bits_a_byte) - 1
+    def _words_in(self, span: range) -> range:
+        return range(span.start // self._word_bytes, (span.stop - 1) // self._word_bytes + 1)
 
-    def expect(self, burst: Burst) -> Burst:
-        """Call this as the burst is sent."""
-        if burst.writes is None:
-            floor = self._answered
-            burst.on_answer = lambda burst: self._check_read(burst, floor)
-            return burst
-        self._sent = number = self._sent + 1
-        failed = False
-        for span, (data, strobes) in zip(burst.spans(), burst.writes, strict=True):
-            for word in self.words_in(span):
+    def _lane_of(self, word: int) -> int:
+        return word * self._word_bytes % self._job.lanes
+
+    def _data_of(self, word: int, beat_data: int) -> int:
+        return (beat_data >> (8 * self._lane_of(word))) & ((1 << (8 * self._word_bytes)) - 1)
+
+    def _strobes_of(self, word: int, beat_strobes: int) -> int:
+        return (beat_strobes >> self._lane_of(word)) & ((1 << self._word_bytes) - 1)
+
+    def _write_to_model(self, spans: list[range], beats: list[WriteBeat], write_number: int) -> int:
+        """Give the model a write, and return the response that the bridge must give to it."""
+        resp: int = AxiResp.OKAY
+        for span, beat in zip(spans, beats, strict=True):
+            for word in self._words_in(span):
                 if word < self._job.depth:
-                    self._before[word].append((number, self._model.stored(word)))
-                failed |= self._model.write(word, self._field(data, word, 8), self._field(strobes, word, 1)).error
-        burst.on_answer = lambda burst: self._check_write(burst, number, AxiResp.SLVERR if failed else AxiResp.OKAY)
-        return burst
+                    self._history[word].append(_Overwritten(write_number, self._model.stored(word)))
+                response = self._model.write(word, self._data_of(word, beat.data), self._strobes_of(word, beat.strobes))
+                if response.error:
+                    resp = AxiResp.SLVERR
+        return resp
 
-    def _check_write(self, burst: Burst, number: int, resp: int) -> None:
-        self._answered = max(self._answered, number)
-        if burst.answers[0][1] != resp:
-            raise Failure(self.title, burst.described(), {"bresp": int(resp)}, {"bresp": burst.answers[0][1]})
+    def _check_write(self, burst: Burst, write_number: int, expected: int) -> None:
+        self._last_answered_write = max(self._last_answered_write, write_number)
+        actual = burst.answers[0].resp
+        if actual != expected:
+            raise self._report.failure(
+                inputs=burst.described(), expected={"bresp": int(expected)}, actual={"bresp": actual}
+            )
 
-    def _versions(self, word: int, floor: int) -> Iterator[Response]:
-        """What a read may find, the newest first."""
-        yield self._model.read(word)
-        for number, stored in reversed(self._before.get(word, ())):
-            if number > floor:
-                data, _, status = self._model.decode(stored)
-                yield Response(data, error=status == status.UNCORRECTABLE)
+    def _versions(self, word: int, last_visible_write: int) -> list[Response]:
+        """Return what a read of this word may find, the newest first."""
+        versions = [self._model.read(word)]
+        for overwritten in reversed(self._history.get(word, ())):
+            if overwritten.write_number > last_visible_write:
+                data, _, status = self._model.decode(overwritten.codeword)
+                versions.append(Response(data, error=status == Status.UNCORRECTABLE))
+        return versions
 
-    def _check_read(self, burst: Burst, floor: int) -> None:
-        for beat, (span, (data, resp)) in enumerate(zip(burst.spans(), burst.answers, strict=True)):
-            versions = {word: list(self._versions(word, floor)) for word in self.words_in(span)}
-            about = burst.described() | {"beat": beat}
-            may_fail = any(each.error for found in versions.values() for each in found)
-            must_fail = any(all(each.error for each in found) for found in versions.values())
-            if resp not in [AxiResp.OKAY] * (not must_fail) + [AxiResp.SLVERR] * may_fail:
-                raise Failure(self.title, about, {"rresp": int(AxiResp.SLVERR) * must_fail}, {"rresp": resp})
-            if span.start >= self._job.layout.usable and data:
-                raise Failure(f"{self.title}: a refused read gave data", about, {"rdata": 0}, {"rdata": data})
-            for word, found in versions.items() if resp == AxiResp.OKAY else ():
-                if (actual := self._field(data, word, 8)) not in [each.data for each in found if not each.error]:
-                    raise Failure(self.title, about | {"word": word}, {"data": found[0].data}, {"data": actual})
+    def _check_read(self, burst: Burst, last_visible_write: int) -> None:
+        for beat, (span, answer) in enumerate(zip(burst.spans(), burst.answers, strict=True)):
+            versions_by_word = {word: self._versions(word, last_visible_write) for word in self._words_in(span)}
+            self._check_resp(burst, beat, answer, list(versions_by_word.values()))
+            if span.start >= self._job.layout.usable and answer.data:
+                raise self._report.failure(
+                    "a refused read gave data",
+                    inputs=burst.described() | {"beat": beat},
+                    expected={"rdata": 0},
+                    actual={"rdata": answer.data},
+                )
+            if answer.resp == AxiResp.OKAY:
+                for word, versions in versions_by_word.items():
+                    self._check_data(burst, beat, word, versions)
+
+    def _check_resp(self, burst: Burst, beat: int, answer: Answer, words: list[list[Response]]) -> None:
+        """A beat may fail if any version of one of its words does, and must fail if every version of one does."""
+        may_fail = any(version.error for versions in words for version in versions)
+        must_fail = any(all(version.error for version in versions) for versions in words)
+        if answer.resp == AxiResp.OKAY and not must_fail:
+            return
+        if answer.resp == AxiResp.SLVERR and may_fail:
+            return
+        expected = AxiResp.SLVERR if must_fail else AxiResp.OKAY
+        raise self._report.failure(
+            inputs=burst.described() | {"beat": beat}, expected={"rresp": int(expected)}, actual={"rresp": answer.resp}
+        )
+
+    def _check_data(self, burst: Burst, beat: int, word: int, versions: list[Response]) -> None:
+        actual = self._data_of(word, burst.answers[beat].data)
+        if actual not in [version.data for version in versions if not version.error]:
+            raise self._report.failure(
+                inputs=burst.described() | {"beat": beat, "word": word},
+                expected={"data": versions[0].data},
+                actual={"data": actual},
+            )

@@ -1,1 +1,1 @@
-"""The plan and the bench of the RAM and the controller."""
+"""The bench of the RAM and the controller. `bench.py` says how it works, and `cases.py` lists what it checks."""

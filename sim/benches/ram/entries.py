@@ -5,53 +5,66 @@ from collections.abc import Mapping
 from typing import Any, cast
 
 from ....golden import LinearCode, gf2
-from ....golden.errors import InputNote, check_range
+from ....golden.errors import InputNote
 from ....golden.reading.firmware import read_firmware
 from ....hdl import Design
 from ....toolchain.errors import require_sim_extra
 from ...harness.jobs import Job
 from ..block import Bench, Settings, Subject
-from .job import MemoryJob
+from ..parts.entries import FLIPS_BITS_INSIDE, check_transactions
+from .job import RamJob
 
-_MOST_BITS = 200_000_000
+_DEFAULT_TRANSACTIONS = 3000
 
 
-def _image(code: LinearCode, options: Mapping[str, Any]) -> list[int]:
+def _firmware_words(code: LinearCode, options: Mapping[str, Any]) -> list[int]:
+    """Return the data of the words that `--init` covers."""
     if options.get("init") is None:
         return []
-    form, base = options["init_format"], options["init_base"]
-    with warnings.catch_warnings(action="ignore", category=InputNote):  # building the design leaves the same notes
-        return gf2.to_ints(read_firmware(options["init"], code.k, input_format=form, base=base).words())
+    with warnings.catch_warnings(action="ignore", category=InputNote):  # building the design gives the same notes
+        image = read_firmware(options["init"], code.k, input_format=options["init_format"], base=options["init_base"])
+        return gf2.to_ints(image.words())
 
 
-class MemoryBench(Bench):
+def _require_driver(bus: str) -> None:
+    """Refuse a bus whose driver needs a package that is not installed."""
+    require_sim_extra("cocotb")
+    # The drivers import cocotb, which a user who only generates or proves need not have.
+    from ..parts.drivers.table import DRIVERS
+
+    require_sim_extra(*DRIVERS[bus].PACKAGES)
+
+
+class RamBench(Bench):
     TAKES = frozenset({"words"})
-    OWN_TEXT_ONLY = "whose bench reaches inside the design to flip bits"
+    OWN_TEXT_ONLY = FLIPS_BITS_INSIDE
 
     def check_settings(self, design: Design, settings: Settings) -> None:
-        if design.settings.get("bus") == "wishbone":
-            require_sim_extra("cocotbext.wishbone")
-        if settings.words is not None:
-            most = min(2_000_000, _MOST_BITS // cast(LinearCode, design.code).n)
-            check_range("the number of words", settings.words, 1, most)
+        check_transactions(design, settings)
+        _require_driver(design.settings["bus"])
 
     def job(self, subject: Subject, settings: Settings) -> Job:
-        code, options = cast(LinearCode, subject.design.code), subject.design.settings
-        transactions = settings.words or 3000
-        return MemoryJob(
+        code = cast(LinearCode, subject.design.code)
+        options = subject.design.settings
+        transactions = settings.words or _DEFAULT_TRANSACTIONS
+        return RamJob(
             seed=settings.seed,
             work=transactions + 3 * code.n + 100,
             cycles=10 * transactions + 200 * code.n + 20 * options["depth"],
             code=code,
             depth=options["depth"],
-            bus=options["bus"],
-            parts={part for part in ("fill", "scrub", "byte_writes", "log", "inject") if options[part]},
+            latency=subject.latency,
+            registers=dict(subject.registers),
+            transactions=transactions,
+            has_fill=bool(options["fill"]),
+            has_scrub=bool(options["scrub"]),
+            has_byte_writes=bool(options["byte_writes"]),
+            has_log=bool(options["log"]),
+            has_inject=bool(options["inject"]),
             counter_width=options["counter_width"],
             scrub_interval=int(options["scrub_interval"]),
             fold_address=bool(options["fold_address"]),
-            init=_image(code, options),
-            latency=subject.latency,
+            init=_firmware_words(code, options),
             memory_latency=options.get("memory_latency"),
-            registers=dict(subject.registers),
-            transactions=transactions,
+            bus=options["bus"],
         )

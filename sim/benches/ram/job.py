@@ -1,24 +1,19 @@
-"""What the host hands to this bench."""
+"""What the host hands to the bench of a RAM or a controller."""
 
 from dataclasses import dataclass
 
-from ....golden import LinearCode
-from ...harness.jobs import Job
+from ..parts.jobs import MemoryJob
+
+# A deeper memory takes too long to fill again and again, or to scrub from end to end.
+SHALLOW_WORDS = 4096
 
 
 @dataclass(kw_only=True)
-class MemoryJob(Job):
+class RamJob(MemoryJob):
     BENCH = "benches.ram"
 
-    code: LinearCode
-    depth: int
-    bus: str
-    parts: set[str]  # those of fill, scrub, byte_writes, log and inject that are built
-    counter_width: int
-    scrub_interval: int
-    fold_address: bool
-    init: list[int]  # the data of the words that a firmware image covers
-    latency: int
-    memory_latency: int | None  # None for a RAM
-    registers: dict[str, int]
-    transactions: int
+    bus: str  # a key of the table of drivers
+
+    @property
+    def is_shallow(self) -> bool:
+        return self.depth <= SHALLOW_WORDS

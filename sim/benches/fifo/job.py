@@ -1,0 +1,7 @@
+"""What the host hands to the bench of a FIFO."""
+
+from ..parts.jobs import SmallMemoryJob
+
+
+class FifoJob(SmallMemoryJob):
+    BENCH = "benches.fifo"

@@ -1,0 +1,12 @@
+"""The table of drivers, with one for each value of `--bus`."""
+
+from .axi_lite import AxiLiteDriver
+from .driver import Driver
+from .native import NativeDriver
+from .wishbone import WishboneDriver
+
+DRIVERS: dict[str, type[Driver]] = {
+    "native": NativeDriver,
+    "wishbone": WishboneDriver,
+    "axi-lite": AxiLiteDriver,
+}

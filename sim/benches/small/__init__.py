@@ -1,1 +1,0 @@
-"""What the benches of the dual-port RAM and the FIFO share."""
