@@ -32,7 +32,7 @@ _NO_BYPASS = "proc; memory_collect; setparam -set RD_COLLISION_X_MASK 1'b1 a:no_
 
 @dataclass(frozen=True)
 class Bitstream:
-    """`resources` has how many of each are used, and how many the chip has."""
+    """A built bitstream. `resources` gives, for each kind of cell, the number used and the number on the chip."""
 
     file_name: str
     content: bytes
@@ -42,15 +42,20 @@ class Bitstream:
 
 
 def bitstream_name(board: Board) -> str:
+    """Return the name of the board's bitstream file, whose suffix depends on the FPGA family."""
     is_ecp5 = getattr(board.load_platform(), "family", "") == "ecp5"
     return f"{board.name}.{'bit' if is_ecp5 else 'bin'}"
 
 
 def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> Bitstream:
-    """Raises `ToolFailed` if the design does not fit or misses the clock. A build that was made before is reused."""
+    """Build the self-test gateware for a board, or take the same build from the cache.
+
+    Raises `ToolFailed` if the design does not fit or misses timing.
+    """
     platform, name = board.load_platform(), bitstream_name(board)
     programs = [part for tool in platform.required_tools if tool in FPGA_TOOLS for part in tools.locate(tool)]
-    top = OnPins(board, gateware_for(board, platform, code, divisor_for(board, platform, baud)))
+    divisor = divisor_for(board, platform, baud)
+    top = OnPins(board, gateware_for(board, platform, code, divisor))
     try:
         plan = platform.prepare(top, "top", emit_src=False, script_after_read=_NO_BYPASS)
     except (ResourceError, NameError) as error:
@@ -72,28 +77,41 @@ def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> 
             (results / "report.json").write_bytes((folder / "report.json").read_bytes())
 
     with scratch() as results:
-        cached("bitstreams", digest(generator_identity(), tools.identity(), *programs, *files.values()), results, make)
+        key = digest(generator_identity(), tools.identity(), *programs, *files.values())
+        cached("bitstreams", key, results, make)
         report = json.loads((results / "report.json").read_text("utf-8"))
         content = (results / "bitstream").read_bytes()
-    used = {label: report["utilization"][cell] for cell, label in _RESOURCES.items() if cell in report["utilization"]}
-    resources = {label: (count["used"], count["available"]) for label, count in used.items()}
-    clock = platform.default_clk_frequency / 1e6
-    return Bitstream(name, content, resources, clock, _slowest(report)["achieved"])
+    clock_mhz = platform.default_clk_frequency / 1e6
+    return Bitstream(name, content, _resources(report), clock_mhz, _slowest(report)["achieved"])
+
+
+def _resources(report: dict[str, Any]) -> dict[str, tuple[int, int]]:
+    """Return the cells used and available, from nextpnr's report."""
+    resources = {}
+    for cell, label in _RESOURCES.items():
+        if cell in report["utilization"]:
+            count = report["utilization"][cell]
+            resources[label] = (count["used"], count["available"])
+    return resources
 
 
 def _slowest(report: dict[str, Any]) -> dict[str, float]:
+    """Return the clock in nextpnr's report that has the least margin."""
     clocks: list[dict[str, float]] = list(report["fmax"].values())
     return min(clocks, key=lambda clock: clock["achieved"] / clock["constraint"])
 
 
 def _place(board: Board, code: LinearCode, tools: Tools, command: list[str], folder: Path) -> None:
-    remedy = (
-        f"{board.code}, this board's default, is small enough" if code.name != board.code else "try --code hamming:4"
-    )
+    """Run nextpnr. If the design does not fit or misses timing, raise an error that says what to try."""
+    if code.name == board.code:
+        remedy = "try --code hamming:4"
+    else:
+        remedy = f"{board.code}, this board's default, is small enough"
     try:
         run(tools.command(command[0], [*command[1:], "--timing-allow-fail", "--report", "report.json"], folder))
     except ToolFailed as error:
-        log = (folder / "top.tim").read_text("utf-8") if (folder / "top.tim").exists() else error.log
+        log_file = folder / "top.tim"
+        log = log_file.read_text("utf-8") if log_file.exists() else error.log
         for cell, used, available in re.findall(r"(\w+): +(\d+)/ *(\d+) ", log):
             if int(used) > int(available):
                 need = f"{used} {_RESOURCES.get(cell, cell)} of {available}"

@@ -3,11 +3,13 @@
 import random
 import time
 from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import NamedTuple
 
 from ..golden import EccMemory, InputError, LinearCode, Status, gf2
 from ..golden.errors import printable
 from ..golden.reading.names import block_code
-from ..sim.benches.codec.trials import Plan
+from ..sim.benches.codec.trials import Plan, Trials
 from ..sim.results import Check, Mismatch, Verdict, shown
 from ..toolchain import ToolFailed
 from .board import Board
@@ -15,10 +17,18 @@ from .link import Link, NoReply, Reply, register_index
 
 _SCRUB_SECONDS = 5
 
-Comparison = tuple[str, dict[str, int | str | None], dict[str, int], dict[str, int]]  # title, inputs, expected, actual
+
+class Comparison(NamedTuple):
+    """One result from the board, beside what the model expects."""
+
+    title: str
+    inputs: dict[str, int | str | None]
+    expected: dict[str, int]
+    actual: dict[str, int]
 
 
 def connect(board: Board, port: str, baud: int) -> Link:
+    """Open the link. If nothing answers, the error says which port or adapter this board needs."""
     board.check_baud(baud)
     try:
         return Link(port, baud=baud)
@@ -31,8 +41,9 @@ def connect(board: Board, port: str, baud: int) -> Link:
 
 
 def expected_code(link: Link, board: str | None, code: LinearCode | None) -> LinearCode:
-    """The code that the board says it holds, once that is seen to be the one that the user means."""
-    held, name = link.identity, printable(link.identity.code)
+    """Return the code that the board holds, after checking that it is the board and the code that the user means."""
+    held = link.identity
+    name = printable(held.code)
     if board and held.board != board:
         raise ToolFailed(f"wrong design: this is the gateware for {printable(held.board)}, not for {board}")
     if code is None:
@@ -50,94 +61,108 @@ def expected_code(link: Link, board: str | None, code: LinearCode | None) -> Lin
     return code
 
 
-def _fields(reply: Reply, name: str = "data") -> dict[str, int]:
-    return {name: reply.word, "corrected": reply.corrected, "uncorrectable": reply.uncorrectable}
+def _fields(reply: Reply) -> dict[str, int]:
+    return {"data": reply.word, "corrected": reply.corrected, "uncorrectable": reply.uncorrectable}
 
 
-def _codec(link: Link, code: LinearCode, plan: Plan) -> tuple[int, dict[str, int | None], Iterator[Comparison]]:
-    encoded, decoded = plan.clean(), plan.promised() + plan.beyond_the_promise()
-
-    def comparisons() -> Iterator[Comparison]:
-        for trials in encoded:
-            for data, _ in trials.batches(code.n):
-                for word, codeword in zip(gf2.to_ints(data), gf2.to_ints(code.encode(data)), strict=True):
-                    yield (
-                        f"encoder: {trials.title}",
-                        {"data": word},
-                        {"codeword": codeword},
-                        {"codeword": link.encode(word)},
-                    )
-        for trials in decoded:
-            for data, errors in trials.batches(code.n):
-                result = code.decode(words := code.encode(data) ^ errors)
-                columns = (
-                    gf2.to_ints(words),
-                    gf2.to_ints(result.data),
-                    gf2.to_ints(result.syndrome),
-                    result.status.tolist(),
-                )
-                for word, value, syndrome, status in zip(*columns, strict=True):
-                    reply = link.decode(word)
-                    wanted = Reply(value, status == Status.CORRECTED, status == Status.UNCORRECTABLE, False)
-                    actual = _fields(reply._replace(word=reply.word % (1 << code.k))) | {
-                        "syndrome": reply.word >> code.k
-                    }
-                    yield (
-                        f"decoder: {trials.title}",
-                        {"codeword": word},
-                        _fields(wanted) | {"syndrome": syndrome},
-                        actual,
-                    )
-
-    samples = {f"decoder: {trials.title}": trials.of for trials in decoded}
-    return sum(trials.count for trials in encoded + decoded), samples, comparisons()
+def _test_encoder(link: Link, code: LinearCode, trials: Trials) -> Iterator[Comparison]:
+    title = f"encoder: {trials.title}"
+    for data, _ in trials.batches(code.n):
+        for word, codeword in zip(gf2.to_ints(data), gf2.to_ints(code.encode(data)), strict=True):
+            yield Comparison(title, {"data": word}, {"codeword": codeword}, {"codeword": link.encode(word)})
 
 
-def _memory(link: Link, code: LinearCode, seed: int) -> Iterator[Comparison]:
-    model, rng = EccMemory(code, link.identity.depth), random.Random(seed)
-    interval = link.read_register(register_index("SCRUB_INTERVAL"))
-    for name in ("SCRUB_INTERVAL", "CORRECTED_COUNT", "UNCORRECTABLE_COUNT"):
-        link.write_register(register_index(name), 0)
+def _test_decoder(link: Link, code: LinearCode, trials: Trials) -> Iterator[Comparison]:
+    title = f"decoder: {trials.title}"
+    for data, errors in trials.batches(code.n):
+        received = code.encode(data) ^ errors
+        result = code.decode(received)
+        columns = gf2.to_ints(received), gf2.to_ints(result.data), gf2.to_ints(result.syndrome), result.status.tolist()
+        for word, decoded, syndrome, status in zip(*columns, strict=True):
+            expected = {
+                "data": decoded,
+                "corrected": status == Status.CORRECTED,
+                "uncorrectable": status == Status.UNCORRECTABLE,
+                "syndrome": syndrome,
+            }
+            reply = link.decode(word)
+            actual = _fields(reply)
+            actual["syndrome"], actual["data"] = divmod(reply.word, 1 << code.k)  # the syndrome is above the data
+            yield Comparison(title, {"codeword": word}, expected, actual)
 
-    def store(address: int, mask: int) -> None:
-        data = rng.getrandbits(code.k)
-        for side in (model.inject, lambda flips: link.inject(code, flips)) if mask else ():
-            side(mask)
-        model.write(address, data)
-        link.write(address, data)
 
-    def read(title: str, address: int) -> Comparison:
-        data, *flags = model.read(address)
-        return f"RAM: {title}", {"address": address}, _fields(Reply(data or 0, *flags)), _fields(link.read(address))
+class _RamTest:
+    """Does the same to the board's RAM and to a model of it, and compares what each reads."""
 
-    for address in range(model.depth):
-        store(address, 0)
-    for address in range(model.depth):
-        yield read("every word written and read", address)
-    for title, masks in (
-        ("every single-bit error injected", [1 << bit for bit in range(code.n)]),
-        ("a double error", [3]),
-    ):
-        for mask in masks:
-            store(address := rng.randrange(model.depth), mask)
-            yield read(title, address)
-            yield read("the same word read again", address)
-            store(address, 0)
+    def __init__(self, link: Link, code: LinearCode, seed: int) -> None:
+        self._link = link
+        self._code = code
+        self._model = EccMemory(code, link.identity.depth)
+        self._rng = random.Random(seed)
 
-    store(address := rng.randrange(model.depth), 1)
-    link.write_register(register_index("SCRUB_PASSES"), 0)
-    link.write_register(register_index("SCRUB_INTERVAL"), 1)
-    deadline = time.monotonic() + _SCRUB_SECONDS
-    while link.read_register(register_index("SCRUB_PASSES")) < 2 and time.monotonic() < deadline:
-        pass
-    link.write_register(register_index("SCRUB_INTERVAL"), interval)
-    model.read(address)
-    yield read("an error repaired by the scrubber", address)
-    counts = (
-        dict(zip(("corrected", "uncorrectable"), side, strict=True))
-        for side in (model.counts.values(), link.counters())
-    )
-    yield "RAM: the error counters", {}, next(counts), next(counts)
+    def comparisons(self) -> Iterator[Comparison]:
+        # Stop the scrubber, which would repair injected errors before they are read, and clear the counters.
+        scrub_interval = self._get("SCRUB_INTERVAL")
+        for name in ("SCRUB_INTERVAL", "CORRECTED_COUNT", "UNCORRECTABLE_COUNT"):
+            self._set(name, 0)
+
+        for address in range(self._model.depth):
+            self._write(address)
+        for address in range(self._model.depth):
+            yield self._read("every word written and read", address)
+        for bit in range(self._code.n):
+            yield from self._injected("every single-bit error injected", 1 << bit)
+        yield from self._injected("a double error", 0b11)
+        yield self._scrubbed(scrub_interval)
+        yield self._counters()
+
+    def _get(self, register: str) -> int:
+        return self._link.read_register(register_index(register))
+
+    def _set(self, register: str, value: int) -> None:
+        self._link.write_register(register_index(register), value)
+
+    def _write(self, address: int, flips: int = 0) -> None:
+        """Write random data, and inject an error into these bits of its codeword."""
+        data = self._rng.getrandbits(self._code.k)
+        if flips:
+            self._model.inject(flips)
+            self._link.inject(self._code, flips)
+        self._model.write(address, data)
+        self._link.write(address, data)
+
+    def _read(self, title: str, address: int) -> Comparison:
+        data, *flags = self._model.read(address)
+        expected = _fields(Reply(data or 0, *flags))
+        actual = _fields(self._link.read(address))
+        return Comparison(f"RAM: {title}", {"address": address}, expected, actual)
+
+    def _injected(self, title: str, flips: int) -> Iterator[Comparison]:
+        address = self._rng.randrange(self._model.depth)
+        self._write(address, flips)
+        yield self._read(title, address)
+        yield self._read("the same word read again", address)
+        self._write(address)
+
+    def _scrubbed(self, usual_interval: int) -> Comparison:
+        """Inject an error, wait for a whole scrub pass, and put the scrub interval back."""
+        address = self._rng.randrange(self._model.depth)
+        self._write(address, flips=1)
+        self._set("SCRUB_PASSES", 0)
+        self._set("SCRUB_INTERVAL", 1)
+        deadline = time.monotonic() + _SCRUB_SECONDS
+        # The first pass may have begun after this address, so wait for the end of the second.
+        while self._get("SCRUB_PASSES") < 2 and time.monotonic() < deadline:
+            pass
+        self._set("SCRUB_INTERVAL", usual_interval)
+        self._model.read(address)  # which repairs the model's word and counts the error, as the scrubber did
+        return self._read("an error repaired by the scrubber", address)
+
+    def _counters(self) -> Comparison:
+        names = ("corrected", "uncorrectable")
+        expected = dict(zip(names, self._model.counts.values(), strict=True))
+        actual = dict(zip(names, self._link.counters(), strict=True))
+        return Comparison("RAM: the error counters", {}, expected, actual)
 
 
 def check_chip(
@@ -148,18 +173,31 @@ def check_chip(
     budget: int | None = None,
     progress: Callable[[float], None] = lambda share: None,
 ) -> Verdict:
-    """The trials of `verify` on the codec, then the RAM, whose contents and counters it overwrites."""
-    total, samples, codec = _codec(link, code, Plan(code, seed, budget))
-    self_test: Comparison = ("the power-on self-test", {}, {"passed": 1}, {"passed": link.self_test_passed()})
+    """Run the trials of `verify` on the board's encoder and decoder, and then test its RAM.
+
+    This overwrites the RAM's contents and its counters.
+    """
+    plan = Plan(code, seed, budget)
+    encoder_trials = plan.clean()
+    decoder_trials = plan.promised() + plan.beyond_the_promise()
+    comparisons = chain(
+        [Comparison("the power-on self-test", {}, {"passed": 1}, {"passed": link.self_test_passed()})],
+        *(_test_encoder(link, code, trials) for trials in encoder_trials),
+        *(_test_decoder(link, code, trials) for trials in decoder_trials),
+        _RamTest(link, code, seed).comparisons(),
+    )
+    codec_words = sum(trials.count for trials in encoder_trials + decoder_trials)
+    ram_reads = link.identity.depth + 2 * code.n
+
     counts: dict[str, int] = {}
-    mismatch, done = None, 0
-    for title, inputs, expected, actual in (
-        step for part in ([self_test], codec, _memory(link, code, seed)) for step in part
-    ):
+    mismatch = None
+    for done, (title, inputs, expected, actual) in enumerate(comparisons, start=1):
         if expected != actual:
-            mismatch = Mismatch(title, shown(inputs), shown(dict(expected)), shown(dict(actual)))
+            mismatch = Mismatch(title, shown(inputs), shown(expected), shown(actual))
             break
-        counts[title], done = counts.get(title, 0) + 1, done + 1
-        progress(min(1, done / (total + link.identity.depth + 2 * code.n)))
-    checks = [Check(title, count, samples.get(title)) for title, count in counts.items()]
+        counts[title] = counts.get(title, 0) + 1
+        progress(min(1, done / (codec_words + ram_reads)))
+
+    sampled_from = {f"decoder: {trials.title}": trials.of for trials in decoder_trials}
+    checks = [Check(title, count, sampled_from.get(title)) for title, count in counts.items()]
     return Verdict("board", link.identity.board, "link", checks, mismatch, [f"Frames sent again: {link.resent}."])

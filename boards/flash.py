@@ -1,4 +1,4 @@
-"""How openFPGALoader is asked to load a board."""
+"""Load a bitstream onto a board, with openFPGALoader."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,7 +19,7 @@ _CHIPS = {0x21111043: "LFE5U-12F", 0x41111043: "LFE5U-25F", 0x41112043: "LFE5U-4
 
 @dataclass(frozen=True)
 class Loading:
-    """`destination` is SRAM or flash, and `can_use_sram` says whether there was a choice."""
+    """A run of openFPGALoader. `destination` is SRAM or flash, and `can_use_sram` says whether there was a choice."""
 
     board: Board
     destination: str
@@ -34,20 +34,25 @@ class Loading:
 
 
 def loading(board: Board, bitstream: Path, *, persist: bool) -> Loading:
+    """Plan how to load a bitstream. It goes into SRAM where the board allows that, unless it must `persist`."""
     if not board.programmer:
         raise InputError("say what openFPGALoader calls this board, with --programmer NAME; --list-boards shows them")
     has_sram = board.sram and board.programmer not in _FLASH_ONLY
     if has_sram and board not in all_boards():
         has_sram = board.programmer not in programmer.dfu_boards()
-    where, memory = ("SRAM", "--write-sram") if has_sram and not persist else ("flash", "--write-flash")
-    return Loading(board, where, has_sram, ["-b", board.programmer, memory, str(bitstream.absolute())])
+    if has_sram and not persist:
+        destination, write_option = "SRAM", "--write-sram"
+    else:
+        destination, write_option = "flash", "--write-flash"
+    return Loading(board, destination, has_sram, ["-b", board.programmer, write_option, str(bitstream.absolute())])
 
 
 def _wrong_chip(board: Board, error: programmer.WrongChip) -> str:
+    """Return the message for a board whose FPGA is not the one that the bitstream was built for."""
     chip = _CHIPS.get(error.idcode)
     if not chip:
         return f"{error}; nothing was loaded"
-    kin = (each for each in all_boards() if each.programmer == board.programmer)
-    right = next((each.name for each in kin if each.load_platform().device == chip), None)
+    variants = (each for each in all_boards() if each.programmer == board.programmer)
+    right = next((each.name for each in variants if each.load_platform().device == chip), None)
     remedy = f"ask for {right}: eccforge board flash {right}" if right else "use a platform for that chip"
     return f"this board has an {chip}, and {board.name} has an {board.load_platform().device}; {remedy}"

@@ -1,8 +1,8 @@
-"""The UART protocol, as both ends know it.
+"""The UART protocol, as the host and the board both know it.
 
-A frame is a flag, some bytes and their CRC, and another flag; a flag or an escape among them is escaped.
-A request holds sequence number, operation, address (2 bytes) and word; a reply holds sequence number, status
-and word. Numbers are little-endian, and a design's words all have one length.
+A frame is a flag byte, a payload, the payload's CRC, and another flag byte. A flag or an escape byte inside the frame
+is escaped. A request's payload is a sequence number, an operation, an address of 2 bytes, and a word. A reply's payload
+is the sequence number, an outcome, and a word. Numbers are little-endian, and all words of one design have one length.
 """
 
 import enum
@@ -20,6 +20,8 @@ _LONGEST_FRAME = 1024
 
 
 class Operation(enum.IntEnum):
+    """What a request tells the board to do."""
+
     INFO = 0  # one byte of the identity; it needs no word, and runs even if its number was seen before
     SELF_TEST = 1
     ENCODE = 2
@@ -31,6 +33,8 @@ class Operation(enum.IntEnum):
 
 
 class Outcome(enum.IntFlag):
+    """The status bits of a reply."""
+
     CORRECTED = 1
     UNCORRECTABLE = 2
     ERROR = 4
@@ -38,7 +42,10 @@ class Outcome(enum.IntFlag):
 
 
 class Identity(NamedTuple):
-    """On the board: the protocol's version, the length of a text, and the text, which is these fields."""
+    """What a board says about itself.
+
+    The board stores the protocol's version, the length of a text, and the text: these fields, separated by spaces.
+    """
 
     board: str
     fingerprint: str
@@ -56,10 +63,12 @@ class Identity(NamedTuple):
 
 
 def word_bytes(code: LinearCode) -> int:
+    """Return the length of a word on the link. It must hold a register, a codeword, or data with its syndrome."""
     return -(-max(32, code.n, code.k + len(code.H)) // 8)
 
 
 def framed(payload: bytes) -> bytes:
+    """Return a payload with its CRC, escaped and between flags."""
     body = CRC.append(payload)
     for special in (ESCAPE, FLAG):
         body = body.replace(bytes([special]), bytes([ESCAPE, special ^ ESCAPED_BIT]))
@@ -67,20 +76,23 @@ def framed(payload: bytes) -> bytes:
 
 
 def request(sequence: int, operation: Operation, address: int, word: int, size: int) -> bytes:
+    """Return the frame of a request, whose word has `size` bytes."""
     return framed(bytes([sequence, operation]) + address.to_bytes(2, "little") + word.to_bytes(size, "little"))
 
 
 def reply(sequence: int, outcome: Outcome, word: int, size: int) -> bytes:
+    """Return the frame of a reply, whose word has `size` bytes."""
     return framed(bytes([sequence, outcome | Outcome.REPLY]) + word.to_bytes(size, "little"))
 
 
 class Deframer:
-    """Finds the sound frames in a stream of bytes, and drops everything else."""
+    """Finds the frames with a right CRC in a stream of bytes, and drops everything else."""
 
     def __init__(self) -> None:
         self._rest = b""
 
     def feed(self, received: bytes) -> Iterator[bytes]:
+        """Take some more bytes, and yield the payload of each frame that they complete."""
         *bodies, rest = (self._rest + received).split(bytes([FLAG]))
         self._rest = rest[-_LONGEST_FRAME:]
         for body in bodies:

@@ -5,14 +5,17 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class UsbUart:
-    """One of FTDI's. `which_port` tells a user which of its ports to open."""
+    """An FTDI chip. `fastest` is its highest baud rate, and `which_port` tells a user which of its ports to open."""
 
     chip: str
     fastest: int
     which_port: str
 
     def nearest(self, baud: float) -> float:
-        """The rate that it makes when asked for `baud`: it divides by 1, by 1.5, or by 2 and more in eighths."""
+        """Return the rate that the chip makes when it is set to `baud`.
+
+        It can divide its highest rate by 1, by 1.5, or by any multiple of an eighth from 2 up.
+        """
         divisors = (1, 1.5, max(2, round(8 * self.fastest / baud) / 8))
         return min((self.fastest / divisor for divisor in divisors), key=lambda rate: abs(rate - baud))
 

@@ -6,7 +6,10 @@ from amaranth.lib.wiring import In, Out
 
 
 class Uart(wiring.Component):
-    """A bit lasts `divisor` cycles. `received` cannot be stalled; a byte with no stop bit is dropped."""
+    """A receiver and a transmitter, for which a bit lasts `divisor` cycles.
+
+    `received` cannot be stalled. A byte that has no stop bit is dropped.
+    """
 
     def __init__(self, divisor: int) -> None:
         self._divisor = divisor
@@ -26,11 +29,13 @@ class Uart(wiring.Component):
         return m
 
     def _receiver(self, m: Module) -> None:
+        """Wait for the start bit's falling edge, and then sample the line in the middle of each bit."""
         line = Signal(init=1)
         timer = Signal(range(self._divisor), name="rx_timer")
-        left = Signal(range(11), name="rx_left")
+        left = Signal(range(11), name="rx_left")  # bits to go: 10 in the start bit, 1 in the stop bit, 0 when idle
         m.submodules.synchroniser = cdc.FFSynchronizer(self.rx, line, init=1, reset_less=False)
-        m.d.sync += [self.received.valid.eq(0), timer.eq(timer - 1)]
+        m.d.sync += self.received.valid.eq(0)
+        m.d.sync += timer.eq(timer - 1)
         with m.If(left == 0):
             m.d.sync += timer.eq(self._divisor // 2 - 1)
             with m.If(~line):
@@ -45,6 +50,7 @@ class Uart(wiring.Component):
                 m.d.sync += self.received.payload.eq(Cat(self.received.payload[1:], line))
 
     def _transmitter(self, m: Module) -> None:
+        """Send a start bit as soon as a byte is taken, and then shift out the byte and a stop bit."""
         timer = Signal(range(self._divisor), name="tx_timer")
         waiting = Signal(9)  # the bits still to go, the stop bit last
         m.d.comb += self.to_send.ready.eq((waiting == 0) & (timer == 0))
