@@ -49,6 +49,7 @@ def board() -> None:
 
 
 def _choose(options: dict[str, Any]) -> tuple["Board", "LinearCode"]:
+    """Return the board and the code that the options name."""
     from .. import boards
     from ..golden.reading.names import block_code
 
@@ -65,19 +66,28 @@ def _choose(options: dict[str, Any]) -> tuple["Board", "LinearCode"]:
 
 
 def _test_command(options: dict[str, Any], port: str) -> str:
-    which = [options["name"]] if options["name"] else ["--platform", options["platform"]]
-    code = ["--code", options["code_name"]] if options["code_name"] else []
-    baud = ["--baud", str(options["baud"])] if options.get("baud", _BAUD) != _BAUD else []
-    return shlex.join(["eccforge", "board", "test", *which, *code, *baud, "--port", port])
+    """Return the `board test` command that goes with these options, for the user to run next."""
+    words = ["eccforge", "board", "test"]
+    if options["name"]:
+        words.append(options["name"])
+    else:
+        words += ["--platform", options["platform"]]
+    if options["code_name"]:
+        words += ["--code", options["code_name"]]
+    if options.get("baud", _BAUD) != _BAUD:
+        words += ["--baud", str(options["baud"])]
+    return shlex.join([*words, "--port", port])
 
 
 def _build(chosen: "Board", code: "LinearCode", options: dict[str, Any]) -> dict[str, Any]:
+    """Build and save the bitstream, and return the result for `--json`. Without `--json`, print it too."""
     from ..boards.build import build as make
     from ..toolchain.fpga import Tools
 
     with progress(f"building for {chosen.name}"):
         built: Bitstream = make(chosen, code, Tools(options["tools"], note), baud=options["baud"])
-    save({(path := options["output"] / built.file_name): built.content})
+    path = options["output"] / built.file_name
+    save({path: built.content})
     if not options["as_json"]:
         used = {label: f"{count} of {most}" for label, (count, most) in built.resources.items()}
         timing = f"{built.reached_mhz:.1f} MHz reached, {built.clock_mhz:g} MHz needed"
@@ -122,7 +132,9 @@ def flash(persist: bool, dry_run: bool, **options: Any) -> None:
     load = loading(chosen, options["output"] / bitstream_name(chosen), persist=persist)
     command = [programmer.locate(), *load.arguments]
     result: dict[str, Any] = {"destination": load.destination, "command": command}
-    where = load.destination + ("" if load.can_use_sram else ", as this board cannot be loaded into SRAM")
+    where = load.destination
+    if not load.can_use_sram:
+        where += ", as this board cannot be loaded into SRAM"
     if not dry_run:
         result |= _build(chosen, code, options)
         note(f"Writing the {where}.")

@@ -21,7 +21,8 @@ if TYPE_CHECKING:
 _language_option = click.option("--language", type=choice("verilog", "vhdl"), help="Of our text. Default: verilog.")
 
 
-def _subjects(code_name: str, options: dict[str, Any]) -> tuple[list["Design"], "Rtl | None"]:
+def _designs_and_rtl(code_name: str, options: dict[str, Any]) -> tuple[list["Design"], "Rtl | None"]:
+    """Return the designs that the options describe, and the user's own RTL if they give any."""
     rtl = rtl_from(options)
     designs = designs_from(code_name, options, generated=rtl is None)
     check_one_block(designs, rtl, chosen=bool(options["blocks"]))
@@ -29,13 +30,17 @@ def _subjects(code_name: str, options: dict[str, Any]) -> tuple[list["Design"], 
 
 
 def _channel(design: "Design", options: dict[str, Any]) -> "Channel | None":
+    """Return the noisy channel that the options describe, or None if they give no noise."""
+    from ..golden import LinearCode
     from ..golden.noise.sweep import Noise
 
-    kind, length = options["channel"], options["burst_length"]
+    kind = options["channel"]
+    length = options["burst_length"]
     levels = {axis: options[axis] for axis in ("ebn0", "sigma", "p")}
     if all(value is None for value in (kind, length, *levels.values())):
         return None
-    channels = Noise.parse(kind, levels, length, sweep=False).channels(getattr(design.code, "rate", 1))
+    rate = design.code.rate if isinstance(design.code, LinearCode) else 1
+    channels = Noise.parse(kind, levels, length, sweep=False).channels(rate)
     if len(channels) > 1:
         raise click.UsageError("verify takes one level of noise; ber takes a range.")
     return channels[0]
@@ -78,7 +83,7 @@ def verify(code_name: str, waves: Path | None, as_json: bool, **options: Any) ->
     tools = {key: options.pop(key) for key in ("language", "simulator", "strict", "ignore")}
     settings = {key: options.pop(key) for key in ("seed", "budget", "words", "frame_bytes")}
     noise = {key: options.pop(key) for key in ("channel", "ebn0", "sigma", "p", "burst_length")}
-    designs, rtl = _subjects(code_name, options)
+    designs, rtl = _designs_and_rtl(code_name, options)
     settings["channel"] = _channel(designs[0], noise)
     for design in designs:
         check_options(design, rtl, Settings(**settings))
@@ -117,7 +122,7 @@ def prove(
     from .. import sim
     from ..flow.generated import generate_together
 
-    designs, rtl = _subjects(code_name, options)
+    designs, rtl = _designs_and_rtl(code_name, options)
     if not rtl:
         generate_together(designs, language or "verilog")
     verdicts = (sim.prove(design, rtl=rtl, language=language, strict=strict, ignore=ignore) for design in designs)

@@ -6,13 +6,14 @@ import click
 
 from .crcs import crc_facts
 from .options import code_argument, json_option
-from .output import CheckFailed, print_fields, print_json, print_table
+from .output import CheckFailed, print_fields, print_heading, print_json, print_table
 
 if TYPE_CHECKING:
     from ..golden import Crc, LinearCode
     from ..golden.reading.words import Word
 
-_SHOWN_BITS = 100
+_SHOWN_BITS = 100  # the longest codeword whose matrices `info` prints as text
+_SHOWN_ROWS = 32  # of G
 
 word_argument = click.argument("word", nargs=-1, required=True)
 explain_option = click.option("--explain", is_flag=True, help="Show the working.")
@@ -46,52 +47,90 @@ def list_(as_json: bool) -> None:
         "Boards": [[name] for name in board_names()],
     }
     for index, (title, rows) in enumerate(sections.items()):
-        click.secho("\n" * bool(index) + title, bold=True)
+        print_heading(title, is_first=index == 0)
         print_table(rows, indent="  ")
 
 
-def _block_facts(code: "LinearCode", matrices: bool, lists: dict[str, bool]) -> dict[str, Any]:
+def _block_facts(code: "LinearCode", with_matrices: bool, lists: dict[str, bool]) -> dict[str, Any]:
+    """Return what `info --json` says of a block code. `lists` says which of the optional lists are wanted."""
     from ..golden import gf2, hamming_bound
     from ..golden.blocks.faults import faults
 
-    facts = {
-        key: getattr(code, key)
-        for key in ("name", "n", "k", "rate", "distance", "distance_is_exact", "corrects", "detects")
+    facts: dict[str, Any] = {
+        "name": code.name,
+        "n": code.n,
+        "k": code.k,
+        "rate": code.rate,
+        "distance": code.distance,
+        "distance_is_exact": code.distance_is_exact,
+        "corrects": code.corrects,
+        "detects": code.detects,
+        "hamming_bound": hamming_bound(code.n, code.corrects),
+        "fingerprint": code.fingerprint,
+        "data_positions": list(code.data_positions),
+        "systematic": code.recovery is None,
+        "symbol": code.promise.symbol,
+        "burst": code.promise.burst,
+        "inverted": code.offset.nonzero()[0].tolist(),
     }
-    facts |= {"hamming_bound": hamming_bound(code.n, code.corrects), "fingerprint": code.fingerprint}
-    facts |= {"data_positions": list(code.data_positions), "systematic": code.recovery is None}
-    facts |= {"symbol": code.promise.symbol, "burst": code.promise.burst}
-    facts["inverted"] = code.offset.nonzero()[0].tolist()
-    if matrices:
-        facts |= {"generator": list(map(gf2.to_text, code.G)), "parity_check": list(map(gf2.to_text, code.H))}
+    if with_matrices:
+        facts["generator"] = [gf2.to_text(row) for row in code.G]
+        facts["parity_check"] = [gf2.to_text(row) for row in code.H]
     if lists["weights"]:
         facts["weights"] = {weight: count for weight, count in enumerate(code.weight_distribution()) if count}
     if lists["codewords"]:
-        words = map(gf2.to_text, code.codewords())
-        facts["codewords"] = dict(sorted(zip(map(gf2.to_text, gf2.all_words(code.k)), words, strict=True)))
+        codewords = map(gf2.to_text, code.codewords())
+        data_words = map(gf2.to_text, gf2.all_words(code.k))
+        facts["codewords"] = dict(sorted(zip(data_words, codewords, strict=True)))
     if lists["syndromes"]:
         table = code.syndrome_table()
-        facts["syndromes"] = dict(
-            zip(map(gf2.to_text, gf2.from_ints(table, len(code.H))), map(list, table.values()), strict=True)
-        )
+        syndromes = map(gf2.to_text, gf2.from_ints(table, len(code.H)))
+        facts["syndromes"] = {syndrome: list(flips) for syndrome, flips in zip(syndromes, table.values(), strict=True)}
     if lists["faults"]:
-        facts["faults"] = [fate._asdict() for fate in faults(code)]
+        facts["faults"] = [outcome._asdict() for outcome in faults(code)]
     return facts
 
 
-def _print_faults(fates: list[dict[str, Any]]) -> None:
+def _print_block_facts(code: "LinearCode", facts: dict[str, Any], lists: list[str]) -> None:
+    """Print the facts as text. `lists` names the optional lists that are among them."""
+    from ..golden.blocks.layout import bch_algebra, bit_layout
+
+    fields: dict[str, object] = {
+        "name": code.name,
+        "size": f"({code.n},{code.k}), rate {code.rate:.3f}",
+        "distance": f"{code.distance_text}: {code.promise}",
+        "Hamming bound": f"at most {facts['hamming_bound']} data bits in {code.n}, correcting {code.corrects}",
+        "bits": bit_layout(code),
+    }
+    if algebra := bch_algebra(code):
+        fields["BCH"] = algebra
+    fields["fingerprint"] = code.fingerprint
+    if "generator" in facts:
+        fields["H"] = facts["parity_check"]
+        fields["G"] = facts["generator"] if code.k <= _SHOWN_ROWS else "see --json"
+    else:
+        fields["G and H"] = "see --json"
+    for name in lists:
+        if name != "faults":  # which has a table of its own
+            fields[name] = [f"{key}  {value}" for key, value in facts[name].items()] or "none"
+    print_fields(fields)
+    if "faults" in lists:
+        _print_faults(facts["faults"])
+
+
+def _print_faults(outcomes: list[dict[str, Any]]) -> None:
     from ..golden.blocks.faults import percentage
 
-    rows = [
-        [
-            fate["fault"],
-            *(percentage(fate[key]) for key in ("corrected", "flagged", "silently_wrong")),
-            f"sampled: {fate['tried']:,} of {fate['patterns']:,}" if fate["sampled"] else f"all {fate['patterns']:,}",
-        ]
-        for fate in fates
-    ]
+    rows = [["fault", "corrected", "flagged", "silently wrong", "patterns"]]
+    for outcome in outcomes:
+        shares = [percentage(outcome[key]) for key in ("corrected", "flagged", "silently_wrong")]
+        if outcome["sampled"]:
+            patterns = f"sampled: {outcome['tried']:,} of {outcome['patterns']:,}"
+        else:
+            patterns = f"all {outcome['patterns']:,}"
+        rows.append([outcome["fault"], *shares, patterns])
     click.echo()
-    print_table([["fault", "corrected", "flagged", "silently wrong", "patterns"], *rows])
+    print_table(rows)
 
 
 @click.command()
@@ -109,47 +148,40 @@ def info(code_name: str, as_json: bool, **lists: bool) -> None:
       eccforge info hamming:4 --syndromes
       eccforge info secded:64 --faults
     """
-    from ..golden import Crc, code
-    from ..golden.blocks.layout import bch_algebra, bit_layout
+    from .. import golden
 
-    found, asked = code(code_name), [key for key, wanted in lists.items() if wanted]
-    if isinstance(found, Crc):
-        if asked:
-            raise click.UsageError(f"--{asked[0]} is for block codes, such as cyclic:1011,4.")
-        (print_json if as_json else print_fields)(crc_facts(found))
+    code = golden.code(code_name)
+    wanted = [name for name, is_wanted in lists.items() if is_wanted]
+    if isinstance(code, golden.Crc):
+        if wanted:
+            raise click.UsageError(f"--{wanted[0]} is for block codes, such as cyclic:1011,4.")
+        if as_json:
+            print_json(crc_facts(code))
+        else:
+            print_fields(crc_facts(code))
         return
-    facts = _block_facts(found, as_json or found.n <= _SHOWN_BITS, lists)
+    facts = _block_facts(code, as_json or code.n <= _SHOWN_BITS, lists)
     if as_json:
         print_json(facts)
-        return
-    fields: dict[str, object] = {
-        "name": found.name,
-        "size": f"({found.n},{found.k}), rate {found.rate:.3f}",
-        "distance": f"{found.distance_text}: {found.promise}",
-        "Hamming bound": f"at most {facts['hamming_bound']} data bits in {found.n}, correcting {found.corrects}",
-        "bits": bit_layout(found),
-        **({"BCH": algebra} if (algebra := bch_algebra(found)) else {}),
-        "fingerprint": found.fingerprint,
-    }
-    if "generator" in facts:
-        fields |= {"H": facts["parity_check"], "G": facts["generator"] if found.k <= 32 else "see --json"}
     else:
-        fields["G and H"] = "see --json"
-    for key in (key for key in asked if key != "faults"):
-        fields[key] = [f"{left}  {right}" for left, right in facts[key].items()] or "none"
-    print_fields(fields)
-    if lists["faults"]:
-        _print_faults(facts["faults"])
+        _print_block_facts(code, facts, wanted)
 
 
-def _read(code_name: str, typed: tuple[str, ...], *, is_data: bool) -> tuple["LinearCode | Crc", "Word"]:
-    from ..golden import Crc, code
+def _read(code_name: str, arguments: tuple[str, ...], *, is_data: bool) -> tuple["LinearCode | Crc", "Word"]:
+    """Return the code and the word that the user typed, which is a data word or else a received word."""
+    from .. import golden
     from ..golden.reading.words import parse_crc_word, parse_word
 
-    found, text, what = code(code_name), " ".join(typed), "the data" if is_data else "the word"
-    if isinstance(found, Crc):
-        return found, parse_crc_word(text, found, what)
-    return found, parse_word(text, found.k if is_data else found.n, what)
+    code = golden.code(code_name)
+    text = " ".join(arguments)
+    what = "the data" if is_data else "the word"
+    if isinstance(code, golden.Crc):
+        return code, parse_crc_word(text, code, what)
+    return code, parse_word(text, code.k if is_data else code.n, what)
+
+
+def _print_explained_json(result: dict[str, Any], working: list[str], explain: bool) -> None:
+    print_json({**result, "explanation": working} if explain else result)
 
 
 @click.command()
@@ -166,10 +198,11 @@ def encode(code_name: str, word: tuple[str, ...], explain: bool, as_json: bool) 
     """
     from ..golden.textbook.explain import explain_encoding
 
-    found, data = _read(code_name, word, is_data=True)
-    codeword, working = data.format(found.encode(data.bits)), explain_encoding(found, data.bits) if explain else []
+    code, data = _read(code_name, word, is_data=True)
+    codeword = data.format(code.encode(data.bits))
+    working = explain_encoding(code, data.bits) if explain else []
     if as_json:
-        print_json({"codeword": codeword} | ({"explanation": working} if explain else {}))
+        _print_explained_json({"codeword": codeword}, working, explain)
     else:
         click.echo("\n".join([*working, codeword]))
 
@@ -189,18 +222,20 @@ def decode(code_name: str, word: tuple[str, ...], explain: bool, as_json: bool) 
     from ..golden import Crc, Status
     from ..golden.textbook.explain import explain_decoding
 
-    found, received = _read(code_name, word, is_data=False)
-    result, working = found.decode(received.bits), explain_decoding(found, received.bits) if explain else []
-    flipped = [] if isinstance(found, Crc) else found.flipped(result.syndrome)
+    code, received = _read(code_name, word, is_data=False)
+    result = code.decode(received.bits)
+    working = explain_decoding(code, received.bits) if explain else []
+    flipped = [] if isinstance(code, Crc) else code.flipped(result.syndrome)
     fields = {
         "data": received.format(result.data),
         "status": str(result.status),
         "syndrome": received.format(result.syndrome),
     }
     if as_json:
-        print_json({**fields, "flipped": flipped} | ({"explanation": working} if explain else {}))
+        _print_explained_json({**fields, "flipped": flipped}, working, explain)
     else:
-        click.echo("".join(f"{line}\n" for line in working), nl=explain)
+        if explain:
+            click.echo("\n".join([*working, ""]))
         print_fields({**fields, "flipped": ", ".join(map(str, flipped)) or "none"})
     if result.status == Status.UNCORRECTABLE:
         raise CheckFailed

@@ -13,19 +13,29 @@ from .values import NUMBER
 if TYPE_CHECKING:
     from ..golden import Crc
 
-_CHUNK = 1 << 23
+_CHUNK = 1 << 23  # bytes of a file that are read at a time
 
 
 def _hex(crc: "Crc", value: int) -> str:
-    return f"{value:0{-(-crc.width // 4)}X}"
+    """Return a value in hexadecimal, with as many digits as the CRC's width needs."""
+    digits = (crc.width + 3) // 4
+    return f"{value:0{digits}X}"
 
 
 def crc_facts(crc: "Crc") -> dict[str, Any]:
+    """Return what `info` says of a CRC."""
     from ..golden import polynomial
 
-    numbers = {key: f"0x{_hex(crc, getattr(crc, key))}" for key in ("poly", "init", "xorout", "check", "residue")}
-    start = {"name": crc.name, "width": crc.width, "polynomial": polynomial.to_text(crc.generator)}
-    return {**start, "refin": crc.refin, "refout": crc.refout, **numbers, "detects": crc.guarantees()}
+    numbers = {"poly": crc.poly, "init": crc.init, "xorout": crc.xorout, "check": crc.check, "residue": crc.residue}
+    return {
+        "name": crc.name,
+        "width": crc.width,
+        "polynomial": polynomial.to_text(crc.generator),
+        "refin": crc.refin,
+        "refout": crc.refout,
+        **{name: f"0x{_hex(crc, value)}" for name, value in numbers.items()},
+        "detects": crc.guarantees(),
+    }
 
 
 @click.command()
@@ -52,16 +62,21 @@ def crc(
 
     if sum(source is not None for source in (file, text, digits)) > 1:
         raise click.UsageError("Give only one of FILE, --text and --hex.")
-    found = crc_code(code_name)
-    if text is not None or digits is not None:
-        pieces = iter([parse_bytes(digits or "", word_bits) if text is None else os.fsencode(text)])
+    code = crc_code(code_name)
+    if text is not None:
+        pieces = iter([os.fsencode(text)])
+    elif digits is not None:
+        pieces = iter([parse_bytes(digits, word_bits)])
     else:
-        pieces = iter(partial((file or click.open_file("-", "rb")).read, _CHUNK), b"")
-    checksum = _hex(found, found.checksum(pieces, word_bits=word_bits))
+        stream = file or click.open_file("-", "rb")
+        pieces = iter(partial(stream.read, _CHUNK), b"")
+    checksum = _hex(code, code.checksum(pieces, word_bits=word_bits))
     if as_json:
-        print_json({"code": found.name, "crc": checksum})
+        print_json({"code": code.name, "crc": checksum})
+    elif file and file.name != "<stdin>":
+        click.echo(f"{checksum}  {click.format_filename(file.name)}")
     else:
-        click.echo(checksum + (f"  {click.format_filename(file.name)}" if file and file.name != "<stdin>" else ""))
+        click.echo(checksum)
 
 
 COMMANDS = (crc,)

@@ -24,6 +24,8 @@ class _PipeClosed(Exception):
 
 
 class _Commands(Group):
+    """The top-level group, which lets a closed pipe reach `run`."""
+
     def make_context(self, *arguments: Any, **options: Any) -> click.Context:
         try:
             return super().make_context(*arguments, **options)  # which prints --help and --version
@@ -54,7 +56,8 @@ for _module in (codes, crcs, hardware, checks, identify, rates, files, boards):
         eccforge.add_command(_command)
 
 
-def _complain(message: str) -> None:
+def _print_error(message: str) -> None:
+    """Print an error, with very long words cut short and with no control characters."""
     message = re.sub(r"(\S{220})\S{20,}", r"\1...", message)  # a long polynomial makes a long name
     lines = ("".join(c if c.isprintable() else " " for c in line).strip() for line in message.splitlines())
     print("error: " + "\n".join(lines), file=sys.stderr)
@@ -80,6 +83,7 @@ def _flush(stream: TextIO | None) -> None:
 
 
 def _run_and_report(arguments: Sequence[str] | None) -> int:
+    """Run one command. If it raises an error that a user can cause, print that and return its exit code."""
     try:
         try:
             with printing_notes():
@@ -94,7 +98,7 @@ def _run_and_report(arguments: Sequence[str] | None) -> int:
         return 0
     except click.UsageError as error:
         hint = f"\nSee `{error.ctx.command_path} --help`." if error.ctx else ""
-        _complain(" ".join(error.format_message().split())[:600] + hint)
+        _print_error(" ".join(error.format_message().split())[:600] + hint)
         return BAD_INPUT
     except (click.Abort, KeyboardInterrupt):
         print("interrupted", file=sys.stderr)
@@ -102,20 +106,23 @@ def _run_and_report(arguments: Sequence[str] | None) -> int:
     except BrokenPipeError:
         raise
     except (ToolMissing, ToolFailed, ChildProcessError) as error:
-        _complain(str(error))
+        _print_error(str(error))
         return MISSING if isinstance(error, ToolMissing) else FAILED
     except OSError as error:
-        _complain(f"{error.strerror or error}{f': {str(error.filename)!r}' if error.filename else ''}")
+        message = str(error.strerror or error)
+        if error.filename:
+            message += f": {str(error.filename)!r}"
+        _print_error(message)
         return BAD_INPUT
     except MemoryError:
-        _complain("out of memory; try a smaller code or fewer words")
+        _print_error("out of memory; try a smaller code or fewer words")
         return BAD_INPUT
     except ValueError as error:
         from ..golden import InputError
 
         if not isinstance(error, InputError):
             raise
-        _complain(str(error))
+        _print_error(str(error))
         return BAD_INPUT
 
 
@@ -125,6 +132,7 @@ def _stop(number: int, frame: object) -> NoReturn:
 
 
 def main() -> NoReturn:
+    """Set up the process, run the command on its command line, and exit."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads are never used, and take address space
     warnings.filterwarnings("ignore", ".*created but never used")  # components that an error left unbuilt
     for number in system.stop_signals():

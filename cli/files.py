@@ -1,7 +1,7 @@
 """Commands that write files for people and for other tools: draw and export."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
@@ -12,8 +12,12 @@ from .output import write
 from .saving import refuse_inputs
 from .values import FILE, NUMBER, choice
 
+if TYPE_CHECKING:
+    from ..golden import LinearCode
+
 _IMAGE_ONLY = ("source", "input_format", "base", "pad")
-_LAYOUT = ("byte_order", "depth", "fold_address", "size", "data_width")
+_LAYOUT = ("byte_order", "depth", "fold_address", "size", "data_width")  # the hardware options that shape an image
+# The options that each format takes. FuseSoC is not here, because it takes all but those for an image.
 _TAKES = {"c": ("name",), "gnuradio": ("name",), "memory": ("name", *_IMAGE_ONLY, *_LAYOUT)}
 
 
@@ -34,17 +38,18 @@ def draw(code_name: str, output: Path | None, view: str, as_json: bool) -> None:
     Example:
       eccforge draw hamming:4 -o hamming.svg
     """
+    from .. import golden
     from ..export import pictures
     from ..export.pictures.canvas import format_of
-    from ..golden import code
     from ..hdl.design import checked_name
 
-    found = code(code_name)
-    path = output or Path(f"{checked_name(found, None)}_{view}.svg")
-    write({path: pictures.draw(found, view, format_of(path))}, as_json)
+    code = golden.code(code_name)
+    path = output or Path(f"{checked_name(code, None)}_{view}.svg")
+    write({path: pictures.draw(code, view, format_of(path))}, as_json)
 
 
 def _check_options(kind: str, options: dict[str, Any]) -> None:
+    """Refuse any option that does not apply to this format."""
     flags = {param.name: param.opts[0] for param in export.params}
     for key, value in options.items():
         applies = key in _TAKES[kind] if kind in _TAKES else key not in _IMAGE_ONLY
@@ -57,7 +62,29 @@ def _check_options(kind: str, options: dict[str, Any]) -> None:
 
 
 def _one_file(output: Path, name: str) -> Path:
+    """Return `output` if it names a file, or else the file `name` in that folder."""
     return output if output.suffix and not output.is_dir() else output / name
+
+
+def _memory_file(code: "LinearCode", output: Path, given: dict[str, Any]) -> dict[Path, str | bytes]:
+    """Return a memory image by its path. It is `$readmemh` text, or raw bytes for a bridge's `.bin` file."""
+    from ..export.memory_image import bridge_memory, memory_image
+    from ..golden.reading.text import read_stream
+    from ..hdl.design import checked_name
+
+    path = _one_file(output, f"{checked_name(code, given.get('name'))}.hex")
+    refuse_inputs([path])
+    layout = {key: given[key] for key in (*_IMAGE_ONLY, *_LAYOUT) if key in given}
+    source = layout.pop("source")
+    is_raw = path.suffix.lower() == ".bin" and "size" in layout
+    if not is_raw:
+        return {path: memory_image(code, read_stream(source), **layout)}
+
+    if layout.keys() & {"byte_order", "depth", "fold_address"}:
+        raise click.UsageError("--byte-order, --depth and --fold-address do not apply to a bridge's memory.")
+    layout.pop("data_width", None)  # which only says where lines end
+    raw, _ = bridge_memory(code, read_stream(source), **layout)
+    return {path: raw}
 
 
 @click.command(cls=BlockCommand)
@@ -92,10 +119,8 @@ def export(code_name: str, kind: str, output: Path, language: str, as_json: bool
       eccforge export secded:32 --format memory --input firmware.elf -o firmware.hex
     """
     from .. import export as formats
-    from ..export.memory_image import bridge_memory
-    from ..golden import code
+    from .. import golden
     from ..golden.reading.names import block_code
-    from ..golden.reading.text import read_stream
     from ..hdl.design import checked_name
 
     _check_options(kind, options)
@@ -105,24 +130,14 @@ def export(code_name: str, kind: str, output: Path, language: str, as_json: bool
         files = formats.fusesoc_files(designs_from(code_name, given), language)
         contents = {output / file: text for file, text in files.items()}
     elif kind == "memory":
-        block, source = block_code(code_name), given.pop("source")
-        path = _one_file(output, f"{checked_name(block, given.pop('name', None))}.hex")
-        refuse_inputs([path])
-        layout = {key: given[key] for key in _TAKES[kind] if key in given}
-        if path.suffix.lower() == ".bin" and "size" in layout:
-            if layout.keys() & {"byte_order", "depth", "fold_address"}:
-                raise click.UsageError("--byte-order, --depth and --fold-address do not apply to a bridge's memory.")
-            layout.pop("data_width", None)  # which only says where lines end
-            contents = {path: bridge_memory(block, read_stream(source), **layout)[0]}
-        else:
-            contents = {path: formats.memory_image(block, read_stream(source), **layout)}
+        contents = _memory_file(block_code(code_name), output, given)
     else:
-        found = code(code_name)
-        name = checked_name(found, options["name"])
+        code = golden.code(code_name)
+        name = checked_name(code, options["name"])
         if kind == "c":
-            contents = {_one_file(output, f"{name}.h"): formats.c_header(found, name)}
+            contents = {_one_file(output, f"{name}.h"): formats.c_header(code, name)}
         else:
-            contents = {output / file: text for file, text in formats.gnuradio_blocks(found, name).items()}
+            contents = {output / file: text for file, text in formats.gnuradio_blocks(code, name).items()}
     write(contents, as_json)
 
 

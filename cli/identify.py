@@ -1,7 +1,7 @@
 """The command that says what code an encoder is for, or what CRC some frames end in."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -10,6 +10,33 @@ from .output import CheckFailed, print_fields, print_json
 from .outside import Sectioned, rtl_from, rtl_options
 from .saving import refuse_inputs, save
 from .values import FILE, NUMBER
+
+if TYPE_CHECKING:
+    from ..sim import Rtl
+
+
+def _identify_encoder(rtl: "Rtl", output: Path | None, as_json: bool) -> None:
+    """Print which code an encoder implements, and write its generator matrix to `output`."""
+    from ..sim import identification
+    from ..toolchain.files import same_file
+
+    refuse_inputs([output])
+    identity = identification.identify(rtl)
+    # Included files and those in a file list are known only now.
+    if output and output.is_file() and any(same_file(output, file) for file in identity.read):
+        raise click.UsageError(f"That would overwrite its input {str(output)!r}; write to another file.")
+    written = {output: identity.matrix_text(identity.code)} if output and identity.code else {}
+    save(written)
+    if as_json:
+        print_json({**identity.facts(output), "files": [str(path) for path in written]})
+    else:
+        print_fields(identity.summary(output))
+        for line in identity.notes:
+            click.echo(line)
+        for path in written:
+            click.echo(f"wrote {path}")
+    if not identity.code:
+        raise CheckFailed
 
 
 @click.command(cls=Sectioned)
@@ -36,23 +63,7 @@ def identify(samples: Path | None, width: int | None, output: Path | None, as_js
 
         identify_samples(samples, as_json, width)
     elif rtl:
-        from ..sim import identification
-        from ..toolchain.files import same_file
-
-        refuse_inputs([output])
-        found = identification.identify(rtl)
-        if output and output.is_file() and any(same_file(output, file) for file in found.read):
-            raise click.UsageError(f"That would overwrite its input {str(output)!r}; write to another file.")
-        written = {output: found.matrix_text(found.code)} if output and found.code else {}
-        save(written)
-        if as_json:
-            print_json({**found.facts(output), "files": [str(path) for path in written]})
-        else:
-            print_fields(found.summary(output))
-            for line in [*found.notes, *(f"wrote {path}" for path in written)]:
-                click.echo(line)
-        if not found.code:
-            raise CheckFailed
+        _identify_encoder(rtl, output, as_json)
 
 
 COMMANDS = (identify,)

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class CheckFailed(Exception):
-    """The result has been printed, and is a failure."""
+    """Raised after a command has printed a result that is a failure, to set the exit code."""
 
 
 def print_json(value: object) -> None:
@@ -27,47 +27,60 @@ def print_json(value: object) -> None:
 
 
 def note(message: str) -> None:
+    """Print a line on standard error."""
     click.echo(message, err=True)
 
 
 @contextlib.contextmanager
 def printing_notes() -> Iterator[None]:
     """Print each of the library's notes once, and leave other warnings as they are."""
-    said: set[str] = set()
+    printed: set[str] = set()
 
     def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
         from ..golden.errors import InputNote
 
         if not issubclass(category, InputNote | OnceNote):
-            usual(message, category, *where, **more)
-        elif str(message) not in said:
-            said.add(str(message))
+            show_as_usual(message, category, *where, **more)
+        elif str(message) not in printed:
+            printed.add(str(message))
             note(f"note: {message}")
 
     with warnings.catch_warnings():
         warnings.filterwarnings("always", category=UserWarning, module="eccforge")
-        usual, warnings.showwarning = warnings.showwarning, show
+        show_as_usual = warnings.showwarning
+        warnings.showwarning = show
         yield
 
 
+def print_heading(title: str, *, is_first: bool) -> None:
+    """Print a title in bold, after a blank line unless it is the first."""
+    click.secho(title if is_first else f"\n{title}", bold=True)
+
+
 def print_fields(fields: Mapping[str, object], indent: str = "") -> None:
-    """A list takes a line for each item."""
+    """Print names and values in two columns. A value that is a list takes a line for each item."""
     width = max(map(len, fields), default=0) + 2
     for name, value in fields.items():
-        for index, line in enumerate(value if isinstance(value, list) else [value]):
-            click.echo(f"{indent}{'' if index else name:<{width}}{line}")
+        lines = value if isinstance(value, list) else [value]
+        for index, line in enumerate(lines):
+            label = name if index == 0 else ""
+            click.echo(f"{indent}{label:<{width}}{line}")
 
 
 def print_table(rows: Iterable[Sequence[object]], heading: Sequence[str] = (), indent: str = "") -> None:
-    cells = [[str(cell) for cell in row] for row in ([heading, *rows] if heading else rows)]
+    """Print rows in aligned columns, under a bold heading if there is one."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    if heading:
+        cells.insert(0, list(heading))
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     for index, row in enumerate(cells):
         line = "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip()
-        click.secho(indent + line, bold=(bool(heading) and not index) or None)
+        is_heading = bool(heading) and index == 0
+        click.secho(indent + line, bold=True if is_heading else None)
 
 
 def write(contents: Mapping[Path, str | bytes], as_json: bool, **more: Any) -> None:
-    """Write the files, and say so."""
+    """Save the files and print their names. `more` is added to the JSON."""
     save(contents)
     if as_json:
         print_json({"files": [str(path) for path in contents], **more})
@@ -78,7 +91,7 @@ def write(contents: Mapping[Path, str | bytes], as_json: bool, **more: Any) -> N
 
 @contextlib.contextmanager
 def progress(title: str) -> Iterator[Callable[[float], None]]:
-    """A bar on a terminal, moved by calling it with a share from 0 to 1."""
+    """Show a progress bar if there is a terminal. Yield a function that moves it to a share from 0 to 1."""
     if not sys.stderr.isatty():
         yield lambda share: None
         return
@@ -92,7 +105,13 @@ def progress(title: str) -> Iterator[Callable[[float], None]]:
 
 
 def print_verdict(verdict: "Verdict") -> None:
-    colour = "yellow" if verdict.bounded or (verdict and verdict.partial) else "green" if verdict else "red"
+    """Print a verdict's report, with its outcome in colour."""
+    if verdict.bounded or (verdict.passed and verdict.partial):
+        colour = "yellow"
+    elif verdict.passed:
+        colour = "green"
+    else:
+        colour = "red"
     outcome, gap, rest = str(verdict).partition("  ")
     click.echo(click.style(outcome, fg=colour) + gap + rest)
 

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ..hdl import Design
     from ..sim import Rtl
 
-_TYPED = "eccforge.typed"
+_TYPED = "eccforge.typed"  # the key under which click's context keeps the arguments as they were typed
 
 
 def _several(*names: str, **settings: Any) -> shared.Decorator:
@@ -41,11 +41,16 @@ verdict_options = shared.together(
 
 
 def _names(decorator: shared.Decorator) -> list[str]:
-    return [str(each.name) for each in click.command(cls=BlockCommand)(decorator(lambda: None)).params]
+    """Return the names of the parameters that a decorator adds to a command."""
+    command = click.command(cls=BlockCommand)(decorator(lambda: None))
+    return [str(parameter.name) for parameter in command.params]
 
 
 class Sectioned(Spreading):
-    """Lists its options under headings, and remembers what was typed, for hints that can be pasted."""
+    """A command that lists its options under headings.
+
+    It also remembers what was typed, so that an error can suggest a command that is ready to paste.
+    """
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         ctx.meta[_TYPED] = list(args)
@@ -54,10 +59,12 @@ class Sectioned(Spreading):
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         groups = {"Your own RTL": rtl_options, "Noise": shared.noise_options, "Hardware": hardware_options}
         headings = {name: heading for heading, options in groups.items() for name in _names(options)}
-        headings |= {"blocks": "Options"} | dict.fromkeys(_names(verdict_options), "Your own RTL")
+        headings["blocks"] = "Options"
+        headings |= dict.fromkeys(_names(verdict_options), "Your own RTL")
         sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Options", *groups)}
         for parameter in self.get_params(ctx):
-            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+            record = parameter.get_help_record(ctx) if isinstance(parameter, click.Option) else None
+            if record:
                 sections[headings.get(str(parameter.name), "Options")].append(record)
         for heading, records in sections.items():
             if records:
@@ -66,13 +73,13 @@ class Sectioned(Spreading):
 
 
 def typed_with(*more: str) -> str:
-    """The running command, with some more arguments."""
+    """Return the running command as it was typed, with some more arguments."""
     context = click.get_current_context()
     return f"{context.command_path} {shlex.join([*context.meta[_TYPED], *more])}"
 
 
 def rtl_from(options: dict[str, Any]) -> "Rtl | None":
-    """Takes the options for somebody's RTL out of `options`."""
+    """Remove the options for the user's own RTL from `options`, and return the `Rtl` that they describe, if any."""
     given = {name: options.pop(name) for name in _names(rtl_options)}
     if not given["files"] and not given["file_lists"]:
         if any(value not in (None, ()) for value in given.values()):
@@ -83,15 +90,15 @@ def rtl_from(options: dict[str, Any]) -> "Rtl | None":
     from ..sim import Rtl
 
     defines = (text if "=" in text else f"{text}=1" for text in given["defines"])
-    given |= {"defines": shared.pairs("-D", defines), "ties": shared.ties(given["ties"])}
-    given |= {
-        "ports": shared.pairs("--port", given["ports"]),
-        "parameters": shared.pairs("--param", given["parameters"]),
-    }
+    given["defines"] = shared.pairs("-D", defines)
+    given["ties"] = shared.ties(given["ties"])
+    given["ports"] = shared.pairs("--port", given["ports"])
+    given["parameters"] = shared.pairs("--param", given["parameters"])
     return Rtl(**given)
 
 
 def check_one_block(designs: list["Design"], rtl: "Rtl | None", *, chosen: bool) -> None:
+    """Refuse to check one module as several blocks. If the user has `chosen` none, suggest the likeliest."""
     from ..golden import InputError
 
     if rtl and len(designs) > 1:

@@ -6,38 +6,44 @@ from typing import Any
 import click
 
 from .options import json_option, noise_options, seed_option
-from .output import note, print_json, print_table, progress
+from .output import note, print_heading, print_json, print_table, progress
 from .saving import refuse_inputs, save
 from .values import FILE, NUMBER
 
 
 def _rate(point: dict[str, Any], key: str) -> str:
+    """Return an error rate with its confidence interval, or only an upper bound if no error was seen."""
     low, high = point[f"{key}_interval"]
     return f"{point[key]:.2e} ({low:.1e} to {high:.1e})" if point[key] else f"< {high:.1e}"
 
 
+def _print_one_code(points: list[dict[str, Any]], axis: str) -> None:
+    """Print one code's table, with a row for each level of noise."""
+    if "caught" in points[0]:  # a CRC
+        unit = "frame"
+        counts = ["caught", "missed"]
+    else:
+        unit = "word"
+        counts = [] if points[0]["code"] == "uncoded" else ["corrected", "flagged", "silently_wrong"]
+
+    heading = ["Eb/N0" if axis == "ebn0" else axis, f"{unit}s", "bit error rate", f"{unit} error rate"]
+    heading += [key.replace("_", " ") for key in counts]
+    heading.append("goodput")
+    rows = []
+    for point in points:
+        row = [f"{point[axis]:g}", point["words"], _rate(point, "ber"), _rate(point, "wer")]
+        row += [point[key] for key in counts]
+        row.append(f"{point['goodput']:.3f}")
+        rows.append(row)
+    print_table(rows, heading, "  ")
+
+
 def _print(points: list[dict[str, Any]], axis: str) -> None:
-    for index, name in enumerate(dict.fromkeys(point["code"] for point in points)):
+    names = dict.fromkeys(point["code"] for point in points)
+    for index, name in enumerate(names):
         own = [point for point in points if point["code"] == name]
-        is_crc = "caught" in own[0]
-        counts = (
-            ("caught", "missed") if is_crc else () if name == "uncoded" else ("corrected", "flagged", "silently_wrong")
-        )
-        click.secho("\n" * bool(index) + f"{name} ({own[0]['n']},{own[0]['k']})", bold=True)
-        unit = "frame" if is_crc else "word"
-        heading = ["Eb/N0" if axis == "ebn0" else axis, f"{unit}s", "bit error rate", f"{unit} error rate"]
-        rows = [
-            [
-                f"{point[axis]:g}",
-                point["words"],
-                _rate(point, "ber"),
-                _rate(point, "wer"),
-                *(point[key] for key in counts),
-                f"{point['goodput']:.3f}",
-            ]
-            for point in own
-        ]
-        print_table(rows, [*heading, *(key.replace("_", " ") for key in counts), "goodput"], "  ")
+        print_heading(f"{name} ({own[0]['n']},{own[0]['k']})", is_first=index == 0)
+        _print_one_code(own, axis)
     click.echo("\nRanges are 95% confidence intervals; < is the upper bound where no error was seen.")
 
 
@@ -67,14 +73,13 @@ def ber(
 
     refuse_inputs([plot, table])
     codes = [code(name) for name in dict.fromkeys(code_names)]
-    noise = Noise.parse(
-        options["channel"], {axis: options[axis] for axis in ("ebn0", "sigma", "p")}, options["burst_length"]
-    )
+    levels = {axis: options[axis] for axis in ("ebn0", "sigma", "p")}
+    noise = Noise.parse(options["channel"], levels, options["burst_length"])
     if plot:
         from ..export.pictures.canvas import format_of
         from ..export.pictures.curves import plot_points
 
-        file_format = format_of(plot)
+        file_format = format_of(plot)  # a wrong suffix is refused before the long run
     with progress("error rates") as bar:
         sizes = {"words": options["words"], "depth": options["interleave"], "frame_bits": options["frame_bits"]}
         points = sweep(codes, noise, **sizes, seed=seed, progress=bar)
@@ -82,8 +87,12 @@ def ber(
         print_json({"channel": noise.kind, "seed": seed, "interleave": options["interleave"], "points": points})
     else:
         _print(points, noise.axis)
-    contents: dict[Path, str | bytes] = {table: points_csv(points)} if table else {}
-    save(contents := contents | ({plot: plot_points(points, noise.axis, file_format)} if plot else {}))
+    contents: dict[Path, str | bytes] = {}
+    if table:
+        contents[table] = points_csv(points)
+    if plot:
+        contents[plot] = plot_points(points, noise.axis, file_format)
+    save(contents)
     for path in contents:
         note(f"wrote {path}")
 

@@ -11,20 +11,23 @@ from ..toolchain.files import same_file, write_files
 
 _OUTPUTS = ("output", "plot", "table", "waves")  # the parameters that name where results go
 _CODES = ("code_name", "code_names")
-_SIGNATURE, _SEARCHED = "eccforge", 1 << 16
+_SIGNATURE = "eccforge"  # the word that marks a text file as ours
+_SEARCHED = 1 << 16  # bytes at the start of a file, in which that word is looked for
 
 
 def _files_in(code_name: str) -> Iterator[Path]:
-    """What a name such as `matrix:G.csv,odd` may read. A file's own name may have commas."""
+    """Yield each file that a name such as `matrix:G.csv,odd` may read. A file's own name may have commas."""
     fields = code_name.partition(":")[2].split(",")
     for count in range(1, min(len(fields), 20) + 1):
-        yield Path(os.path.expanduser(",".join(fields[:count]).strip().strip("\"'")))
+        file_name = ",".join(fields[:count]).strip().strip("\"'")
+        yield Path(os.path.expanduser(file_name))
 
 
 def _inputs() -> Iterator[Path]:
-    """The files that the running command's arguments name."""
+    """Yield the input files that the running command's arguments name."""
     for parameter, given in click.get_current_context().params.items():
-        for value in given if isinstance(given, tuple) else [given]:
+        values = given if isinstance(given, tuple) else [given]
+        for value in values:
             if parameter in _CODES:
                 yield from _files_in(value or "")
             elif isinstance(value, Path) and parameter not in _OUTPUTS:
@@ -34,7 +37,10 @@ def _inputs() -> Iterator[Path]:
 
 
 def refuse_inputs(outputs: Iterable[Path | None]) -> None:
-    """`save` does this too; a command that takes long calls it before its work."""
+    """Refuse an output that is one of the command's inputs, or that is named twice.
+
+    `save` does this too. A command that takes long also calls it before its work.
+    """
     paths = [path for path in outputs if path]
     for source in _inputs():
         for path in paths:
@@ -46,7 +52,7 @@ def refuse_inputs(outputs: Iterable[Path | None]) -> None:
 
 
 def _is_foreign(path: Path, content: str | bytes) -> bool:
-    """Whether a file lacks the mark that our own text for it has."""
+    """Return whether a file exists that eccforge did not write: the new content has our signature, and it does not."""
     if not isinstance(content, str) or _SIGNATURE not in content[:_SEARCHED] or not path.is_file():
         return False
     with path.open("rb") as old:
@@ -55,6 +61,7 @@ def _is_foreign(path: Path, content: str | bytes) -> bool:
 
 
 def save(contents: Mapping[Path, str | bytes]) -> None:
+    """Write the files, with a note for each one that replaces a file that eccforge did not write."""
     from ..golden.errors import note
 
     refuse_inputs(contents)
