@@ -18,7 +18,10 @@ _CONSTRAINT_TYPES = {".xdc": "xdc", ".tcl": "tclSource", ".sdc": "SDC"}
 
 
 def _constraints(designs: Sequence[Design]) -> dict[str, dict[str, str]]:
-    """For each tool that needs any, its files by name. FuseSoC cannot scope an XDC file, so a script does."""
+    """Return the constraint files of each tool that needs any, by name.
+
+    FuseSoC cannot scope an XDC file to a module, so a Tcl script does that.
+    """
     vivado, quartus = {}, {}
     for design in designs:
         if files := design.constraints:
@@ -29,9 +32,13 @@ def _constraints(designs: Sequence[Design]) -> dict[str, dict[str, str]]:
 
 
 def fusesoc_files(designs: Sequence[Design], language: str = "verilog") -> dict[str, str]:
-    """The files by name. The core is `eccforge:ecc:<name>`, with a lint target for each block."""
+    """Return the sources and their core file, by file name.
+
+    The core is `eccforge:ecc:<name>`, and has a lint target for each block.
+    """
     sources = {design.file_name(language): design.text(language) for design in designs}
-    (file_type, flow, tool), first = _LANGUAGES[language], designs[0]
+    file_type, flow, tool = _LANGUAGES[language]
+    first = designs[0]
     name = checked_name(first.code, first.name)
     blocks = ", ".join(design.block for design in designs)
     constraints = _constraints(designs)

@@ -61,13 +61,17 @@ _DECODE = """\
 
 
 def _matrix(bits: Bits) -> str:
-    text = gf2.pack(bits).tobytes().hex()
-    pieces = "".join(f'    "{text[at : at + 100]}"\n' for at in range(0, len(text), 100))
-    return f'matrix("{text}", {bits.shape[1]})' if len(text) < 60 else f"matrix(\n{pieces}    , {bits.shape[1]}\n)"
+    """Return the Python expression that rebuilds this matrix in the exported block."""
+    digits = gf2.pack(bits).tobytes().hex()
+    columns = bits.shape[1]
+    if len(digits) < 60:
+        return f'matrix("{digits}", {columns})'
+    lines = "".join(f'    "{digits[at : at + 100]}"\n' for at in range(0, len(digits), 100))
+    return f"matrix(\n{lines}    , {columns}\n)"
 
 
 def gnuradio_blocks(code: LinearCode | Crc, name: str | None = None) -> dict[str, str]:
-    """The files `<name>_encoder.py` and `<name>_decoder.py`, by name."""
+    """Return the text of `<name>_encoder.py` and `<name>_decoder.py`, by file name."""
     if isinstance(code, Crc):
         raise InputError(f"{code.name} is a CRC; GNU Radio blocks are made for block codes such as hamming:4")
     check_block_code(code, "gnuradio_blocks")

@@ -1,4 +1,4 @@
-"""Put a bridge between a LiteX SoC and its DRAM. LiteX is imported only by the call."""
+"""Put a bridge between a LiteX SoC and its DRAM. LiteX is not imported until `add_ecc_sdram` is called."""
 
 import importlib.util
 from collections.abc import Iterator, Mapping
@@ -32,13 +32,16 @@ def add_ecc_sdram(
     options: Mapping[str, Any] | None = None,
     **sdram: Any,
 ) -> Design:
-    """In place of `soc.add_sdram`: LiteDRAM as `sdram`, and a bridge whose usable bytes are `main_ram`.
+    """Add DRAM with ECC to a LiteX SoC, in place of `soc.add_sdram`, and return the bridge's design.
 
-    The bridge's registers are the region `ecc`, and its interrupt is `ecc`. The build gets `ecc_bridge.v` and
-    `generated/ecc_bridge_registers.h`. `size` limits the raw bytes, checks included. `options` are the bridge's, and
-    the other keywords are `add_sdram`'s.
+    This adds LiteDRAM as `sdram`, and a bridge whose usable bytes are `main_ram`. The bridge's registers are the region
+    `ecc`, and its interrupt is `ecc`. The build gets `ecc_bridge.v` and `generated/ecc_bridge_registers.h`.
+
+    `size` limits the raw bytes that are used, check bits included. `options` are the bridge's options. Any other
+    keyword is passed to `add_sdram`.
     """
-    if missing := [package for package in ("migen", "litex", "litedram") if not importlib.util.find_spec(package)]:
+    missing = [package for package in ("migen", "litex", "litedram") if not importlib.util.find_spec(package)]
+    if missing:
         raise InputError(f"add_ecc_sdram needs LiteX and LiteDRAM: pip install {' '.join(missing)}")
     from .litex_gateware import DRAIN_CYCLES, BridgedDram
 
@@ -63,11 +66,14 @@ def add_ecc_sdram(
         note("the SoC has no interrupts, so software must read IRQ_PENDING to learn of an uncorrectable word")
     if soc.bus.timeout is not None:
         # An access waits for the fill. If it timed out, LiteX would drop a write and make up a read's data.
-        soc.bus.timeout += DRAIN_CYCLES + (_longest_fill(design, phy, module) if design.settings["fill"] else 0)
+        soc.bus.timeout += DRAIN_CYCLES
+        if design.settings["fill"]:
+            soc.bus.timeout += _longest_fill(design, phy, module)
     return design
 
 
 def _check_soc(soc: Any, sdram: Mapping[str, Any]) -> None:
+    """Refuse a SoC, or an argument for `add_sdram`, that the bridge cannot work with."""
     if not all(hasattr(soc, part) for part in ("add_sdram", "bus", "cpu")):
         raise InputError(f"the first argument is a LiteX SoC after SoCCore.__init__, not {quoted(soc)}")
     if soc.finalized:
@@ -83,59 +89,75 @@ def _check_soc(soc: Any, sdram: Mapping[str, Any]) -> None:
     for keyword, reason in _BYPASSES.items():
         if sdram.get(keyword):
             raise InputError(f"leave out {keyword}: {reason}")
-    for keyword in sorted({"name", "with_soc_interconnect"} & set(sdram)):
-        raise InputError(f"leave out {keyword}: add_ecc_sdram sets it")
+    for keyword in ("name", "with_soc_interconnect"):
+        if keyword in sdram:
+            raise InputError(f"leave out {keyword}: add_ecc_sdram sets it")
 
 
 def _port_width(phy: Any) -> int:
+    """Return the width in bits of the DRAM controller's native port."""
     return int(phy.settings.dfi_databits * phy.settings.nphases)
 
 
 def _capacity(phy: Any, module: Any) -> int:
-    shape, settings = module.geom_settings, phy.settings
-    return int((settings.nranks * settings.databits << (shape.bankbits + shape.rowbits + shape.colbits)) // 8)
+    """Return the size of the DRAM in bytes."""
+    geometry = module.geom_settings
+    address_bits = geometry.bankbits + geometry.rowbits + geometry.colbits
+    bits = (phy.settings.nranks * phy.settings.databits) << address_bits
+    return int(bits // 8)
 
 
 def _longest_fill(design: Design, phy: Any, module: Any) -> int:
-    """In cycles, if every beat had to open a row: data and checks take turns, and can share a bank."""
-    timing, width = module.timing_settings, design.settings["data_width"]
+    """Return the cycles that the fill takes if every beat has to open a row.
+
+    That can happen, because data and check bits are written in turn, and can share a bank.
+    """
+    timing = module.timing_settings
+    width = design.settings["data_width"]
+    beats = design.settings["size"] * 8 // width
     row_change = timing.tWR + timing.tRP + timing.tRCD + (timing.tRAS or 0)
-    return int(design.settings["size"] * 8 // width * (row_change + _QUEUE_CYCLES + 2 * width // _port_width(phy)))
+    transfer = 2 * width // _port_width(phy)
+    return int(beats * (row_change + _QUEUE_CYCLES + transfer))
 
 
 def _design(
     soc: Any, code: LinearCode | str, phy: Any, module: Any, size: int | None, options: Mapping[str, Any] | None
 ) -> Design:
+    """Return the bridge's design, with a width and a size that suit the SoC's bus and the DRAM."""
     if not hasattr(phy, "dfi") or not hasattr(module, "geom_settings"):
         raise InputError("phy is a LiteDRAM PHY, and module a chip such as MT48LC16M16(sys_clk_freq, '1:1')")
     for _, pads in soc.platform.constraint_manager.matched:
         if hasattr(pads, "dq") and hasattr(pads, "cas_n") and not hasattr(pads, "dm"):
             raise InputError("the board's DRAM has no dm pins, and the bridge needs them to write single bytes")
-    asked = Design(golden.code(code) if isinstance(code, str) else code, "bridge", _NAME, options or {})
-    for option in sorted(_DERIVED.keys() & asked.options.keys()):
-        raise InputError(f"leave {option} out of the options: {_DERIVED[option]}")
-    assert isinstance(asked.code, LinearCode)
+    requested = Design(golden.code(code) if isinstance(code, str) else code, "bridge", _NAME, options or {})
+    for option in sorted(_DERIVED):
+        if option in requested.options:
+            raise InputError(f"leave {option} out of the options: {_DERIVED[option]}")
+    assert isinstance(requested.code, LinearCode)
 
     # LiteDRAM's converter to a wider port takes write data early, and its AXI port would then answer too soon.
-    port, widest = _port_width(phy), BUS_WIDTHS[-1]
+    port = _port_width(phy)
+    widest = BUS_WIDTHS[-1]
     if port not in (8, 16, *BUS_WIDTHS):
         raise InputError(f"the DRAM controller's port has {port} bits; a bridge needs a power of two up to {widest}")
     if soc.bus.data_width > widest:
         raise InputError(f"the SoC's bus has {soc.bus.data_width} bits; a bridge has at most {widest}")
-    narrowest = max(port, soc.bus.data_width, bus_width(asked.code))
-    width = asked.options.get("data_width", narrowest)
+    narrowest = max(port, soc.bus.data_width, bus_width(requested.code))
+    width = requested.options.get("data_width", narrowest)
     if width < narrowest:
         raise InputError(f"data_width is {width}; this code, bus and DRAM controller need at least {narrowest}")
 
-    if asked.code.k > soc.bus.data_width:
+    if requested.code.k > soc.bus.data_width:
         note(
-            f"{asked.code.name} is wider than the SoC's {soc.bus.data_width}-bit bus, so every write reads first,"
+            f"{requested.code.name} is wider than the SoC's {soc.bus.data_width}-bit bus, so every write reads first,"
             " and none can heal an uncorrectable word"
         )
 
     capacity = _capacity(phy, module)
     raw = capacity if size is None else min(capacity, check_range("the size in bytes", size, 1, 1 << 64))
-    return Design(asked.code, "bridge", _NAME, {**asked.options, "data_width": width, "size": raw, "id_width": 1})
+    return Design(
+        requested.code, "bridge", _NAME, {**requested.options, "data_width": width, "size": raw, "id_width": 1}
+    )
 
 
 def _csr_region(soc: Any) -> Any:
@@ -146,7 +168,10 @@ def _csr_region(soc: Any) -> Any:
 
 @contextmanager
 def _csrs_reserved(soc: Any) -> Iterator[None]:
-    """LiteX adds the CSRs' region last, and until then would give their addresses to any region without an origin."""
+    """Reserve the CSRs' addresses for a while.
+
+    LiteX adds the CSRs' region last. Until then, it would give their addresses to any region without an origin.
+    """
     soc.bus.regions["csr"] = _csr_region(soc)
     try:
         yield
@@ -155,7 +180,7 @@ def _csrs_reserved(soc: Any) -> Iterator[None]:
 
 
 def _main_ram_region(soc: Any, origin: int | None, size: int) -> Any:
-    """A region without an origin goes wherever LiteX finds room."""
+    """Return the region for `main_ram`. One without an origin goes wherever LiteX finds room."""
     from litex.soc.integration.soc import SoCRegion
 
     region = SoCRegion(origin=soc.mem_map.get("main_ram", origin), size=size, mode="rwx")
@@ -180,7 +205,11 @@ def _main_ram_region(soc: Any, origin: int | None, size: int) -> Any:
 
 
 def _register_region(soc: Any) -> Any:
-    """Where mem_map says; else, without a CPU, just after the CSRs if that is free; else wherever LiteX finds room."""
+    """Return the region for the bridge's registers.
+
+    It goes where `mem_map` says. Failing that, in a SoC without a CPU, it goes just after the CSRs if that place is
+    free. Otherwise it goes wherever LiteX finds room.
+    """
     from litex.soc.integration.soc import SoCRegion
 
     def at(origin: int | None) -> Any:
@@ -197,7 +226,10 @@ def _register_region(soc: Any) -> Any:
 
 
 def _note_shared_origin(soc: Any) -> None:
-    """LiteX finds room among the regions that exist, and overlooks what is only in mem_map, such as a CPU's own RAM."""
+    """Note anything else that `mem_map` puts at the registers' address.
+
+    LiteX finds room among the regions that exist. It overlooks what is only in `mem_map`, such as a CPU's own RAM.
+    """
     origin = soc.bus.regions[_NAME].origin
     for name, other in soc.mem_map.items():
         if name != _NAME and other == origin:

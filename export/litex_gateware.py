@@ -26,7 +26,7 @@ def _log2(number: int) -> int:
 
 
 def _signal(bus: Any, name: str) -> Any:
-    """LiteX's `bus.aw.valid` for AXI's `awvalid`."""
+    """Return the LiteX signal for an AXI port's name, such as `bus.aw.valid` for `awvalid`."""
     channel = next(channel for channel in _CHANNELS if name.startswith(channel))
     return getattr(getattr(bus, channel), name.removeprefix(channel))
 
@@ -54,13 +54,16 @@ class WishboneToAxiLite(Module):
 
 
 class BridgedDram(Module):
-    """`memory` and `registers` are Wishbone subordinates. Both wait until software has initialised the DRAM.
+    """A bridge, with the adapters that join it to the SoC's bus and to LiteDRAM.
 
-    `whole` says that the bridge covers all of the DRAM.
+    `memory` and `registers` are Wishbone subordinates. Both wait until software has initialised the DRAM. `whole` says
+    that the bridge covers all of the DRAM.
     """
 
     def __init__(self, soc: Any, design: Design, *, address_bits: int, whole: bool) -> None:
-        self._soc, self._design, self._whole = soc, design, whole
+        self._soc = soc
+        self._design = design
+        self._whole = whole
         self.memory = wishbone.Interface(data_width=soc.bus.data_width, address_width=32, addressing="word")
         self.registers = wishbone.Interface(data_width=32, address_width=32, addressing="word")
         self.ev = SimpleNamespace(irq=Signal(name="ecc_irq"))  # where LiteX looks for a module's interrupt
@@ -84,12 +87,17 @@ class BridgedDram(Module):
         self.specials += Instance(design.top, **connections)
 
     def _held(self) -> Any:
-        """High until software has taken the DRAM's pins and handed them back, as it does to initialise the DRAM."""
+        """Return a reset for the bridge, which is high until the DRAM has been initialised.
+
+        To initialise it, software takes control of the DRAM's pins and then hands them back.
+        """
         hardware_control = self._soc.sdram.dfii._control.fields.sel
-        taken, held = Signal(name="ecc_taken"), Signal(name="ecc_held", reset=1)
+        taken = Signal(name="ecc_taken")
+        held = Signal(name="ecc_held", reset=1)
         self.submodules.drained = drained = WaitTimer(DRAIN_CYCLES)
         self.comb += drained.wait.eq(taken & hardware_control)
-        self.sync += [If(~hardware_control, taken.eq(1)), held.eq(~drained.done)]
+        self.sync += If(~hardware_control, taken.eq(1))
+        self.sync += held.eq(~drained.done)
         return held
 
     @staticmethod
@@ -99,13 +107,16 @@ class BridgedDram(Module):
         return adapter.lite
 
     def _narrow_beats(self, lite: Any, address_bits: int) -> Any:
-        """Each access is one beat of the SoC's width, so that an uncorrectable neighbour does not fail it.
+        """Return an AXI bus of the bridge's width, on which each access of `lite` is one narrow beat.
 
-        The lanes follow the address, which Wishbone holds until the answer.
+        The beat has only the SoC's width, so that an uncorrectable neighbour does not fail it. The byte lanes follow
+        the address, which Wishbone holds until the response.
         """
-        narrow, width = lite.data_width, self._design.settings["data_width"]
+        narrow = lite.data_width
+        width = self._design.settings["data_width"]
         full = axi.AXIInterface(data_width=width, address_width=32)
-        size, lanes = _log2(narrow // 8), range(width // narrow)
+        size = _log2(narrow // 8)
+        lanes = range(width // narrow)
         lane = self.memory.adr[: _log2(len(lanes))] if len(lanes) > 1 else 0
         for ours, theirs in ((lite.aw, full.aw), (lite.ar, full.ar)):
             self.comb += [
@@ -126,7 +137,10 @@ class BridgedDram(Module):
         return full
 
     def _dram_port(self, adapters: Any) -> Any:
-        """LiteDRAM answers a write when the controller takes its last data, so a later read sees it."""
+        """Return an AXI bus into LiteDRAM's crossbar.
+
+        LiteDRAM responds to a write when the controller takes its last data, so a later read sees that write.
+        """
         width = self._design.settings["data_width"]
         native = self._soc.sdram.crossbar.get_port()
         wide = LiteDRAMNativePort("both", native.address_width - _log2(width // native.data_width), width)
@@ -135,7 +149,7 @@ class BridgedDram(Module):
         return full
 
     def do_finalize(self) -> None:
-        """These wait for the finished SoC, as its author may add ports and constants after the bridge."""
+        """Do what must wait for the finished SoC, whose author may add ports and constants after the bridge."""
         self._check_other_ports()
         self._limit_memtest()
         self._write_files()
@@ -148,18 +162,22 @@ class BridgedDram(Module):
             note(f"{problem}, and must not write to the DRAM's first {self._design.settings['size']:#x} bytes")
 
     def _limit_memtest(self) -> None:
-        """The BIOS tests a fixed size of a DRAM, whatever main_ram's is, and boots nothing if the test fails."""
+        """Keep the BIOS's memory test inside `main_ram`.
+
+        The BIOS tests a fixed size of a DRAM, whatever the size of `main_ram`, and boots nothing if the test fails.
+        """
         usable = self._design.component.usable_bytes
-        asked = self._soc.constants.get("MEMTEST_DATA_SIZE")
-        if asked is None and usable < _MEMTEST_BYTES:
+        tested = self._soc.constants.get("MEMTEST_DATA_SIZE")
+        if tested is None and usable < _MEMTEST_BYTES:
             self._soc.add_constant("MEMTEST_DATA_SIZE", usable)
-        elif isinstance(asked, int) and asked > usable:
-            note(f"MEMTEST_DATA_SIZE is {asked:#x} and main_ram has {usable:#x} bytes, so the BIOS tests only those")
+        elif isinstance(tested, int) and tested > usable:
+            note(f"MEMTEST_DATA_SIZE is {tested:#x} and main_ram has {usable:#x} bytes, so the BIOS tests only those")
             self._soc.add_constant("MEMTEST_DATA_SIZE", usable, check_duplicate=False)
 
     def _write_files(self) -> None:
-        """Without a Builder, LiteX finalizes in the build's folder."""
-        builder, design = getattr(self._soc, "builder", None), self._design
+        """Write the bridge's Verilog and header. Without a Builder, LiteX finalizes in the build's folder."""
+        builder = getattr(self._soc, "builder", None)
+        design = self._design
         verilog = Path(builder.gateware_dir if builder else ".", design.file_name())
         header = Path(builder.generated_dir if builder else ".", f"{design.top}_registers.h")
         for path, text in ((verilog, design.verilog), (header, register_header(design))):

@@ -1,4 +1,4 @@
-"""An encoded image for `$readmemh`."""
+"""Encode firmware as a memory image, for `$readmemh`."""
 
 import os
 from typing import Any
@@ -33,14 +33,17 @@ def memory_image(
     size: int | None = None,
     data_width: int | None = None,
 ) -> bytes:
-    """One codeword a line, in hexadecimal. Gaps, the last word, and any more up to `depth` hold the byte `pad`.
+    """Return an image with one codeword on each line, in hexadecimal.
 
-    `content` is a file's bytes or its `Path`: binary, Intel HEX, S-records, ELF or `$readmemh` text, known by its
-    content unless `input_format` names one. Word 0 is at the address `base`, or else at the file's lowest.
-    Little-endian, the bytes are one stream of bits, low bit first, cut into words; so K need not be whole bytes.
+    `content` is a file's bytes or its `Path`. It may be binary, Intel HEX, S-records, ELF or `$readmemh` text. The
+    format is recognised from the content, unless `input_format` names one. Word 0 is at the address `base`, or else at
+    the file's lowest address. The byte `pad` fills gaps, the rest of the last word, and any more words up to `depth`.
 
-    With `fold_address` the checks cover each word's address. With `size` the image is instead the whole raw memory
-    behind a bridge, `data_width` bits a line.
+    In little-endian order, the bytes are one stream of bits, low bit first, that is cut into words. So a data word
+    need not be a whole number of bytes.
+
+    With `fold_address`, the check bits cover each word's address too. With `size`, the image is instead the whole raw
+    memory behind a bridge, with `data_width` bits on each line.
     """
     check_block_code(code, "a memory image")
     check_switch("fold_address", fold_address)
@@ -48,7 +51,8 @@ def memory_image(
         if size is None or fold_address or depth is not None or byte_order != "little":
             raise InputError("a bridge's image needs --size, and takes no --depth, --fold-address or --byte-order big")
         return _bridge_image(code, content, size, data_width, pad=pad, input_format=input_format, base=base)
-    most = min(MAX_WORDS, MAX_IMAGE_BYTES // (-(-code.n // 4) + 1))
+    line_bytes = _hex_digits(code.n) + 1
+    most = min(MAX_WORDS, MAX_IMAGE_BYTES // line_bytes)
     if depth is not None:
         depth = check_range("the number of words in the image", depth, 1, most)
     firmware = _read(content, code.k, most, byte_order=byte_order, pad=pad, input_format=input_format, base=base)
@@ -60,7 +64,10 @@ def memory_image(
     order = "bits 7:0" if byte_order == "little" else "the top byte"
     holds = f"{len(firmware.content)} bytes in {words} words, {byte_order}-endian: the first byte is {order} of word 0"
     columns = address_columns(code, words) if fold_address else None
-    parts = [_header(code, firmware, f"Holds {holds}", *["The checks cover each word's address"] * fold_address)]
+    facts = [f"Holds {holds}"]
+    if fold_address:
+        facts.append("The checks cover each word's address")
+    parts = [_header(code, firmware, *facts)]
     batch = _BATCH_BITS // code.n
     for start in range(0, words, batch):
         stored = code.encode(firmware.words(start, min(batch, words - start)))
@@ -71,7 +78,7 @@ def memory_image(
 
 
 def bridge_memory(code: LinearCode, content: Content, size: int, **reading: Any) -> tuple[bytes, Firmware]:
-    """The bytes of the raw memory behind a bridge, and the firmware that they hold."""
+    """Return the bytes of the raw memory behind a bridge, and the firmware that they hold."""
     layout = InbandLayout(code, size)
     check_range("the size in bytes of an image", size, 1, MAX_RAW_BYTES)
     firmware = _read(content, code.k, layout.words, **reading)
@@ -79,7 +86,8 @@ def bridge_memory(code: LinearCode, content: Content, size: int, **reading: Any)
 
 
 def _bridge_image(code: LinearCode, content: Content, size: int, data_width: int | None, **reading: Any) -> bytes:
-    layout, width = InbandLayout(code, size), bus_width(code) if data_width is None else data_width
+    layout = InbandLayout(code, size)
+    width = bus_width(code) if data_width is None else data_width
     check_bus(code, width)
     raw, firmware = bridge_memory(code, content, size, **reading)
     line = int(width) // 8
@@ -95,15 +103,21 @@ def _read(content: Content, k: int, most_words: int, **reading: Any) -> Firmware
 
 
 def _header(code: LinearCode, firmware: Firmware, *facts: str) -> bytes:
-    lines = [
-        f"Code: {printable(code.name)}, ({code.n},{code.k}), fingerprint {code.fingerprint}",
-        *facts,
-        *[f"Word 0 is the input's address {firmware.base:#x}"] * bool(firmware.base),
-        f"Padding: bytes of 0x{firmware.pad:02X}, encoded like the rest",
-    ]
+    """Return the comment at the top of an image."""
+    lines = [f"Code: {printable(code.name)}, ({code.n},{code.k}), fingerprint {code.fingerprint}", *facts]
+    if firmware.base:
+        lines.append(f"Word 0 is the input's address {firmware.base:#x}")
+    lines.append(f"Padding: bytes of 0x{firmware.pad:02X}, encoded like the rest")
     return "".join(f"// {line}\n" for line in lines).encode()
 
 
+def _hex_digits(bits: int) -> int:
+    return (bits + 3) // 4
+
+
 def _lines(packed: gf2.Bits, width: int) -> bytes:
-    nibbles = np.stack([packed & 15, packed >> 4], axis=2).reshape(len(packed), -1)[:, -(-width // 4) - 1 :: -1]
-    return np.column_stack([_DIGITS[nibbles], np.full(len(packed), ord("\n"), np.uint8)]).tobytes()
+    """Return a line of hexadecimal for each row of little-endian bytes, whose word has `width` bits."""
+    low_first = np.stack([packed & 15, packed >> 4], axis=2).reshape(len(packed), -1)
+    high_first = low_first[:, _hex_digits(width) - 1 :: -1]
+    line_ends = np.full(len(packed), ord("\n"), np.uint8)
+    return np.column_stack([_DIGITS[high_first], line_ends]).tobytes()

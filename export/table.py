@@ -7,7 +7,7 @@ from typing import Any
 
 
 def points_csv(points: Sequence[dict[str, Any]]) -> str:
-    """One row a point. An interval takes two columns, and the histograms are left out."""
+    """Return CSV with one row for each point. An interval takes two columns, and the histograms are left out."""
     rows = []
     for point in points:
         row = {key: value for key, value in point.items() if not isinstance(value, list | tuple)}
@@ -15,7 +15,8 @@ def points_csv(points: Sequence[dict[str, Any]]) -> str:
             row[f"{rate}_low"], row[f"{rate}_high"] = point[f"{rate}_interval"]
         rows.append(row)
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(dict.fromkeys(key for row in rows for key in row)), lineterminator="\n")
+    columns = list(dict.fromkeys(key for row in rows for key in row))
+    writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
     return text.getvalue()

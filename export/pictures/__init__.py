@@ -12,7 +12,10 @@ VIEWS = ("schematic", "blocks", "grid", "venn", "matrix")
 
 
 def draw(code: LinearCode | Crc, view: str = "schematic", file_format: str = "svg") -> bytes:
-    """The schematic has gates for a small code, blocks for a wide one, and the shift register for a CRC."""
+    """Return a picture of a code, as the bytes of a file.
+
+    The schematic view shows the gates of a small code, the blocks of a wide one, or the shift register of a CRC.
+    """
     if view not in VIEWS:
         raise InputError(f"there is no view {quoted(view)}; choose from {', '.join(VIEWS)}")
     if isinstance(code, Crc):

@@ -20,19 +20,20 @@ Point = tuple[float, float]
 
 
 def format_of(path: Path) -> str:
+    """Return the picture format that a file's suffix names."""
     if (suffix := path.suffix.lower()[1:]) not in FORMATS:
         raise InputError(f"cannot tell the kind of picture from {quoted(path.name)}; end it in .svg, .png or .pdf")
     return suffix
 
 
 def literal(text: str, limit: int = 48) -> str:
-    """Somebody's text as a label: short, on one line, and never read as mathematics."""
+    """Return a user's text as a label: short, on one line, and never read by matplotlib as mathematics."""
     plain = "".join(character if character.isprintable() else "_" for character in text)
     return (plain if len(plain) <= limit else plain[: limit - 3] + "...").replace("$", r"\$")
 
 
 def rendered(figure: Figure, file_format: str) -> bytes:
-    """The same bytes on every run."""
+    """Return a figure as the bytes of a file, which are the same on every run."""
     undated: dict[str, Any] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
     if file_format not in FORMATS:
         raise InputError(f"there is no picture format {quoted(file_format)}; choose from {', '.join(FORMATS)}")
@@ -49,8 +50,12 @@ def rendered(figure: Figure, file_format: str) -> bytes:
     return content.getvalue()
 
 
+def _sign(value: float) -> int:
+    return (value > 0) - (value < 0)
+
+
 class Canvas:
-    """x runs to the right and y downwards."""
+    """A figure to draw on, in which x runs to the right and y downwards."""
 
     def __init__(self) -> None:
         self._figure = Figure()
@@ -58,6 +63,7 @@ class Canvas:
         self.axes.set_axis_off()
 
     def finish(self, width: float, height: float) -> Figure:
+        """Set the size of the sheet, and return its figure."""
         self._figure.set_size_inches(width * _INCHES_PER_UNIT, height * _INCHES_PER_UNIT)
         self.axes.set(xlim=(0, width), ylim=(height, 0), aspect="auto")
         return self._figure
@@ -71,11 +77,16 @@ class Canvas:
     def wire(self, *points: Point, colour: str = INK, arrow: bool = False) -> None:
         self.axes.plot(*zip(*points, strict=True), color=colour, linewidth=1.1, solid_capstyle="butt", zorder=1)
         if arrow:
-            (x0, y0), (x, y) = points[-2:]
-            dx, dy = 0.28 * ((x > x0) - (x < x0)), 0.28 * ((y > y0) - (y < y0))
-            self.axes.fill(
-                [x, x - dx + dy / 2.4, x - dx - dy / 2.4], [y, y - dy + dx / 2.4, y - dy - dx / 2.4], color=colour, lw=0
-            )
+            self._arrowhead(points[-2], points[-1], colour)
+
+    def _arrowhead(self, start: Point, tip: Point, colour: str) -> None:
+        """Draw the head of a horizontal or a vertical arrow."""
+        x, y = tip
+        dx = 0.28 * _sign(x - start[0])
+        dy = 0.28 * _sign(y - start[1])
+        xs = [x, x - dx + dy / 2.4, x - dx - dy / 2.4]
+        ys = [y, y - dy + dx / 2.4, y - dy - dx / 2.4]
+        self.axes.fill(xs, ys, color=colour, lw=0)
 
     def dot(self, x: float, y: float, colour: str = INK) -> None:
         self.axes.add_patch(Circle((x, y), 0.1, color=colour, zorder=3))

@@ -17,30 +17,33 @@ _HISTOGRAMS = 3
 
 
 def _curve(axes: Axes, points: Sequence[Point], axis: str, colour: str) -> Line2D:
-    seen = [point for point in points if not point["upper_bound"]]
-    rates = np.array([point["ber"] for point in seen])
-    spans = np.abs(np.array([point["ber_interval"] for point in seen]).reshape(-1, 2).T - rates)
+    """Draw one code's bit error rates, and return its entry for the legend."""
+    measured = [point for point in points if not point["upper_bound"]]
+    bounds = [point for point in points if point["upper_bound"]]  # at which no error was seen
     theory = [point for point in points if point["ber_theory"]]
-    style = "o" if theory else "o:"
-    axes.errorbar([point[axis] for point in seen], rates, spans, fmt=style, color=colour, markersize=4, capsize=2)
-    axes.plot([point[axis] for point in theory], [point["ber_theory"] for point in theory], color=colour, linewidth=1)
-    bounds = [point for point in points if point["upper_bound"]]
-    axes.plot(
-        [point[axis] for point in bounds], [point["ber_interval"][1] for point in bounds], "v", color=colour, mfc="none"
-    )
+
+    def levels(some: Sequence[Point]) -> list[float]:
+        return [point[axis] for point in some]
+
+    rates = np.array([point["ber"] for point in measured])
+    intervals = np.array([point["ber_interval"] for point in measured]).reshape(-1, 2)
+    error_bars = np.abs(intervals.T - rates)
+    style = "o" if theory else "o:"  # without a theoretical curve, a dotted line joins the points
+    axes.errorbar(levels(measured), rates, error_bars, fmt=style, color=colour, markersize=4, capsize=2)
+    axes.plot(levels(theory), [point["ber_theory"] for point in theory], color=colour, linewidth=1)
+    axes.plot(levels(bounds), [point["ber_interval"][1] for point in bounds], "v", color=colour, mfc="none")
     return Line2D([], [], color=colour, marker="o", linestyle="", label=literal(points[0]["code"], 32))
 
 
 def _histogram(axes: Axes, points: Sequence[Point], axis: str, colour: str) -> None:
-    """At the level of noise where a word has nearest to half an error."""
+    """Draw the errors in a word before and after decoding, at the noise level nearest to half an error a word."""
     point = min(points, key=lambda point: abs(point["channel_ber"] * point["n"] - 0.5))
     counts = np.arange(len(point["errors_before"]))
     after = "left in accepted frames" if "caught" in point else "left in the data"
-    for shift, key, label, fill in (
-        (-0.2, "errors_before", "received", "#b8bec7"),
-        (0.2, "errors_after", after, colour),
-    ):
-        axes.bar(counts + shift, np.array(point[key]) / point["words"], 0.4, label=label, color=fill)
+    shares_before = np.array(point["errors_before"]) / point["words"]
+    shares_after = np.array(point["errors_after"]) / point["words"]
+    axes.bar(counts - 0.2, shares_before, 0.4, label="received", color="#b8bec7")
+    axes.bar(counts + 0.2, shares_after, 0.4, label=after, color=colour)
     axes.set_xticks(counts, [*map(str, counts[:-1]), f"{counts[-1]}+"])
     axes.set(yscale="log", ylabel="share of words", ylim=(0.5 / point["words"], 30))
     axes.set_yticks([tick for tick in axes.get_yticks() if 0.5 / point["words"] <= tick <= 1])
@@ -50,12 +53,13 @@ def _histogram(axes: Axes, points: Sequence[Point], axis: str, colour: str) -> N
 
 
 def plot_points(points: Sequence[Point], axis: str, file_format: str) -> bytes:
+    """Return a picture of a sweep. The last code in `points` is the uncoded one, which gets no histogram."""
     names = list(dict.fromkeys(point["code"] for point in points))
-    by_code = [
-        sorted((point for point in points if point["code"] == name), key=lambda point: point[axis]) for name in names
-    ]
-    figure, shown = Figure(figsize=(11, 5.5), layout="constrained"), min(_HISTOGRAMS, len(names) - 1)
-    layout = figure.add_gridspec(shown, 2, width_ratios=(3, 2))
+    in_order = sorted(points, key=lambda point: point[axis])
+    by_code = [[point for point in in_order if point["code"] == name] for name in names]
+    histograms = min(_HISTOGRAMS, len(names) - 1)
+    figure = Figure(figsize=(11, 5.5), layout="constrained")
+    layout = figure.add_gridspec(histograms, 2, width_ratios=(3, 2))
     axes = figure.add_subplot(layout[:, 0])
     colours = [f"C{index}" for index in range(len(names) - 1)] + ["#555555"]
     handles = [_curve(axes, each, axis, colour) for each, colour in zip(by_code, colours, strict=True)]
@@ -72,7 +76,8 @@ def plot_points(points: Sequence[Point], axis: str, file_format: str) -> bytes:
         axes.set_xscale("log")
     axes.grid(alpha=0.25)
     axes.legend(handles=handles, fontsize=9)
-    for row in range(shown):
-        _histogram(last := figure.add_subplot(layout[row, 1]), by_code[row], axis, colours[row])
-    last.set_xlabel("wrong bits in a word")
+    for row in range(histograms):
+        panel = figure.add_subplot(layout[row, 1])
+        _histogram(panel, by_code[row], axis, colours[row])
+    panel.set_xlabel("wrong bits in a word")  # under the lowest only
     return rendered(figure, file_format)
