@@ -1,6 +1,6 @@
-"""What follows from the published tables: the README's figures, the means and the chart."""
+"""Derive the README's figures, the means and the chart from the published tables."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from statistics import geometric_mean
 from typing import NamedTuple
 
@@ -26,48 +26,60 @@ class Figures(NamedTuple):
     mhz: float
 
 
+_BAR = 0.21  # the thickness of a bar, where designs are 1 apart
+
 Compared = dict[str, dict[str, Figures]]  # by design, and then by maker
 
 
 def _compared(*parts: str) -> Compared:
-    """The iCE40 figures of the designs that have a peer."""
-    found: Compared = {}
-    for title, maker, cell, *_ in (row for part in parts for row in page.published(part)):
-        luts, mhz = cell.split(" / ")
-        found.setdefault(title, {})[maker] = Figures(int(luts), float(mhz))
-    return {title: makers for title, makers in found.items() if OURS in makers and len(makers) > 1}
+    """Return the iCE40 figures of the designs that have a peer, from the tables of these parts."""
+    designs: Compared = {}
+    for part in parts:
+        for title, maker, cell, *_ in page.published(part):
+            luts, mhz = cell.split(" / ")
+            designs.setdefault(title, {})[maker] = Figures(int(luts), float(mhz))
+    return {title: makers for title, makers in designs.items() if OURS in makers and len(makers) > 1}
 
 
 def _best_peer(makers: dict[str, Figures]) -> Figures:
-    """The fewest LUTs and the highest clock, which may be different peers'."""
+    """Return the fewest LUTs and the highest clock rate among the peers, which may be two different peers."""
     peers = [figures for maker, figures in makers.items() if maker != OURS]
     return Figures(min(peer.luts for peer in peers), max(peer.mhz for peer in peers))
 
 
-def _means(title: str, designs: Iterable[dict[str, Figures]]) -> list[str]:
-    ratios = [[ours / best for ours, best in zip(each[OURS], _best_peer(each), strict=True)] for each in designs]
-    columns = zip(*ratios, strict=True)
-    return [title, str(len(ratios)), *(f"{geometric_mean(c):.2f} ({min(c):.2f} to {max(c):.2f})" for c in columns)]
+def _mean_and_range(ratios: list[float]) -> str:
+    return f"{geometric_mean(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
+
+
+def _means(title: str, designs: Collection[dict[str, Figures]]) -> list[str]:
+    """Return one row of the table of means, which compares our figures with the best peer's."""
+    luts = [makers[OURS].luts / _best_peer(makers).luts for makers in designs]
+    mhz = [makers[OURS].mhz / _best_peer(makers).mhz for makers in designs]
+    return [title, str(len(designs)), _mean_and_range(luts), _mean_and_range(mhz)]
 
 
 def _chart(designs: Compared) -> bytes:
+    """Return a PNG with two bar charts, of LUTs and of clock rates."""
     figure = Figure(figsize=(10, 6), layout="constrained")
     labels = ("LUTs (fewer is better)", "MHz")
     for axes, key, label in zip(figure.subplots(1, 2, sharey=True), Figures._fields, labels, strict=True):
         for place, makers in enumerate(designs.values()):
             for offset, (maker, figures) in enumerate(makers.items()):
-                at, value = place + 0.21 * (offset - (len(makers) - 1) / 2), getattr(figures, key)
-                bar = axes.barh(at, value, 0.21, color=_COLOURS[maker], label=maker)
+                position = place + _BAR * (offset - (len(makers) - 1) / 2)
+                value = getattr(figures, key)
+                bar = axes.barh(position, value, _BAR, color=_COLOURS[maker], label=maker)
                 axes.bar_label(bar, [f"{value:.0f}"], padding=2, fontsize=7)
         axes.set(xlabel=f"iCE40 {label}", yticks=range(len(designs)), yticklabels=designs)
         axes.set_ylim(len(designs) - 0.4, -0.6)
         axes.spines[["top", "right"]].set_visible(False)
-    handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+    bars, names = axes.get_legend_handles_labels()
+    handles = dict(zip(names, bars, strict=True))  # one for each maker
     figure.legend(handles.values(), handles.keys(), loc="outside upper center", ncols=6, frameon=False)
     return rendered(figure, "png")
 
 
 def publish() -> None:
+    """Rewrite the README's table, the table of means, and the chart."""
     tuned = _compared("codecs", "crcs")
     plain = {title: makers for title, makers in tuned.items() if "start" not in title}
     rows = [

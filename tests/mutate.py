@@ -15,17 +15,23 @@ COUNTS = {"controller": 31, "bridge": 20}  # whose benches are the slowest
 
 
 def _cells(fates: Counter[str]) -> list[str]:
-    planted, caught, equivalent = fates.total(), fates[CAUGHT], fates[EQUIVALENT]
+    """Return the figures of one row: planted, caught, equivalent, left, and the share that was caught."""
+    planted = fates.total()
+    caught = fates[CAUGHT]
+    equivalent = fates[EQUIVALENT]
+    left = planted - caught - equivalent
     share = f"{caught / (planted - equivalent):.1%}" if planted > equivalent else ""
-    return [*map(str, (planted, caught, equivalent, planted - caught - equivalent)), share]
+    return [str(planted), str(caught), str(equivalent), str(left), share]
 
 
 def _publish(fates: dict[str, Counter[str]], left: list[list[str]]) -> None:
-    page, path = runpy.run_path(str(ROOT / "benchmarks" / "page.py")), ROOT / "docs" / "mutation.md"
-    rows = [
-        [name, f"`{SUBJECTS[name].command.removeprefix('eccforge generate ')}`", *_cells(counts)]
-        for name, counts in fates.items()
-    ]
+    """Rewrite the tables of the page. `left` has a row for each fault that is neither caught nor equivalent."""
+    page = runpy.run_path(str(ROOT / "benchmarks" / "page.py"))
+    path = ROOT / "docs" / "mutation.md"
+    rows = []
+    for name, counts in fates.items():
+        options = SUBJECTS[name].command.removeprefix("eccforge generate ")
+        rows.append([name, f"`{options}`", *_cells(counts)])
     rows.append(["all", "", *_cells(sum(fates.values(), Counter()))])
     heading = ["design", "options", "planted", "caught", "equivalent", "left", "share"]
     page["publish"]("mutants", page["table"](heading, rows), path)
@@ -44,16 +50,21 @@ def main() -> None:
         parser.error(f"there is no design {min(unknown)}; choose from {', '.join(SUBJECTS)}")
     if chosen.count is not None and chosen.count < 1:
         parser.error("--count is at least 1")
-    fates, left = {name: Counter[str]() for name in chosen.designs or SUBJECTS}, []
+
+    fates = {name: Counter[str]() for name in chosen.designs or SUBJECTS}
+    left = []
     for name, counts in fates.items():
         victim = Victim(SUBJECTS[name])
         faults = victim.draw(chosen.count or COUNTS.get(name, COUNT), chosen.seed)
         for fault, outcome in Trial(victim, chosen.keep).outcomes(faults):
-            print(*(row := [name, victim.described(fault), *outcome]), sep=" | ", flush=True)
+            row = [name, victim.described(fault), *outcome]
+            print(*row, sep=" | ", flush=True)
             counts[outcome.fate] += 1
-            left += [row] * (outcome.fate not in (CAUGHT, EQUIVALENT))
+            if outcome.fate not in (CAUGHT, EQUIVALENT):
+                left.append(row)
         print(f"{name}: {', '.join(f'{count} {fate}' for fate, count in counts.items())}", flush=True)
-    if not chosen.designs and (chosen.count, chosen.seed) == (None, SEED):
+    is_the_published_sample = not chosen.designs and chosen.count is None and chosen.seed == SEED
+    if is_the_published_sample:
         _publish(fates, left)
 
 
