@@ -20,8 +20,11 @@ async def single_upsets(bench: MemoryTestbench) -> None:
     """A flip of each bit of a codeword is corrected and repaired, whether a read or a partial write meets it."""
     for bit in range(bench.job.code.n):
         address = bench.stimulus.address()
-        # None stands for a read. It is all that the set holds if the design has no partial writes.
-        for mask in {None, bench.stimulus.partial_mask()}:
+        masks: list[int | None] = [None]  # None stands for a read
+        partial_mask = bench.stimulus.partial_mask()
+        if partial_mask is not None:
+            masks.append(partial_mask)
+        for mask in masks:
             await write_word(bench, address)
             await upset(bench, [(address, 1 << bit)])
             first_access = Request(address) if mask is None else bench.stimulus.write(address, mask)
