@@ -1,4 +1,7 @@
-"""The ways in which people write a CRC engine."""
+"""The conventions in which CRC engines differ, although they all compute the right CRC.
+
+`crc/probing.py` finds the convention of somebody else's engine. The bench and the proof then hold the engine to it.
+"""
 
 import enum
 from dataclasses import dataclass
@@ -7,7 +10,7 @@ from ...golden import Crc, polynomial
 
 
 class Start(enum.Enum):
-    """What `start` does in a cycle that has a word."""
+    """What `start` does in a cycle that has a word. Each value is the wording for the report."""
 
     BEGINS = "start begins a message with the word in its cycle"
     CLEARS = "start wins over valid, and the word in its cycle is dropped"
@@ -16,18 +19,21 @@ class Start(enum.Enum):
 
 @dataclass(frozen=True, kw_only=True)
 class Convention:
-    """The defaults are those of our own engine."""
+    """How an engine treats its controls, and what its outputs show. The defaults are those of our own engine."""
 
     start_with_word: Start = Start.BEGINS
     start_alone: bool = True  # False if start counts only together with valid
-    asynchronous: bool = False  # a reset, or a start that takes no word, may show in its own cycle
-    lacks_xor: bool = False
-    lacks_reflection: bool = False
+    asynchronous: bool = False  # True if a reset, or a start that takes no word, may show in its own cycle
+    lacks_xor: bool = False  # True if the `crc` port shows the value before the final XOR
+    lacks_reflection: bool = False  # True if the `crc` port has its bits in the opposite order
     shows_empty: bool = True  # False if the outputs mean nothing until a message has its first word
-    holds: bool = True  # False if they mean something only in a cycle that has a word
+    holds: bool = True  # False if the outputs mean something only in a cycle that has a word
 
     def shown(self, crc: Crc, checksum: int) -> int:
-        """What the `crc` port shows for this checksum."""
-        raw = checksum ^ crc.xorout
-        raw = polynomial.reflect(raw, crc.width) if self.lacks_reflection else raw
-        return raw if self.lacks_xor else raw ^ crc.xorout
+        """Return what the `crc` port shows for this checksum."""
+        value = checksum ^ crc.xorout  # this undoes the final XOR
+        if self.lacks_reflection:
+            value = polynomial.reflect(value, crc.width)
+        if not self.lacks_xor:
+            value ^= crc.xorout
+        return value

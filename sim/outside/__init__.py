@@ -1,1 +1,5 @@
-"""From somebody else's RTL to a verdict: fit it to a block's bench, and account for what was compared."""
+"""The steps from somebody else's RTL to a verdict, which `verify` and `prove` share.
+
+`adapting.py` fits the module to a block's ports, and measures its latency. After the check, `accounts.py` adds what was
+left unchecked to the verdict. If the module has failed, `remapping.py` looks for a port map with which it passes.
+"""

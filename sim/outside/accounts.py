@@ -1,4 +1,8 @@
-"""Account for every port of somebody's module: checked, driven, held, or named as unchecked."""
+"""Say in a verdict what became of every port of somebody's module: it was checked, driven, held, or left unchecked.
+
+A pass is only partial if an output was never compared and the user has not waived it, if a port was guessed where
+another would have fitted as well, or if a promise of the code or the bus went unchecked. `--strict` fails such a pass.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -7,124 +11,156 @@ from ...flow.outside.module import Module, ModulePort, Pin, pins
 from ...golden import InputError
 from ...golden.errors import check_switch, quoted, suggestion
 from ..results import Coverage, Mismatch, Verdict
-from ..wrapping.wrapper import Wiring
+from ..wrapping.wiring import Wiring, is_result
 
 
 @dataclass(frozen=True)
 class Demands:
-    """With `strict`, a partial pass fails. The outputs in `ignore` may go unchecked in a full pass."""
+    """How much the user requires of a pass: the options `--strict` and `--ignore`."""
 
-    strict: bool = False
-    ignore: Sequence[str] = ()
+    strict: bool = False  # whether a partial pass fails
+    ignore: Sequence[str] = ()  # outputs of the module that may go unchecked in a full pass
 
     @classmethod
     def of(cls, strict: object, ignore: object, *, has_rtl: bool) -> "Demands":
+        """Check the user's arguments. `ignore` is a text or several, each of which may list names with commas."""
         strict = check_switch("strict", strict)
-        names = [ignore] if isinstance(ignore, str) or not isinstance(ignore, Iterable) else list(ignore)
-        if not all(isinstance(name, str) for name in names):
-            raise InputError(f"ignore holds the names of outputs, not {quoted(ignore)}")
-        if names and not has_rtl:
+        texts = [ignore]
+        if isinstance(ignore, Iterable) and not isinstance(ignore, str):
+            texts = list(ignore)
+        names = []
+        for text in texts:
+            if not isinstance(text, str):
+                raise InputError(f"ignore holds the names of outputs, not {quoted(ignore)}")
+            names += [name.strip() for name in text.split(",") if name.strip()]
+        if texts and not has_rtl:
             raise InputError("--ignore names outputs of your own module, so it goes with --rtl")
-        return cls(strict, [name.strip() for text in names for name in str(text).split(",") if name.strip()])
+        return cls(strict, names)
 
     def waived(self, module: Module) -> set[str]:
-        """The outputs that `ignore` names, as the module spells them."""
+        """Return the outputs that `ignore` names, as the module spells them. Raise `InputError` if it lacks one."""
         outputs = [port.name for port in module.ports if not port.is_input] + module.open_outputs
-        fold = str.lower if module.IGNORES_CASE else str
-        waived = set()
+        waived: set[str] = set()
         for name in self.ignore:
-            # A VHDL record is a port for each of its fields.
-            if not (found := {each for each in outputs if fold(name) in (fold(each), fold(each).partition(".")[0])}):
+            named = [output for output in outputs if _names_output(name, output, module)]
+            if not named:
                 hint = suggestion(name, outputs) or f" It has {', '.join(outputs)[:1000]}."
                 raise InputError(f"--ignore: {module.name} has no output {quoted(name)}.{hint}")
-            waived |= found
+            waived.update(named)
         return waived
 
 
-def _part(port: ModulePort, places: Sequence[int]) -> str:
-    """A port's name, with the bits that are meant unless that is all of them."""
+def _names_output(name: str, output: str, module: Module) -> bool:
+    """Return whether the user's name means this output. A VHDL record's name means the port of each of its fields."""
+    if module.IGNORES_CASE:
+        name = name.lower()
+        output = output.lower()
+    record = output.partition(".")[0]
+    return name in (output, record)
+
+
+def _describe_bits(port: ModulePort, places: Sequence[int]) -> str:
+    """Return the name of some bits of a port: its own name for all of them, a slice if one fits, or else a count."""
     if len(places) == port.width:
         return port.name
-    if len(port.shape.indices) != port.width or port.shape.fields or places[-1] - places[0] >= len(places):
+    is_plain_vector = len(port.shape.indices) == port.width and not port.shape.fields
+    is_contiguous = places[-1] - places[0] < len(places)
+    if not (is_plain_vector and is_contiguous):
         return f"{len(places)} of the {port.width} bits of {port.name}"
-    ends = dict.fromkeys(port.shape.indices[place] for place in (places[-1], places[0]))
-    return f"{port.name}[{':'.join(map(str, ends))}]"
+    left = port.shape.indices[places[-1]]
+    right = port.shape.indices[places[0]]
+    return f"{port.name}[{left}]" if left == right else f"{port.name}[{left}:{right}]"
 
 
-def _unused(wiring: Wiring, ours: Iterable[str], *, is_input: bool) -> dict[ModulePort, list[int]]:
-    """The bits of their inputs, or of their outputs, that are no part of some ports of ours."""
+def _unused_bits(wiring: Wiring, ours: Iterable[str], *, is_input: bool) -> dict[ModulePort, list[int]]:
+    """Return the bits of their inputs, or of their outputs, that are no part of these ports of ours."""
     used = {pin for name in ours for bit in wiring.chosen[name] for pin in pins(bit)}
-    ports = (port for port in wiring.module.ports if port.is_input == is_input)
-    places = {port: [place for place in range(port.width) if Pin(port.wire, place) not in used] for port in ports}
-    return {port: unused for port, unused in places.items() if unused}
+    unused = {}
+    for port in wiring.module.ports:
+        places = [place for place in range(port.width) if Pin(port.wire, place) not in used]
+        if places and port.is_input == is_input:
+            unused[port] = places
+    return unused
 
 
-def _held(wiring: Wiring) -> list[str]:
-    driving = [name for name in wiring.chosen if wiring.ours[name].is_input]
-    held = []
-    for port, places in _unused(wiring, driving, is_input=True).items():
-        if len(places) < port.width:
-            level = wiring.ties.get(port.wire, 0)
-            held.append(f"{_part(port, places)}={sum((level >> at & 1) << to for to, at in enumerate(places))}")
-        else:
-            held.append(f"{port.name}={wiring.ties.get(port.wire, 'its default' if port.has_default else 0)}")
-    return held
+def _constant_inputs(wiring: Wiring) -> list[str]:
+    """Return `name=value` for each input of theirs, or each part of one, that the bench does not drive."""
+    our_inputs = [name for name in wiring.chosen if wiring.ours[name].is_input]
+    entries = []
+    for port, places in _unused_bits(wiring, our_inputs, is_input=True).items():
+        if len(places) == port.width and port.has_default and port.wire not in wiring.ties:
+            entries.append(f"{port.name}=its default")
+            continue
+        tie = wiring.ties.get(port.wire, 0)
+        value = sum((tie >> place & 1) << index for index, place in enumerate(places))
+        entries.append(f"{_describe_bits(port, places)}={value}")
+    return entries
 
 
-def _rivals(wiring: Wiring, waived: Collection[str]) -> list[str]:
-    """Each guess beside which a port of the same width and direction is left over. One bit fits too many to count."""
-    doubts = []
+def _ambiguous_guesses(wiring: Wiring, waived: Collection[str]) -> list[str]:
+    """Describe each guess beside which a port of the same width and direction is left over."""
+    descriptions = []
     for name in wiring.guessed:
-        ours = wiring.ours[name]
         width = len(wiring.chosen[name])
-        left = [port.name for port in wiring.unclaimed(ours.is_input) if port.width == width > 1]
-        if rivals := [rival for rival in left if rival not in waived]:
-            doubts.append(f"{name} could be {' or '.join([wiring.texts[name], *rivals])}")
-    return doubts
+        if width <= 1:
+            continue  # too many ports have one bit for that to mean anything
+        spare = wiring.spare_ports(is_input=wiring.ours[name].is_input)
+        alternatives = [port.name for port in spare if port.width == width and port.name not in waived]
+        if alternatives:
+            descriptions.append(f"{name} could be {' or '.join([wiring.texts[name], *alternatives])}")
+    return descriptions
 
 
-def _lines(remarks: dict[str, list[str]]) -> list[str]:
-    return [f"{title}: {', '.join(items)}." for title, items in remarks.items() if items]
+def _note(title: str, items: Sequence[str]) -> list[str]:
+    """Return a line of the report that lists the items, or no line if there are none."""
+    return [f"{title}: {', '.join(items)}."] if items else []
 
 
 def port_notes(wiring: Wiring, expected: Collection[str] = ()) -> list[str]:
-    """How the ports were joined. `expected` are the results whose absence is worth a word."""
-    lacking = [name for name in expected if name not in wiring.chosen and wiring.is_result(name)]
-    likely = {port.name: wiring.likely(port) for port in wiring.open_ports() if port.name in lacking}
-    return _lines(
-        {
-            "Ports taken by their names or widths (--port)": [f"{n}={wiring.texts[n]}" for n in wiring.guessed],
-            "Not checked, as the design lacks them or they are not mapped": lacking,
-            "Unchecked outputs that --port may map": [
-                " or ".join(f"{ours}={name}" for name in names) for ours, names in likely.items() if names
-            ],
-            "Inputs held constant (--tie)": _held(wiring),
-            "Ports left open, as they are not plain bits that go one way": wiring.module.unusable,
-        }
-    )
+    """Return notes on how the ports were mapped. `expected` are the results to mention if they are not."""
+    guesses = [f"{name}={wiring.texts[name]}" for name in wiring.guessed]
+    missing = [name for name in expected if name not in wiring.chosen and is_result(wiring.ours[name])]
+    suggested_maps = []
+    for port in wiring.unmapped_ports():
+        candidates = wiring.suggestions(port) if port.name in missing else []
+        if candidates:
+            suggested_maps.append(" or ".join(f"{port.name}={candidate}" for candidate in candidates))
+    return [
+        *_note("Ports taken by their names or widths (--port)", guesses),
+        *_note("Not checked, as the design lacks them or they are not mapped", missing),
+        *_note("Unchecked outputs that --port may map", suggested_maps),
+        *_note("Inputs held constant (--tie)", _constant_inputs(wiring)),
+        *_note("Ports left open, as they are not plain bits that go one way", wiring.module.unusable),
+    ]
+
+
+def _unchecked_outputs(verdict: Verdict, wiring: Wiring, coverage: Coverage) -> dict[str, str]:
+    """Return their outputs that were not compared in full, each with a description of the bits that were not."""
+    compared = [name for name in wiring.chosen if not wiring.ours[name].is_input]
+    # A run that has failed stops early and claims nothing, so it names only the outputs that are not mapped.
+    if verdict.passed:
+        compared = [name for name in compared if name in coverage.compared]
+    unused = _unused_bits(wiring, compared, is_input=False)
+    unchecked = {port.name: _describe_bits(port, places) for port, places in unused.items()}
+    return unchecked | {name: name for name in wiring.module.open_outputs}
 
 
 def accounted(verdict: Verdict, wiring: Wiring, coverage: Coverage, demands: Demands) -> Verdict:
-    """The verdict, with all that it leaves unchecked."""
-    mapped = [name for name in wiring.chosen if not wiring.ours[name].is_input]
-    # A run that has failed stops early and claims nothing, so it names only the outputs that are not mapped.
-    compared = [name for name in mapped if name in coverage.compared or not verdict.passed]
-    unchecked = {port.name: _part(port, bits) for port, bits in _unused(wiring, compared, is_input=False).items()}
-    unchecked |= {name: name for name in wiring.module.open_outputs}
+    """Return the verdict with notes on all that it leaves unchecked, and as a partial pass if that makes it one."""
+    unchecked = _unchecked_outputs(verdict, wiring, coverage)
     waived = demands.waived(wiring.module)
-    doubts = _lines(
-        {
-            "Outputs that nothing compared (--port, --ignore)": [unchecked[n] for n in unchecked if n not in waived],
-            "Guessed among several ports (--port)": _rivals(wiring, waived),
-        }
-    )
-    doubts += coverage.gaps if verdict.passed else []
-    notes = [*verdict.notes, *doubts, *_lines({"Waived (--ignore)": [unchecked[n] for n in unchecked if n in waived]})]
-    return held_to(replace(verdict, notes=notes, unchecked=list(unchecked)), demands, is_partial=bool(doubts))
+    unchecked_and_waived = [bits for name, bits in unchecked.items() if name in waived]
+    unchecked_and_required = [bits for name, bits in unchecked.items() if name not in waived]
+    shortfalls = [
+        *_note("Outputs that nothing compared (--port, --ignore)", unchecked_and_required),
+        *_note("Guessed among several ports (--port)", _ambiguous_guesses(wiring, waived)),
+    ]
+    if verdict.passed:
+        shortfalls += coverage.gaps
+    notes = [*verdict.notes, *shortfalls, *_note("Waived (--ignore)", unchecked_and_waived)]
+    verdict = replace(verdict, notes=notes, unchecked=list(unchecked))
 
-
-def held_to(verdict: Verdict, demands: Demands, *, is_partial: bool) -> Verdict:
-    if not (is_partial and verdict.passed):
+    if not verdict.passed or not shortfalls:
         return verdict
     if demands.strict:
         return replace(verdict, mismatch=Mismatch("the pass is only partial, and --strict is given"), partial=True)

@@ -1,8 +1,12 @@
-"""From somebody's files to a module with our ports, of which the latency and the habits are known."""
+"""Fit somebody else's module to a block, so that the block's bench or proof can treat it like our own.
+
+It takes two steps. `wire` reads the files, maps the ports and writes the wrapper, and runs nothing. `adapt` then runs
+the wrapped module on a few short scripts, to measure its latency and, for a CRC engine, its convention.
+"""
 
 import contextlib
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -13,43 +17,50 @@ from ...golden import InputError
 from ...golden.errors import quoted
 from ...hdl import Design
 from ...toolchain.files import scratch
-from ..benches.block import Subject
+from ..benches.block import Bench, Subject
 from ..benches.blocks import BENCHES
+from ..wrapping.glue import build_glue, with_inputs_delayed
 from ..wrapping.job import Trace
 from ..wrapping.simulation import Simulation, Wrapped
-from ..wrapping.wrapper import Wiring
+from ..wrapping.wiring import Wiring
 from .accounts import port_notes
 
+# Gives the function that runs scripts on a wrapped module. `verify` has a simulator run them, and `prove` its netlist.
 Tracer = Callable[[Wrapped], Trace]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Wired(Wrapped):
-    """Their module inside a wrapper with our ports. Nothing has been run yet."""
+    """A wrapped module with its port map. Nothing has been run yet."""
 
     wiring: Wiring
     glue: Glue
     subject: Subject
 
+    @property
+    def bench(self) -> Bench:
+        return BENCHES[self.subject.design.block]
+
     def port_notes(self) -> list[str]:
-        bench = BENCHES[self.subject.design.block]
-        expected = [name for name in self.wiring.ours if bench.is_expected(self.subject, name)]
+        """Return notes on how the files were read and the ports were mapped."""
+        expected = [name for name in self.wiring.ours if self.bench.reports_missing(self.subject, name)]
         return [*self.sources.notes, *port_notes(self.wiring, expected)]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Adapted(Wired):
-    """The `subject` now has its latency and its convention, of which the `notes` tell."""
+    """A wired module whose `subject` has the latency and the convention that were measured."""
 
-    notes: list[str]
+    notes: list[str]  # on what was measured, and on the ports
     tracer: Tracer
 
     def diagnosis(self) -> list[str]:
-        """What a design that has failed seems to be instead."""
-        return BENCHES[self.subject.design.block].diagnose(self.subject, self.tracer(self))
+        """Return notes on what a module that has failed seems to be instead."""
+        return self.bench.diagnose(self.subject, self.tracer(self))
 
 
 def read_rtl(rtl: Rtl, folder: Path) -> tuple[Sources, Module]:
+    """Copy the files into the folder, and read the ports of the top module."""
     if not isinstance(rtl, Rtl):
         raise InputError(f"rtl is an Rtl, as in Rtl('decoder.v', 'decoder'), not {quoted(rtl)}")
     sources = stage(rtl, folder)
@@ -60,51 +71,70 @@ def read_rtl(rtl: Rtl, folder: Path) -> tuple[Sources, Module]:
     return sources, read_module(sources, rtl.top)
 
 
-def simulated(simulation: Simulation) -> Tracer:
+def simulator_tracer(simulation: Simulation) -> Tracer:
+    """Return a tracer that runs each script in a simulator."""
     return lambda wrapped: partial(simulation.trace, wrapped)
 
 
+def _stated_latency(design: Design, rtl: Rtl) -> int | None:
+    """Return the latency that the user has given, with `--latency` or else with `--stages`."""
+    if rtl.latency is None and design.options.get("stages") is not None:
+        return design.latency
+    return rtl.latency
+
+
 def wire(design: Design, rtl: Rtl, folder: Path) -> Wired:
-    """Everything is written below `folder`."""
+    """Map the module's ports to those of the design, and write its sources and the wrapper below `folder`."""
     bench = BENCHES[design.block]
     sources, module = read_rtl(rtl, folder)
-    given = design.latency if rtl.latency is None and design.options.get("stages") is not None else rtl.latency
-    ours, required = bench.ports_to_map(design, given or 0)
+    stated_latency = _stated_latency(design, rtl)
+    latency = stated_latency or 0
+
+    ours, required = bench.ports_to_map(design, latency)
     wiring = Wiring(rtl, module, ours)
     wiring.guess_by_name(bench.USUAL_NAMES)
     bench.guess_ports(design, wiring)
     wiring.guess_by_width(required)
+
+    # The design may take its data width from the module, and then our ports change.
     design = bench.sized(design, {name: len(bits) for name, bits in wiring.chosen.items()})
-    glue = wiring.glue(*bench.ports_to_map(design, given or 0))
+    ours, required = bench.ports_to_map(design, latency)
+    glue = build_glue(wiring, ours, required)
     subject = Subject(
         design=design,
         ports=[port.name for port in glue.ports],
-        latency=given or 0,
+        latency=latency,
         outside=True,
         language=sources.language,
-        latency_is_given=given is not None,
+        latency_is_given=stated_latency is not None,
     )
-    return Wired(**vars(Wrapped.write(sources, module, glue)), wiring=wiring, glue=glue, subject=subject)
+    wrapped = Wrapped.write(sources, module, glue)
+    return Wired(**vars(wrapped), wiring=wiring, glue=glue, subject=subject)
 
 
 def adapt(wired: Wired, tracer: Tracer) -> Adapted:
-    """Watch the module on some short scripts, which the `tracer` runs."""
-    bench = BENCHES[wired.subject.design.block]
-    subject, found = bench.observe(wired.subject, tracer(wired))
-    if bench.ALIGNS_INPUTS:
-        Wrapped.write(wired.sources, wired.wiring.module, wired.wiring.delayed(wired.glue, subject.latency))
-    return Adapted(**{**vars(wired), "subject": subject}, notes=found + wired.port_notes(), tracer=tracer)
+    """Measure the module's latency and convention, with short scripts that the `tracer` runs."""
+    subject, notes = wired.bench.probe(wired.subject, tracer(wired))
+    if wired.bench.ALIGNS_INPUTS:
+        # Only now is it known how long an input must wait for its result, so the wrapper is written again.
+        module = wired.wiring.module
+        Wrapped.write(wired.sources, module, with_inputs_delayed(wired.glue, module, subject.latency))
+    fields = vars(replace(wired, subject=subject))
+    return Adapted(**fields, notes=notes + wired.port_notes(), tracer=tracer)
 
 
 def likely_block(designs: Sequence[Design], rtl: Rtl) -> str:
-    """The block that the module most resembles: by the ports that were mapped, its name, and its widths."""
-    theirs: set[tuple[bool, int]] = set()
+    """Return the block that the module most resembles: by the user's port map, then its name, then its widths."""
+    their_shapes: set[tuple[bool, int]] = set()
     with scratch() as folder, contextlib.suppress(InputError):
-        theirs = {(port.is_input, port.width) for port in read_rtl(rtl, folder)[1].ports}
+        _, module = read_rtl(rtl, folder)
+        their_shapes = {(port.is_input, port.width) for port in module.ports}
 
-    def likeness(design: Design) -> tuple[bool, bool, int]:
-        ours = BENCHES[design.block].ports_to_map(design, 0)[0]
-        shared = theirs & {(port.is_input, port.width) for port in ours[:2]}
-        return rtl.ports.keys() <= {port.name for port in ours}, design.block[:3] in rtl.top.lower(), len(shared)
+    def resemblance(design: Design) -> tuple[bool, bool, int]:
+        ours = BENCHES[design.block].ports_to_map(design, 0).ports
+        has_the_mapped_ports = rtl.ports.keys() <= {port.name for port in ours}
+        is_in_the_name = design.block[:3] in rtl.top.lower()  # such as `enc` or `dec`
+        main_shapes = {(port.is_input, port.width) for port in ours[:2]}  # a codec's input and its main result
+        return has_the_mapped_ports, is_in_the_name, len(main_shapes & their_shapes)
 
-    return max(designs, key=likeness).block
+    return max(designs, key=resemblance).block

@@ -1,13 +1,13 @@
-"""When a module fails, look for the port map with which it passes: another reset polarity, bit order or byte order.
+"""When a module fails, look for a port map with which it passes: another reset polarity, bit order or byte order.
 
-Each of these only moves or inverts bits on our side of the wrapper. So a short script is turned before it is run, and
-its results after, and nothing is built again. Only a map that fits that script gets a whole check, and only one that
-passes the check is told to the user.
+Each such change only moves or inverts bits on our side of the wrapper. So it can be tried without building anything
+again, by changing the inputs of a short script before it is run, and its outputs afterwards. Only a map that fits that
+script gets a whole check, and only one that passes the whole check is told to the user.
 """
 
 import re
 import shlex
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -15,107 +15,147 @@ from typing import NamedTuple
 from ...flow.outside.rtl import IDENTIFIER, Rtl
 from ...hdl.text.ports import Port
 from ..benches.block import Subject
-from ..benches.blocks import BENCHES
-from ..wrapping.job import Record, Trace
+from ..wrapping.job import Record, Script, Trace
 from .adapting import Adapted
 
-_MOST_CHECKS = 2  # of other maps, each as long as the one that failed
-_WORDS = ("data", "codeword")  # the inputs whose order is tried
+_MAX_WHOLE_CHECKS = 2  # of other maps, each of which takes as long as the check that failed
+_WORD_INPUTS = ("data", "codeword")  # the inputs whose order is tried
 
 
 class Change(NamedTuple):
-    words: str  # for the report
-    verilog: str
-    places: Callable[[int], list[int]] | None = None  # where each bit comes from; None inverts
+    """A way to change one port: a new order of its bits, or the inversion of a single bit."""
 
-    def of_value(self, value: int, width: int) -> int:
-        if self.places is None:
+    description: str  # for the report, with `{}` for the port
+    verilog: str  # the expression for `--port`, with `_` for the old one
+    source_of: Callable[[int, int], int] | None = None  # from a bit and the width to its old place; None inverts
+
+    def apply_to_value(self, value: int, width: int) -> int:
+        if self.source_of is None:
             return value ^ 1
-        return sum((value >> source & 1) << place for place, source in enumerate(self.places(width)))
+        return sum((value >> self.source_of(bit, width) & 1) << bit for bit in range(width))
 
-    def of_text(self, text: str) -> str:
-        is_name = re.fullmatch(rf"(~?){IDENTIFIER}(\[\d+\])?", text := text.strip())
-        if self.places is None and is_name:
-            return text[1:] if is_name[1] else f"~{text}"
+    def apply_to_text(self, text: str) -> str:
+        """Return the expression of a port map, with this change made to it."""
+        text = text.strip()
+        is_plain_name = re.fullmatch(rf"~?{IDENTIFIER}(\[\d+\])?", text)
+        if self.source_of is None and is_plain_name:
+            return text.removeprefix("~") if text.startswith("~") else f"~{text}"
         return self.verilog.replace("_", text)
 
 
+def _reverse_bits(bit: int, width: int) -> int:
+    return width - 1 - bit
+
+
+def _swap_bytes(bit: int, width: int) -> int:
+    byte, bit_in_byte = divmod(bit, 8)
+    return width - 8 * (byte + 1) + bit_in_byte
+
+
+def _reverse_each_byte(bit: int, width: int) -> int:
+    return bit ^ 7
+
+
 _INVERTED = Change("{} inverted", "~(_)")
-_REVERSED = Change("the bits of {} reversed", "{<<{_}}", lambda width: list(range(width))[::-1])
-_SWAPPED = Change(
-    "the bytes of {} swapped", "{<<8{_}}", lambda width: [width - 8 - (at & ~7) + at % 8 for at in range(width)]
-)
-_REFLECTED = Change(
-    "the bits in each byte of {} reversed", "{<<8{{<<{_}}}}", lambda width: [at ^ 7 for at in range(width)]
-)
+_BITS_REVERSED = Change("the bits of {} reversed", "{<<{_}}", _reverse_bits)
+_BYTES_SWAPPED = Change("the bytes of {} swapped", "{<<8{_}}", _swap_bytes)
+_EACH_BYTE_REVERSED = Change("the bits in each byte of {} reversed", "{<<8{{<<{_}}}}", _reverse_each_byte)
 
-Changes = dict[str, Change]  # by our port
+Changes = dict[str, Change]  # by the name of our port
 
 
-def _changes_of(port: Port) -> list[Change]:
+def _possible_changes(port: Port) -> list[Change]:
     if port.width == 1:
         return [_INVERTED]
-    return [_REVERSED, _SWAPPED, _REFLECTED] if port.width > 8 and not port.width % 8 else [_REVERSED]
+    if port.width > 8 and port.width % 8 == 0:
+        return [_BITS_REVERSED, _BYTES_SWAPPED, _EACH_BYTE_REVERSED]
+    return [_BITS_REVERSED]
 
 
 class _Search:
+    """The search for changes with which a module is right on its bench's short script."""
+
     def __init__(self, adapted: Adapted) -> None:
-        self._adapted, self._bench = adapted, BENCHES[adapted.subject.design.block]
+        self._subject = adapted.subject
+        self._bench = adapted.bench
         self._ports = {port.name: port for port in adapted.ports}
         self._trace = adapted.tracer(adapted)
+        # What each script has given. Changes to outputs leave the script as it is, and so need no new run.
         self._records: dict[str, Record] = {}
 
-    def _turned(self, changes: Changes) -> Trace:
-        def turn(name: str, value: int) -> int:
-            return changes[name].of_value(value, self._ports[name].width) if name in changes else value
+    def candidates(self) -> Iterator[Changes]:
+        """Yield each set of changes that fits, beginning with those that leave the inputs as they are."""
+        inverted_resets: list[Changes] = [{"rst": _INVERTED}] if "rst" in self._ports else []
+        word = next((port for port in self._ports.values() if port.is_input and port.name in _WORD_INPUTS), None)
+        if word is None:
+            # A stream has no short script, and its bench names another byte order by itself.
+            yield from inverted_resets
+            return
+        word_changes: list[Changes] = [{}]
+        if word.width > 1:
+            word_changes += [{word.name: change} for change in _possible_changes(word)]
 
-        def trace(script: Sequence[Mapping[str, int]]) -> Record:
-            resting = {name: 0 for name in changes if self._ports[name].is_input}
-            turned = [{name: turn(name, value) for name, value in {**resting, **levels}.items()} for levels in script]
-            if (key := repr(turned)) not in self._records:
-                self._records[key] = self._trace(turned)
-            return [
-                {name: None if v is None else turn(name, v) for name, v in seen.items()} for seen in self._records[key]
-            ]
+        subject = self._subject
+        for reset_change in [{}, *inverted_resets]:
+            if reset_change:
+                # A module that was held in reset has shown neither its latency nor its convention.
+                subject, _ = self._bench.probe(subject, self._trace_with(reset_change))
+            for word_change in word_changes:
+                changes = self._with_output_changes(subject, reset_change | word_change)
+                if changes is None:
+                    continue
+                if not changes:
+                    return  # it is right on the short script as it is, so its fault is a deeper one
+                yield changes
+
+    def _with_output_changes(self, subject: Subject, input_changes: Changes) -> Changes | None:
+        """Return the input changes, and with them those that make every output right. None if there are no such."""
+        changes = dict(input_changes)
+        for name in self._bench.wrong_outputs(subject, self._trace_with(input_changes)):
+            for change in _possible_changes(self._ports[name]):
+                trace = self._trace_with(input_changes | {name: change})
+                if name not in self._bench.wrong_outputs(subject, trace):
+                    changes[name] = change
+                    break
+            else:
+                return None
+        return changes
+
+    def _trace_with(self, changes: Changes) -> Trace:
+        """Return a function that runs scripts as if the port map had these changes."""
+
+        def changed(name: str, value: int) -> int:
+            return changes[name].apply_to_value(value, self._ports[name].width) if name in changes else value
+
+        def changed_inputs(levels: Mapping[str, int]) -> dict[str, int]:
+            # An input that a cycle does not name is 0, and that must be changed too.
+            zeros = {name: 0 for name in changes if self._ports[name].is_input}
+            return {name: changed(name, value) for name, value in {**zeros, **levels}.items()}
+
+        def changed_outputs(outputs: Mapping[str, int | None]) -> dict[str, int | None]:
+            return {name: None if value is None else changed(name, value) for name, value in outputs.items()}
+
+        def trace(script: Script) -> Record:
+            changed_script = [changed_inputs(levels) for levels in script]
+            key = repr(changed_script)
+            if key not in self._records:
+                self._records[key] = self._trace(changed_script)
+            return [changed_outputs(outputs) for outputs in self._records[key]]
 
         return trace
 
-    def _fitting(self, subject: Subject, inputs: Changes) -> Changes | None:
-        """With these inputs changed, the changes that make every output right, if there are any."""
-        changes = dict(inputs)
-        for name in self._bench.wrong_outputs(subject, self._turned(inputs)):
-            trials = ({**inputs, name: change} for change in _changes_of(self._ports[name]))
-            found = next((t for t in trials if name not in self._bench.wrong_outputs(subject, self._turned(t))), None)
-            if not found:
-                return None
-            changes |= found
-        return changes
 
-    def candidates(self) -> Iterator[Changes]:
-        subject = self._adapted.subject
-        word = next((port for port in self._ports.values() if port.is_input and port.name in _WORDS), None)
-        resets: list[Changes] = [{}, {"rst": _INVERTED}] if "rst" in self._ports else [{}]
-        if not word:  # a stream has no short script, and its bench names another byte order by itself
-            yield from resets[1:]
-            return
-        orders: list[Changes] = [{}, *({word.name: each} for each in _changes_of(word) if word.width > 1)]
-        for reset in resets:
-            if reset:  # a module that was held in reset showed neither its latency nor its convention
-                subject = self._bench.observe(subject, self._turned(reset))[0]
-            for order in orders:
-                if (changes := self._fitting(subject, reset | order)) == {}:
-                    return  # it is right on the short script as it is, so its fault is a deeper one
-                if changes:
-                    yield changes
+def _for_the_shell(entry: str) -> str:
+    """Quote an entry of `--port`, unless it is as plain as `rst=~rst_n`."""
+    return entry if re.fullmatch(r"[\w=~]+", entry) else shlex.quote(entry)
 
 
 def passing_map(adapted: Adapted, rtl: Rtl, passes: Callable[[Rtl], bool]) -> list[str]:
-    """A note with the `--port` for which `passes` holds, if one is found."""
-    for changes in islice(_Search(adapted).candidates(), _MOST_CHECKS):
-        ports = {name: change.of_text(adapted.wiring.texts[name]) for name, change in changes.items()}
+    """Return a note with a `--port` that makes the module pass, if one is found. `passes` runs the whole check."""
+    for changes in islice(_Search(adapted).candidates(), _MAX_WHOLE_CHECKS):
+        ports = {name: change.apply_to_text(adapted.wiring.texts[name]) for name, change in changes.items()}
         if passes(replace(rtl, ports={**rtl.ports, **ports})):
-            how = " and ".join(change.words.format(name) for name, change in changes.items())
-            entries = (f"{name}={text}" for name, text in ports.items())
-            typed = " ".join(each if re.fullmatch(r"[\w=~]+", each) else shlex.quote(each) for each in entries)
-            return [f"It passes with {how}: --port {typed}"]
+            description = " and ".join(change.description.format(name) for name, change in changes.items())
+            arguments = " ".join(_for_the_shell(f"{name}={text}") for name, text in ports.items())
+            return [f"It passes with {description}: --port {arguments}"]
     return []

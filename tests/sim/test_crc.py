@@ -6,7 +6,8 @@ from eccforge.golden import crc_catalogue
 from eccforge.hdl import Design
 from eccforge.sim import verify
 from eccforge.sim.benches.crc.job import Cycle, CycleJob
-from eccforge.sim.benches.crc.plan import WordFormat, crc_job
+from eccforge.sim.benches.crc.plan import crc_job
+from eccforge.sim.benches.crc.script import WordFormat
 from eccforge.sim.harness.runner import run_bench
 from support import CRC32, design, planted, with_output_changed
 

@@ -11,7 +11,7 @@ from eccforge.flow.outside.search import Search
 from eccforge.flow.outside.sources import stage
 from eccforge.golden import InputError, code
 from eccforge.sim import Rtl
-from eccforge.sim.benches.crc.plan import near_misses
+from eccforge.sim.benches.crc.corruption import near_misses
 
 
 def soup(*pieces):

@@ -8,7 +8,8 @@ import pytest
 from outside_designs import X25, encoder, engine
 
 from eccforge.golden import InputError, code
-from eccforge.sim import Rtl, prove, runner, verify
+from eccforge.sim import Rtl, prove, verify
+from eccforge.sim.harness import runner
 from support import DATA, design, needs, planted
 
 slow = pytest.mark.slow

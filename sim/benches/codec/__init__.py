@@ -1,1 +1,1 @@
-"""The trials and the bench of an encoder or a decoder."""
+"""Verification of an encoder or a decoder. `bench.py` says how it works, and `trials.py` lists the stimulus."""

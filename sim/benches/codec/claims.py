@@ -1,4 +1,7 @@
-"""What may be said of an encoder or a decoder, given the outputs that were compared. Benches and proofs both ask."""
+"""What a report may claim of an encoder or a decoder, given the outputs that were compared.
+
+The bench and the proofs share these sentences. A gap is a promise that went unchecked, which makes a pass partial.
+"""
 
 from collections.abc import Collection
 
@@ -8,16 +11,20 @@ CORRECTED_WORDS = ("data", "repaired")  # the outputs that show a correction
 
 
 def listed(names: Collection[str]) -> str:
+    """Return the names as a sentence lists them: `a, b and c`."""
     *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last
+    if not others:
+        return last
+    return f"{', '.join(others)} and {last}"
 
 
 def without_the_flag(compared: Collection[str]) -> str:
-    """The title for errors that the code promises to flag, where no flag was there to compare."""
+    """Return the title for errors that the code promises to flag, where the design has no flag to compare."""
     return f"{listed(compared)} alone, on words that cannot be corrected"
 
 
 def decoder_gaps(code: LinearCode, compared: Collection[str]) -> list[str]:
+    """Return a sentence for each promise of the code that the `compared` outputs cannot show."""
     gaps = []
     if code.promise.corrected and not any(name in compared for name in CORRECTED_WORDS):
         gaps.append("Nothing shows that errors are corrected, since neither data nor repaired is mapped.")
@@ -29,9 +36,12 @@ def decoder_gaps(code: LinearCode, compared: Collection[str]) -> list[str]:
 
 
 def stall_gaps(ports: Collection[str], was_stalled: bool) -> list[str]:
-    if "out_ready" not in ports or (was_stalled and "in_ready" in ports):
+    """Return a sentence if the design has an out_ready, but lacks a port that a full check of stalls needs."""
+    if "out_ready" not in ports:
         return []
-    if was_stalled:
+    if not was_stalled:
+        missing = [name for name in ("in_valid", "in_ready", "out_valid") if name not in ports]
+        return [f"out_ready was held high, since a check of stalls needs {listed(missing or ['a clock'])} too."]
+    if "in_ready" not in ports:
         return ["Stalls were checked with one word in flight, since in_ready is not mapped."]
-    lacking = [name for name in ("in_valid", "in_ready", "out_valid") if name not in ports]
-    return [f"out_ready was held high, since a check of stalls needs {listed(lacking or ['a clock'])} too."]
+    return []

@@ -1,10 +1,10 @@
-"""The encoder and the decoder in the table of benches."""
+"""The entries of the encoder and the decoder in the table of benches. `Bench` describes the methods they override."""
 
 import abc
+import math
 import random
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from itertools import cycle, islice
 from typing import ClassVar, cast
 
@@ -16,18 +16,26 @@ from ....golden.errors import check_range
 from ....hdl import Design
 from ....hdl.text.ports import Port
 from ...harness.jobs import Job
-from ...results import Coverage
 from ...wrapping.job import Trace
-from ...wrapping.wrapper import Wiring
-from ..block import Bench, Settings, Subject
-from . import habits, plan, recognition
+from ...wrapping.wiring import Wiring
+from ..block import Bench, PortsToMap, Settings, Subject
+from . import probing, recognition
 from .claims import decoder_gaps, without_the_flag
-from .job import BUSY_WORDS, DISTURBED_WORDS, CodecJob, Vector
-from .plan import CONTROLS
-from .trials import Plan, Trials, check_budget
+from .job import CONTROLS, Vector
+from .plan import Group, codec_job, decoder_vectors, encoder_vectors
+from .trials import Plan, Trials, check_budget, noisy_words
 
-_MOST_NOISY_BITS = 200_000_000
-CONTROL_PORTS = [Port(name, name in ("clk", "rst", "in_valid", "out_ready"), 1) for name in CONTROLS]
+_DEFAULT_NOISY_WORDS = 10_000
+_MAX_NOISY_WORDS = 2_000_000
+_MAX_NOISY_BITS = 200_000_000
+_QUICK_CHECK_WORDS = 48
+_CONTROL_INPUTS = ("clk", "rst", "in_valid", "out_ready")
+CONTROL_PORTS = [Port(name, name in _CONTROL_INPUTS, 1) for name in CONTROLS]
+
+# These patterns match a port's name in lower case and without underscores.
+_USUAL_IN_VALID = r"(i|in)?(data|d|din)?(valid|vld)(i|in)?"
+_USUAL_VALID = r"(i|in|o|out)?(data|d|dout)?(valid|vld)(i|in|o|out)?"
+_USUAL_READY = r"(i|in|o|out)?(data|d|dout)?(ready|rdy)(i|in|o|out)?"
 
 
 def _code(design: Design) -> LinearCode:
@@ -35,44 +43,55 @@ def _code(design: Design) -> LinearCode:
 
 
 def guess_handshake(wiring: Wiring) -> None:
-    """An output called `valid` may mean that a word has no error, so these count only beside an input of theirs."""
-    taken = len(wiring.chosen)
-    wiring.guess_by_name({"in_valid": r"(i|in)?(data|d|din)?(valid|vld)(i|in)?"})
-    if len(wiring.chosen) > taken:
-        names = {"out_valid": "(valid|vld)", "in_ready": "(ready|rdy)", "out_ready": "(ready|rdy)"}
-        wiring.guess_by_name({ours: f"(i|in|o|out)?(data|d|dout)?{word}(i|in|o|out)?" for ours, word in names.items()})
+    """Map the handshake's ports by their usual names.
+
+    An output called `valid` may mean that a word has no error. So the other three are guessed only if the search for an
+    in_valid has found a port.
+    """
+    mapped_before = len(wiring.chosen)
+    wiring.guess_by_name({"in_valid": _USUAL_IN_VALID})
+    if len(wiring.chosen) > mapped_before:
+        wiring.guess_by_name({"out_valid": _USUAL_VALID, "in_ready": _USUAL_READY, "out_ready": _USUAL_READY})
 
 
 class _CodecBench(Bench):
+    """What an encoder and a decoder share: a word goes in at one port, and its results come out at the others."""
+
     TAKES = frozenset({"budget", "channel", "words"})
     ALIGNS_INPUTS = True
-    SOURCE: ClassVar[str]
+    SOURCE: ClassVar[str]  # the input that takes the word
 
     @abc.abstractmethod
     def widths(self, code: LinearCode) -> dict[str, int]:
-        """Of the source, and then of each result."""
+        """Return the width of the source, and then that of each result."""
 
     @abc.abstractmethod
-    def trials(self, plan: Plan, subject: Subject) -> list[Trials]: ...
+    def trials(self, plan: Plan, subject: Subject) -> list[Trials]:
+        """Return those of the plan's trials that the subject must pass."""
 
     @abc.abstractmethod
-    def vectors(self, subject: Subject, trials: Trials, results: list[str]) -> Iterator[Vector]: ...
+    def vectors(self, subject: Subject, trials: Trials) -> Iterator[Vector]:
+        """Yield the input word and the expected results of each case."""
 
     @abc.abstractmethod
-    def telling_words(self, code: LinearCode) -> list[int]:
-        """A few words between which every result changes."""
+    def probe_words(self, code: LinearCode) -> list[int]:
+        """Return a few words between which every result changes."""
 
     @abc.abstractmethod
     def other_code(self, subject: Subject, trace: Trace) -> list[str]:
-        """Notes on which code the module is for, if it is not for the one that was named."""
+        """Return notes on which code the module is for, if it is not for the one that was named."""
 
-    def title(self, subject: Subject, trials: Trials, vectors: list[Vector], results: list[str]) -> str:
-        """What the report calls some trials; empty if they would compare nothing."""
+    def title(self, subject: Subject, trials: Trials, vectors: list[Vector]) -> str | None:
+        """Return what the report calls these trials, or None if they would compare nothing."""
         return trials.title
 
-    def gaps(self, code: LinearCode, results: list[str]) -> list[str]:
-        """The promises that these results cannot show."""
+    def gaps(self, subject: Subject) -> list[str]:
+        """Return a sentence for each promise that the subject's outputs cannot show."""
         return []
+
+    def results(self, subject: Subject) -> list[str]:
+        """Return the names of the results that the subject has."""
+        return [name for name in self.widths(_code(subject.design)) if name != self.SOURCE and name in subject.ports]
 
     def check_settings(self, design: Design, settings: Settings) -> None:
         if settings.budget is not None:
@@ -80,102 +99,94 @@ class _CodecBench(Bench):
         if settings.words is not None:
             if not settings.channel:
                 raise InputError("--words goes with --channel, or with a memory")
-            check_range("the number of words", settings.words, 1, min(2_000_000, _MOST_NOISY_BITS // _code(design).n))
+            most = min(_MAX_NOISY_WORDS, _MAX_NOISY_BITS // _code(design).n)
+            check_range("the number of words", settings.words, 1, most)
 
     def job(self, subject: Subject, settings: Settings) -> Job:
-        code, ports = _code(subject.design), subject.ports
-        choices = Plan(code, settings.seed, settings.budget)
-        results = [name for name in self.widths(code) if name != self.SOURCE and name in ports]
-        noisy = [choices.noisy(settings.channel, settings.words or 10_000)] if settings.channel else []
-        trials = noisy or self.trials(choices, subject)
-        groups: dict[str, list[Vector]] = {}
-        samples: dict[str, int] = {}
-        for each in trials:
-            vectors = list(self.vectors(subject, each, results))
-            if title := self.title(subject, each, vectors, results):
-                groups.setdefault(title, []).extend(vectors)
-                samples |= {title: each.of} if each.of else {}
-        work = sum(each.count for each in trials)
-        sampled = f"Some errors are a seeded sample: the budget is {choices.budget:,} patterns (--budget)."
-        unchecked = "out_valid is not checked, as no in_valid is known."
-        clocked = "clk" in ports
-        return CodecJob(
-            seed=settings.seed,
-            work=max(work, BUSY_WORDS * clocked) + DISTURBED_WORDS * ("in_valid" in ports),
-            cycles=max(work, BUSY_WORDS * clocked) + 4 * DISTURBED_WORDS * ("in_valid" in ports),
-            samples=samples,
-            notes=[sampled] * bool(samples) + [unchecked] * ("out_valid" in ports and "in_valid" not in ports),
-            coverage=Coverage(gaps=self.gaps(code, results)),
-            source=self.SOURCE,
-            results=results,
-            controls={name for name in CONTROLS if name in ports},
-            latency=subject.latency,
-            groups=groups,
-            needs_reset=subject.outside,
-            elastic=not subject.latency_is_given and {"clk", "in_valid", "out_valid"} <= set(ports),
-        )
+        plan = Plan(_code(subject.design), settings.seed, settings.budget)
+        if settings.channel:
+            all_trials = [noisy_words(plan, settings.channel, settings.words or _DEFAULT_NOISY_WORDS)]
+        else:
+            all_trials = self.trials(plan, subject)
+        groups = []
+        for trials in all_trials:
+            vectors = list(self.vectors(subject, trials))
+            groups.append(Group(self.title(subject, trials, vectors), trials, vectors))
+        results = self.results(subject)
+        gaps = self.gaps(subject)
+        return codec_job(subject, plan, groups, seed=settings.seed, source=self.SOURCE, results=results, gaps=gaps)
 
-    def ports_to_map(self, design: Design, latency: int) -> tuple[list[Port], list[str]]:
+    def ports_to_map(self, design: Design, latency: int) -> PortsToMap:
         ports = [Port(name, name == self.SOURCE, width) for name, width in self.widths(_code(design)).items()]
-        return ports + CONTROL_PORTS, [self.SOURCE] + ["clk"] * bool(latency)
+        required = [self.SOURCE]
+        if latency:
+            required.append("clk")
+        return PortsToMap(ports + CONTROL_PORTS, required)
 
     def guess_ports(self, design: Design, wiring: Wiring) -> None:
         guess_handshake(wiring)
 
-    def observe(self, subject: Subject, trace: Trace) -> tuple[Subject, list[str]]:
+    def probe(self, subject: Subject, trace: Trace) -> tuple[Subject, list[str]]:
         if subject.latency_is_given or "clk" not in subject.ports:
             return subject, []
-        latency = habits.find_latency(self.SOURCE, self.telling_words(_code(subject.design)), subject.ports, trace)
+        words = self.probe_words(_code(subject.design))
+        latency = probing.find_latency(self.SOURCE, words, subject.ports, trace)
         if latency is None:
             return subject, ["No output follows the input, so no latency was found."]
         return replace(subject, latency=latency), [f"Latency found: {latency}."]
 
-    def is_expected(self, subject: Subject, result: str) -> bool:
-        return result != "repaired" or bool(subject.design.options.get("repaired"))
+    def reports_missing(self, subject: Subject, result: str) -> bool:
+        if result == "repaired":
+            return bool(subject.design.options.get("repaired"))
+        return True
 
-    def _sample(self, subject: Subject, count: int) -> tuple[list[str], list[Vector]]:
-        """The results that the module has, and some vectors of each kind that its promise covers."""
-        code = _code(subject.design)
-        results = [name for name in self.widths(code) if name != self.SOURCE and name in subject.ports]
-        kinds = self.trials(Plan(code, 0, count), subject)
-        rng, vectors = np.random.default_rng(0), list[Vector]()
-        for each in kinds:
-            chosen = rng.choice(each.count, min(each.count, -(-count // len(kinds))), replace=False)
-            few = Trials(each.title, len(chosen), partial(lambda make, chosen, at: make(chosen[at]), each.make, chosen))
-            vectors += self.vectors(subject, few, results)
-        return results, vectors
+    def _sample_vectors(self, subject: Subject, count: int) -> list[Vector]:
+        """Return about `count` vectors, shared equally among the subject's trials."""
+        all_trials = self.trials(Plan(_code(subject.design), seed=0, budget=count), subject)
+        share = math.ceil(count / len(all_trials))
+        rng = np.random.default_rng(0)
+        vectors: list[Vector] = []
+        for trials in all_trials:
+            chosen = rng.choice(trials.count, min(trials.count, share), replace=False)
+            vectors += self.vectors(subject, trials.subset(chosen))
+        return vectors
 
     def typical_inputs(self, subject: Subject, cycles: int) -> list[dict[str, int]]:
-        vectors = self._sample(subject, cycles)[1]
+        vectors = self._sample_vectors(subject, cycles)
         random.Random(0).shuffle(vectors)
         return [{self.SOURCE: vector.word} for vector in islice(cycle(vectors), cycles)]
 
     def wrong_outputs(self, subject: Subject, trace: Trace) -> list[str]:
-        results, vectors = self._sample(subject, 48)
-        seen = habits.answers(self.SOURCE, [vector.word for vector in vectors], subject.latency, subject.ports, trace)
-        pairs = list(zip(vectors, seen, strict=True))
-        wrong = [
-            name
-            for place, name in enumerate(results)
-            if any(vector.expected[place] not in (None, outputs[name]) for vector, outputs in pairs)
-        ]
-        return wrong + ["out_valid"] * (not any(outputs.get("out_valid", 1) for outputs in seen))
+        vectors = self._sample_vectors(subject, _QUICK_CHECK_WORDS)
+        words = [vector.word for vector in vectors]
+        responses = probing.responses(self.SOURCE, words, subject.latency, subject.ports, trace)
+        cases = list(zip(vectors, responses, strict=True))
+        wrong = []
+        for index, name in enumerate(self.results(subject)):
+            if any(vector.expected[index] not in (None, outputs[name]) for vector, outputs in cases):
+                wrong.append(name)
+        if not any(outputs.get("out_valid", 1) for outputs in responses):
+            wrong.append("out_valid")
+        return wrong
 
     def diagnose(self, subject: Subject, trace: Trace) -> list[str]:
-        words, notes = self.telling_words(_code(subject.design)), []
-        latencies = habits.find_latencies(self.SOURCE, words, subject.ports, trace) if "clk" in subject.ports else {}
+        latencies = {}
+        if "clk" in subject.ports:
+            latencies = probing.settling_times(self.SOURCE, self.probe_words(_code(subject.design)), trace)
         if len(set(latencies.values())) > 1:
-            return [f"Its results have different latencies: {', '.join(f'{n} {c}' for n, c in latencies.items())}."]
-        if (
-            subject.latency_is_given
-            and (latency := max(latencies.values(), default=subject.latency)) != subject.latency
-        ):
+            listing = ", ".join(f"{name} {cycles}" for name, cycles in latencies.items())
+            return [f"Its results have different latencies: {listing}."]
+        notes = []
+        latency = max(latencies.values(), default=subject.latency)
+        if subject.latency_is_given and latency != subject.latency:
             notes.append(f"Its latency is {latency}, not {subject.latency}: try --latency {latency}.")
             subject = replace(subject, latency=latency)
         return notes + self.other_code(subject, trace)
 
 
 class EncoderBench(_CodecBench):
+    """An encoder must give the model's codeword for each data word."""
+
     SOURCE = "data"
 
     def widths(self, code: LinearCode) -> dict[str, int]:
@@ -184,43 +195,64 @@ class EncoderBench(_CodecBench):
     def trials(self, plan: Plan, subject: Subject) -> list[Trials]:
         return plan.clean()
 
-    def vectors(self, subject: Subject, trials: Trials, results: list[str]) -> Iterator[Vector]:
-        return plan.encoded(_code(subject.design), trials)
+    def vectors(self, subject: Subject, trials: Trials) -> Iterator[Vector]:
+        return encoder_vectors(_code(subject.design), trials)
 
-    def telling_words(self, code: LinearCode) -> list[int]:
-        return habits.varied_words(code.k)
+    def probe_words(self, code: LinearCode) -> list[int]:
+        return probing.varied_words(code.k)
 
     def other_code(self, subject: Subject, trace: Trace) -> list[str]:
         return recognition.other_encoder(_code(subject.design), subject.latency, subject.ports, trace)
 
 
 class DecoderBench(_CodecBench):
+    """Our decoder must agree with the model on every word, and somebody else's on those that the code promises."""
+
     SOURCE = "codeword"
 
     def widths(self, code: LinearCode) -> dict[str, int]:
-        flags = {"corrected": 1, "uncorrectable": 1}
-        return {"codeword": code.n, "data": code.k, "syndrome": len(code.H), **flags, "repaired": code.n}
+        return {
+            "codeword": code.n,
+            "data": code.k,
+            "syndrome": len(code.H),
+            "corrected": 1,
+            "uncorrectable": 1,
+            "repaired": code.n,
+        }
 
     def trials(self, plan: Plan, subject: Subject) -> list[Trials]:
-        return plan.promised() + ([] if subject.outside else plan.beyond_the_promise())
+        if subject.outside:
+            return plan.promised()
+        return plan.promised() + plan.beyond_the_promise()
 
-    def vectors(self, subject: Subject, trials: Trials, results: list[str]) -> Iterator[Vector]:
-        return plan.decoded(_code(subject.design), trials, results, subject.outside)
+    def vectors(self, subject: Subject, trials: Trials) -> Iterator[Vector]:
+        return decoder_vectors(_code(subject.design), trials, self.results(subject), promised_only=subject.outside)
 
-    def title(self, subject: Subject, trials: Trials, vectors: list[Vector], results: list[str]) -> str:
-        compared = [name for at, name in enumerate(results) if any(each.expected[at] is not None for each in vectors)]
-        if not compared or "uncorrectable" in compared:
-            return trials.title if compared else ""
+    def title(self, subject: Subject, trials: Trials, vectors: list[Vector]) -> str | None:
+        compared = []
+        for index, name in enumerate(self.results(subject)):
+            if any(vector.expected[index] is not None for vector in vectors):
+                compared.append(name)
+        if not compared:
+            return None
+        if "uncorrectable" in compared:
+            return trials.title
+        # The usual title of errors that are only flagged would claim that the flag was checked.
         code = _code(subject.design)
         errors = gf2.from_ints([vector.error for vector in vectors[:1000]], code.n)
-        return without_the_flag(compared) if (code.promise.classify(errors) == Promised.FLAGGED).all() else trials.title
+        if (code.promise.classify(errors) == Promised.FLAGGED).all():
+            return without_the_flag(compared)
+        return trials.title
 
-    def gaps(self, code: LinearCode, results: list[str]) -> list[str]:
-        return decoder_gaps(code, results)
+    def gaps(self, subject: Subject) -> list[str]:
+        return decoder_gaps(_code(subject.design), self.results(subject))
 
-    def telling_words(self, code: LinearCode) -> list[int]:
-        words = gf2.to_ints(code.encode(gf2.from_ints(habits.varied_words(code.k), code.k)))
-        return [word ^ error for word, error in zip(words, (0, 1, 0b101 % (1 << code.n), 0), strict=True)]
+    def probe_words(self, code: LinearCode) -> list[int]:
+        data = gf2.from_ints(probing.varied_words(code.k), code.k)
+        codewords = gf2.to_ints(code.encode(data))
+        # A single and a double error make the syndrome and the flags change too.
+        errors = (0, 1, 0b101 % (1 << code.n), 0)
+        return [codeword ^ error for codeword, error in zip(codewords, errors, strict=True)]
 
     def other_code(self, subject: Subject, trace: Trace) -> list[str]:
         return recognition.other_decoder(_code(subject.design), subject.latency, subject.ports, trace)

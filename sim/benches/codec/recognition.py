@@ -1,4 +1,9 @@
-"""Which code an encoder or a decoder is for, from its answers."""
+"""Work out which code somebody else's encoder or decoder is for, from its outputs.
+
+An encoder of a linear code is fixed by its outputs for the zero word and for each word with a single one. Those give
+its generator matrix, which is compared with that of every named code of the same size. A decoder shows no matrix, so it
+is tried on the codewords of each such code in turn.
+"""
 
 import contextlib
 import random
@@ -7,6 +12,7 @@ from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations
 from operator import xor
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,145 +21,229 @@ from ....golden.blocks.presets import preset_sources
 from ....golden.gf2 import Bits
 from ....golden.reading.names import block_code
 from ...wrapping.job import Trace
-from .habits import answers
+from .probing import responses
 from .trials import EXHAUSTIVE_BITS
 
-_RANDOM_WORDS = 2000
-_MOST_CHECKS_SEARCHED = 128
+_RANDOM_WORDS = 2000  # on which an encoder's linearity is tried
+_CLEAN_WORDS = 32  # of each code, on which a decoder is tried
+_MAX_CHECK_BITS_SEARCHED = 128
 
 
 @dataclass(frozen=True)
-class Response:
-    """The affine map through an encoder's answers to the zero word and to each unit word.
-
-    `flaw` says how a word strayed from that map, if one of the `tried` did.
-    """
+class MeasuredEncoder:
+    """The map `codeword = data G + offset` that fits an encoder on the zero word and each word with a single one."""
 
     G: Bits
     offset: Bits
-    tried: int
-    flaw: str = ""
+    words_tried: int  # on how many different words the encoder was then compared with that map
+    nonlinearity: str = ""  # describes a word on which they differ, if there is one
 
 
-def encoder_response(k: int, n: int, latency: int, ports: Collection[str], trace: Trace) -> Response:
-    rng, ones = random.Random(0), (1 << k) - 1
-    basis = [0, *(1 << place for place in range(k))]
-    others = [ones ^ word for word in basis] + [rng.getrandbits(k) for _ in range(_RANDOM_WORDS)]
-    words = basis + (list(range(1 << k))[::-1] if k <= EXHAUSTIVE_BITS else others)
-    seen = [each["codeword"] for each in answers("data", words, latency, ports, trace)]
-    found = gf2.from_ints([value or 0 for value in seen[: k + 1]], n)
-    offset, generator = found[0], found[1:] ^ found[0]
-    predicted = gf2.unpack(gf2.Product(generator).packed(gf2.pack(gf2.from_ints(words, k))), n) ^ offset
-    flaws = (
-        f"data 0x{word:X} gives an output that is neither 0 nor 1"
-        if value is None
-        else f"data 0x{word:X} gives 0x{value:X}, where its bits one at a time add up to 0x{linear:X}"
-        for word, value, linear in sorted(zip(words, seen, gf2.to_ints(predicted), strict=True), key=_simplest)
-        if value != linear
-    )
-    return Response(generator, offset, len(set(words)), next(flaws, ""))
+class _Deviation(NamedTuple):
+    """A data word on which an encoder differs from its linear map."""
+
+    data: int
+    actual: int | None  # None if the output has an X or a Z
+    linear: int
 
 
-def _simplest(case: tuple[int, int | None, int]) -> tuple[bool, int]:
-    return case[1] is not None, case[0].bit_count()
+def measure_encoder(k: int, n: int, latency: int, ports: Collection[str], trace: Trace) -> MeasuredEncoder:
+    """Recover an encoder's matrix, and try whether its outputs for other words follow from that."""
+    basis = [0, *(1 << bit for bit in range(k))]
+    if k <= EXHAUSTIVE_BITS:
+        others = list(reversed(range(1 << k)))
+    else:
+        rng = random.Random(0)
+        all_ones = (1 << k) - 1
+        others = [all_ones ^ word for word in basis] + [rng.getrandbits(k) for _ in range(_RANDOM_WORDS)]
+    words = basis + others
+    codewords = [outputs["codeword"] for outputs in responses("data", words, latency, ports, trace)]
+
+    basis_codewords = gf2.from_ints([codeword or 0 for codeword in codewords[: len(basis)]], n)
+    offset = basis_codewords[0]
+    generator = basis_codewords[1:] ^ offset
+    packed_words = gf2.pack(gf2.from_ints(words, k))
+    predicted = gf2.unpack(gf2.Product(generator).packed(packed_words), n) ^ offset
+    cases = zip(words, codewords, gf2.to_ints(predicted), strict=True)
+    deviations = [_Deviation(data, actual, linear) for data, actual, linear in cases if actual != linear]
+    return MeasuredEncoder(generator, offset, len(set(words)), _describe_simplest(deviations))
 
 
-def _names(n: int, k: int) -> Iterator[str]:
-    """Every name that could have this size, the plainest first."""
+def _describe_simplest(deviations: list[_Deviation]) -> str:
+    """Describe an unknown output if there is one, and prefer the data word that has the fewest ones."""
+    if not deviations:
+        return ""
+    data, actual, linear = min(deviations, key=lambda case: (case.actual is not None, case.data.bit_count()))
+    if actual is None:
+        return f"data 0x{data:X} gives an output that is neither 0 nor 1"
+    return f"data 0x{data:X} gives 0x{actual:X}, where its bits one at a time add up to 0x{linear:X}"
+
+
+def _plain_and_extended(name: str) -> tuple[str, str]:
+    return name, f"{name},extended"
+
+
+def _candidate_names(n: int, k: int) -> Iterator[str]:
+    """Yield every name of a code that could have this size, the plainest first. Not all of them are valid."""
     checks = n - k
-    yield from [f"parity:{k}"] * (checks == 1) + [f"repetition:{n}"] * (k == 1)
+    if checks == 1:
+        yield f"parity:{k}"
+    if k == 1:
+        yield f"repetition:{n}"
     if checks <= k.bit_length() + 2:
-        yield from (f"hamming:{k}{a}{b}" for a in ("", ",positional") for b in ("", ",extended"))
+        yield from _plain_and_extended(f"hamming:{k}")
+        yield from _plain_and_extended(f"hamming:{k},positional")
         yield from (f"secded:{k}", f"secded:{k},inverted", f"litex:{k}")
-    yield from (f"rect:{rows}x{k // rows}" for rows in range(1, k + 1) if not k % rows and rows + k // rows == checks)
-    if checks <= _MOST_CHECKS_SEARCHED:
-        errors = range(max(2, checks // n.bit_length() - 1), checks // n.bit_length() + 3)
-        yield from (f"bch:{k}{f',t={t}' * (t != 2)}{b}" for t in errors for b in ("", ",extended"))
-        widths = (width for width in range(2, 9) if not k % width and not n % width and 2 <= checks // width <= 5)
-        yield from (f"chipkill:{k},x{width}{b}" for width in widths for b in ("", ",extended"))
-        yield from [f"daec:{k}"] * (checks > k.bit_length())
+    for rows in range(1, k + 1):
+        if k % rows == 0 and rows + k // rows == checks:
+            yield f"rect:{rows}x{k // rows}"
+    if checks <= _MAX_CHECK_BITS_SEARCHED:
+        rough_t = checks // n.bit_length()  # a BCH code needs about log2(n) check bits for each error
+        for t in range(max(2, rough_t - 1), rough_t + 3):
+            yield from _plain_and_extended(f"bch:{k}" if t == 2 else f"bch:{k},t={t}")
+        for symbol in range(2, 9):
+            if k % symbol == 0 and n % symbol == 0 and 2 <= checks // symbol <= 5:
+                yield from _plain_and_extended(f"chipkill:{k},x{symbol}")
+        if checks > k.bit_length():
+            yield f"daec:{k}"
     yield from preset_sources()
 
 
 def named_codes(n: int, k: int) -> Iterator[LinearCode]:
-    for name in _names(n, k):
+    """Yield every code of this size that has a name, the plainest first."""
+    for name in _candidate_names(n, k):
         with contextlib.suppress(InputError):
-            if ((code := block_code(name)).n, code.k) == (n, k):
+            code = block_code(name)
+            if (code.n, code.k) == (n, k):
                 yield code
 
 
-def inversion(offset: Bits) -> str:
-    """The option that inverts these bits of a named code."""
+def invert_option(offset: Bits) -> str:
+    """Return the option that inverts these bits of a named code. It is empty if there are none."""
     return f",invert={gf2.to_int(offset):#x}" if offset.any() else ""
 
 
-def names_of(generator: Bits, offset: Bits) -> list[str]:
-    """The names of the codes that store just these words, the plainest first."""
+def _codes_with_generator(generator: Bits) -> list[LinearCode]:
+    """Return the named codes that have this matrix, or else the cyclic code that has it."""
     k, n = generator.shape
-    same = [code for code in named_codes(n, k) if np.array_equal(code.G, generator)]
-    with contextlib.suppress(InputError):  # the last row of a cyclic code's G is its polynomial
-        cyclic = block_code(f"cyclic:{gf2.to_text(generator[-1, k - 1 :])},{k}")
-        same = same or [cyclic] * np.array_equal(cyclic.G, generator)
-    if exact := [code.name for code in same if np.array_equal(code.offset, offset)]:
+    codes = [code for code in named_codes(n, k) if np.array_equal(code.G, generator)]
+    if codes:
+        return codes
+    polynomial = gf2.to_text(generator[-1, k - 1 :])  # the last row of a cyclic code's G is its polynomial
+    with contextlib.suppress(InputError):
+        cyclic = block_code(f"cyclic:{polynomial},{k}")
+        if np.array_equal(cyclic.G, generator):
+            return [cyclic]
+    return []
+
+
+def _name_with_offset(code: LinearCode, offset: Bits) -> str:
+    """Return the code's name, with the option that gives it this offset."""
+    inverted = code.offset ^ offset
+    check_positions = gf2.complement(code.data_positions, code.n)
+    if np.flatnonzero(inverted).tolist() == check_positions:
+        return f"{code.name},odd"
+    return code.name + invert_option(inverted)
+
+
+def names_of(generator: Bits, offset: Bits) -> list[str]:
+    """Return the names of the codes that have exactly this matrix and offset, the plainest first."""
+    codes = _codes_with_generator(generator)
+    exact = [code.name for code in codes if np.array_equal(code.offset, offset)]
+    if exact:
         return exact
-    plain = [code for code in same if not code.offset.any()] or same
-    masks = [(code, code.offset ^ offset) for code in plain]
-    return [
-        code.name
-        + (",odd" if np.flatnonzero(mask).tolist() == gf2.complement(code.data_positions, n) else inversion(mask))
-        for code, mask in masks
-    ]
+    uninverted = [code for code in codes if not code.offset.any()]
+    return [_name_with_offset(code, offset) for code in uninverted or codes]
 
 
-def relative_of(generator: Bits) -> str | None:
-    """The name of a code that has the same bits in another order."""
+def permuted_name(generator: Bits) -> str | None:
+    """Return the name of a code that has the same codeword bits in another order, if there is one."""
     k, n = generator.shape
     columns = sorted(gf2.to_ints(generator.T))
-    return next((code.name for code in named_codes(n, k) if sorted(gf2.to_ints(code.G.T)) == columns), None)
+    for code in named_codes(n, k):
+        if sorted(gf2.to_ints(code.G.T)) == columns:
+            return code.name
+    return None
 
 
-def light_codeword(code: LinearCode) -> list[int] | None:
-    """The fewest bits, if they are at most four, whose flips together turn a codeword into another."""
-    columns, half, sums = gf2.to_ints(code.H.T), code.distance // 2, dict[int, tuple[int, ...]]()
-    for size in dict.fromkeys((half, code.distance - half)) if code.distance <= 4 else ():
-        for chosen in combinations(range(code.n), size):
-            if (total := reduce(xor, (columns[place] for place in chosen), 0)) in sums:
-                return sorted({*chosen, *sums[total]})
-            if size == half:
-                sums[total] = chosen
+def lightest_codeword(code: LinearCode) -> list[int] | None:
+    """Return the fewest bits whose flips turn one codeword into another, or None if that takes more than four.
+
+    The columns of H at those bits add up to zero. So the search looks for two halves that have the same syndrome.
+    """
+    if code.distance > 4:
+        return None
+    columns = gf2.to_ints(code.H.T)
+    smaller_half = code.distance // 2
+    larger_half = code.distance - smaller_half
+    smaller_halves: dict[int, tuple[int, ...]] = {}  # by their syndrome
+    for size in sorted({smaller_half, larger_half}):
+        for bits in combinations(range(code.n), size):
+            syndrome = reduce(xor, (columns[bit] for bit in bits), 0)
+            if syndrome in smaller_halves:
+                return sorted({*bits, *smaller_halves[syndrome]})
+            if size == smaller_half:
+                smaller_halves[syndrome] = bits
     return None
 
 
 def other_encoder(code: LinearCode, latency: int, ports: Collection[str], trace: Trace) -> list[str]:
-    response = encoder_response(code.k, code.n, latency, ports, trace)
-    if response.flaw or (np.array_equal(response.G, code.G) and np.array_equal(response.offset, code.offset)):
+    """Return a note on which code the module encodes, if it is linear and that is not `code`."""
+    measured = measure_encoder(code.k, code.n, latency, ports, trace)
+    is_this_code = np.array_equal(measured.G, code.G) and np.array_equal(measured.offset, code.offset)
+    if measured.nonlinearity or is_this_code:
         return []
-    if names := names_of(response.G, response.offset):
+    if names := names_of(measured.G, measured.offset):
         return [f"It is an encoder of another code: {', which is also '.join(names)}."]
-    if relative := relative_of(response.G):
-        return [f"It is an encoder of {relative} with its bits in another order; `eccforge identify` gives its matrix."]
-    rows = np.flatnonzero((response.G != code.G).any(axis=1)).tolist()
+    if name := permuted_name(measured.G):
+        return [f"It is an encoder of {name} with its bits in another order; `eccforge identify` gives its matrix."]
+    rows = np.flatnonzero((measured.G != code.G).any(axis=1)).tolist()
     where = f"data bit {rows[0]}" if len(rows) == 1 else f"{len(rows)} data bits"
     return [f"It is linear, with a G that differs for {where} and has no name; `eccforge identify` gives its matrix."]
 
 
-def other_decoder(code: LinearCode, latency: int, ports: Collection[str], trace: Trace) -> list[str]:
-    """Each code of this size that has a name is tried, as it is and with odd parity, on each single error."""
-    known = list(named_codes(code.n, code.k))
-    known += [block_code(f"{each.name},odd") for each in known if not each.offset.any()]
-    rng, cases = np.random.default_rng(0), list[tuple[int, dict[str, int]]]()
-    for each in (candidates := [code, *known]):
-        data = rng.integers(0, 2, (code.n + 32, code.k), np.uint8)
-        errors = np.eye(code.n + 32, code.n, dtype=np.uint8) * bool(each.promise.corrected)
-        for word, sent, error in zip(gf2.to_ints(each.encode(data) ^ errors), gf2.to_ints(data), errors, strict=True):
-            cases.append((word, {"data": sent, "corrected": int(error.any()), "uncorrectable": 0}))
-    seen = answers("codeword", [word for word, _ in cases], latency, ports, trace)
-    right = [
-        all(got.get(name, value) == value for name, value in wanted.items())
-        for (_, wanted), got in zip(cases, seen, strict=True)
+class _DecoderCase(NamedTuple):
+    """A received word, and the outputs that a decoder of one particular code gives for it."""
+
+    word: int
+    expected: dict[str, int]
+
+    def fits(self, outputs: dict[str, int | None]) -> bool:
+        """Return whether the outputs are as expected, as far as the module has them."""
+        return all(outputs[name] == value for name, value in self.expected.items() if name in outputs)
+
+
+def _decoder_cases(code: LinearCode, rng: np.random.Generator) -> list[_DecoderCase]:
+    """Return a word with each single error, if the code corrects those, and then some clean words."""
+    count = code.n + _CLEAN_WORDS
+    data = rng.integers(0, 2, (count, code.k), np.uint8)
+    errors = np.zeros((count, code.n), np.uint8)
+    if code.promise.corrected:
+        np.fill_diagonal(errors, 1)
+    received = code.encode(data) ^ errors
+    return [
+        _DecoderCase(word, {"data": sent, "corrected": int(error.any()), "uncorrectable": 0})
+        for word, sent, error in zip(gf2.to_ints(received), gf2.to_ints(data), errors, strict=True)
     ]
-    fits = np.asarray(np.reshape(right, (len(candidates), -1)).all(axis=1))
-    if fits[0] or not fits.any() or not {"data", "corrected"} & set(ports):
+
+
+def other_decoder(code: LinearCode, latency: int, ports: Collection[str], trace: Trace) -> list[str]:
+    """Return a note on which code the module decodes, if that is a named one and not `code`.
+
+    Each named code of this size is tried, as it is and with odd parity.
+    """
+    named = list(named_codes(code.n, code.k))
+    with_odd_parity = [block_code(f"{other.name},odd") for other in named if not other.offset.any()]
+    candidates = [code, *named, *with_odd_parity]
+    rng = np.random.default_rng(0)
+    cases = [case for candidate in candidates for case in _decoder_cases(candidate, rng)]
+    record = responses("codeword", [case.word for case in cases], latency, ports, trace)
+
+    case_fits = [case.fits(outputs) for case, outputs in zip(cases, record, strict=True)]
+    candidate_fits = np.asarray(np.reshape(case_fits, (len(candidates), -1)).all(axis=1))
+    is_this_code = candidate_fits[0]
+    shows_corrections = "data" in ports or "corrected" in ports
+    names = [candidate.name for candidate, fits in zip(candidates, candidate_fits, strict=True) if fits]
+    if is_this_code or not names or not shows_corrections:
         return []
-    names = [each.name for each, is_right in zip(candidates, fits, strict=True) if is_right]
     return [f"On clean words and single errors it is a decoder of another code: {', or '.join(names)}."]

@@ -1,1 +1,1 @@
-"""The plan and the bench of a CRC engine."""
+"""Verification of a CRC engine. `bench.py` says how it works, and `trials.py` lists the stimulus."""

@@ -1,4 +1,4 @@
-"""What the host hands to this bench."""
+"""The job that the host hands to the bench of a CRC engine."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,19 +7,21 @@ from ...harness.jobs import Expected, Job
 
 
 class Cycle(NamedTuple):
-    """`expected` is what the outputs show before this cycle's clock edge, which completes one case of `title`."""
+    """One clock cycle of a script."""
 
-    inputs: tuple[int, ...]
-    expected: Expected
-    title: str = ""
+    inputs: tuple[int, ...]  # a value for each of the job's `inputs`
+    expected: Expected  # what each of the job's `outputs` shows before the clock rises
+    title: str = ""  # if this cycle completes a case, the title under which the report counts it
 
 
 @dataclass(kw_only=True)
 class CycleJob(Job):
+    """A script that gives the inputs and the expected outputs of every cycle."""
+
     BENCH = "benches.crc"
 
     inputs: list[str]
     outputs: list[str]
     script: list[Cycle]
-    latency: int
+    latency: int  # serves only to name, in a report, the inputs that led to a wrong output
     clocked: bool = True

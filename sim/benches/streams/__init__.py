@@ -1,1 +1,1 @@
-"""The plan and the bench of the stream blocks."""
+"""Verification of the append and check blocks. `bench.py` says how it works, and `trials.py` lists the stimulus."""

@@ -1,4 +1,4 @@
-"""The stream blocks in the table of benches."""
+"""The entries of the append and check blocks in the table of benches. `Bench` describes the methods they override."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -8,61 +8,78 @@ import numpy as np
 
 from ....golden import Crc
 from ....hdl import Design
-from ....hdl.text.ports import Port
 from ...harness.jobs import Job
 from ...wrapping.job import Trace
-from ..block import FRAME_BYTES, Bench, Settings, Subject
-from .frames import Frames
+from ..block import FRAME_BYTES, Bench, PortsToMap, Settings, Subject
+from .frames import FrameMaker
 from .plan import stream_job
 
-_USUAL_LATENCY = 8
+_ASSUMED_LATENCY = 8
+
+
+def _usual_names() -> dict[str, str]:
+    """Return a pattern for each AXI4-Stream port, which matches names such as `in_data` and `s_tdata_i`."""
+    patterns = {}
+    for signal in ("data", "keep", "valid", "ready", "last", "user"):
+        patterns[f"s_axis_t{signal}"] = rf"(s|in|input)(axis)?t?{signal}[io]?"
+        patterns[f"m_axis_t{signal}"] = rf"(m|out|output)(axis)?t?{signal}[io]?"
+    return patterns
 
 
 class _StreamBench(Bench):
+    """What the two blocks share: frames go in on one AXI4-Stream, and come out on another."""
+
     TAKES = frozenset({"frame_bytes"})
-    USUAL_NAMES: ClassVar[Mapping[str, str]] = {
-        f"{side}_axis_t{name}": rf"({words})(axis)?t?{name}[io]?"
-        for side, words in (("s", "s|in|input"), ("m", "m|out|output"))
-        for name in ("data", "keep", "valid", "ready", "last", "user")
-    }
+    USUAL_NAMES: ClassVar[Mapping[str, str]] = _usual_names()
     APPENDING: ClassVar[bool]
 
     def job(self, subject: Subject, settings: Settings) -> Job:
         options = subject.design.settings
-        frames = Frames(
+        has_tkeep = "s_axis_tkeep" in subject.ports and "m_axis_tkeep" in subject.ports
+        make = FrameMaker(
             crc=cast(Crc, subject.design.code),
             appending=self.APPENDING,
             lanes=options["data_width"] // 8,
-            whole_beats=not {"s_axis_tkeep", "m_axis_tkeep"} <= set(subject.ports),
+            whole_beats=not has_tkeep,
             longest=settings.frame_bytes or FRAME_BYTES,
             outside=subject.outside,
             rng=np.random.default_rng(settings.seed),
         )
         big_endian = options["byte_order"] == "big"
-        return stream_job(frames, subject.ports, subject.latency, big_endian=big_endian, seed=settings.seed)
+        return stream_job(make, subject.ports, subject.latency, big_endian=big_endian, seed=settings.seed)
 
-    def ports_to_map(self, design: Design, latency: int) -> tuple[list[Port], list[str]]:
-        """AXI4-Stream lets a design go without tkeep, tuser and tready."""
-        needed = [f"{side}_axis_{name}" for side in "sm" for name in ("tdata", "tvalid", "tlast")]
-        # The ports depend on neither the stages nor the target, and this is the quickest to build.
-        plain = replace(design, options={**design.options, "stages": 0, "target": "generic"})
-        return plain.ports, ["clk", *needed, *["s_axis_tuser"] * design.settings["user"]]
+    def ports_to_map(self, design: Design, latency: int) -> PortsToMap:
+        # AXI4-Stream lets a design go without tkeep, tuser and tready.
+        required = ["clk"]
+        for side in ("s_axis", "m_axis"):
+            required += [f"{side}_tdata", f"{side}_tvalid", f"{side}_tlast"]
+        if design.settings["user"]:
+            required.append("s_axis_tuser")
+        # The ports depend on neither the stages nor the target, and this design is the quickest to build.
+        simplest = replace(design, options={**design.options, "stages": 0, "target": "generic"})
+        return PortsToMap(simplest.ports, required)
 
     def sized(self, design: Design, widths: Mapping[str, int]) -> Design:
-        found = {"data_width": widths["s_axis_tdata"]} if "s_axis_tdata" in widths else {}
-        return replace(design, options={**found, **design.options})
+        from_ports = {"data_width": widths["s_axis_tdata"]} if "s_axis_tdata" in widths else {}
+        return replace(design, options={**from_ports, **design.options})
 
-    def observe(self, subject: Subject, trace: Trace) -> tuple[Subject, list[str]]:
-        """The bench measures the latency, and needs only a rough one to plan by."""
-        return replace(subject, latency=subject.latency if subject.latency_is_given else _USUAL_LATENCY), []
+    def probe(self, subject: Subject, trace: Trace) -> tuple[Subject, list[str]]:
+        """Probe nothing. The bench measures the latency as it runs, and the plan needs only a rough one."""
+        if subject.latency_is_given:
+            return subject, []
+        return replace(subject, latency=_ASSUMED_LATENCY), []
 
-    def is_expected(self, subject: Subject, result: str) -> bool:
+    def reports_missing(self, subject: Subject, result: str) -> bool:
         return False
 
 
 class AppendBench(_StreamBench):
+    """An append block must put the model's CRC at the end of each frame."""
+
     APPENDING = True
 
 
 class CheckBench(_StreamBench):
+    """A check block must pass each good frame, and reject each bad one."""
+
     APPENDING = False
