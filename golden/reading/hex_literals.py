@@ -1,10 +1,12 @@
-"""Bytes as C and Python write them.
+"""Read bytes as C and Python write them.
 
-    literal = array | string+ | ("bytes" | "bytearray") "(" literal ")"
-    array   = "{" items "}" | "[" items "]"
-    items   = number, ... | literal, ...
+    declaration = [type] name [sizes] "=" literal
+    literal     = array | string+ | ("bytes" | "bytearray") "(" literal ")"
+    array       = "{" items "}" | "[" items "]"
+    items       = number, ... | literal, ...
 
-A number in a program is decimal unless it says otherwise. An array of literals is several messages.
+A number in a program is decimal unless it says otherwise. An array of literals is several messages. Refused are a type
+that may be wider than a byte, a declared size that the items do not fill, and a string that could be text or digits.
 """
 
 import ast
@@ -15,39 +17,67 @@ from ..errors import InputError, quoted
 from .hex_message import Message
 
 DECLARATION = re.compile(
-    r"(?P<type>(?:[A-Za-z_][\w:<>,]{0,40}(?:\[\])?[ \t*]+){0,6})(?P<name>[A-Za-z_]\w*)(?P<sizes>(?:\[\w*\]){0,2})"
-    r"(?: PROGMEM)?\s*=\s*(?=[{\[]|b?[\"']|bytes\(|bytearray\()"
+    r"""(?P<type> (?: [A-Za-z_][\w:<>,]{0,40} (?:\[\])? [ \t*]+ ){0,6} )  # static const uint8_t
+        (?P<name> [A-Za-z_]\w* )
+        (?P<sizes> (?: \[\w*\] ){0,2} )                                   # [2][8]
+        (?: [ ]PROGMEM )?                                                 # as on an Arduino
+        \s* = \s* (?= [{\[] | b?["'] | bytes\( | bytearray\( )""",
+    re.VERBOSE,
 )
-LENGTH = re.compile(r"(?:[a-z_]+ ){0,3}\w+_(?:len|LEN|size|SIZE) = (\d{1,9});")  # `xxd -i` ends with one
-_BYTE_TYPE = re.compile(r"(?i)\b(?:char|u?int8(?:_t)?|_*u8|u?byte|uchar|guint8|let|var)\b|^\s*(const)?\s*$")
-_BLANK = re.compile(r"(?:\s+|\\\n|/\*.*?\*/|(?://|#)[^\n]*)*+", re.S)
-_STRING = re.compile(r"""(b?)("(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')""")
-_NUMBER = re.compile(r"(?i)(0x[0-9a-f]{1,2}|0b[01]{1,8}|0|[1-9][0-9]{0,2})u?(?![\w.])")
+# The start of what can only be a program's literal. Plain brackets could also hold hexadecimal digits.
+LITERAL_START = re.compile(
+    r"""  b["'] | bytes\( | bytearray\( | ["']\\x
+        | [{\[] \s* (?:
+              [{\[] | b["'] | bytes | bytearray  # an array that holds another literal,
+            | /\* | // | \# | $                  # or that goes on after a comment or on the next line
+          )""",
+    re.VERBOSE,
+)
+# The line with which `xxd -i` ends: unsigned int frame_len = 12;
+LENGTH = re.compile(r"(?:[a-z_]+ ){0,3}\w+_(?:len|LEN|size|SIZE) = (\d{1,9});")
+
+_BYTE_TYPE = re.compile(
+    r"""  \b (?: char | u?int8(?:_t)? | _*u8 | u?byte | uchar | guint8 | let | var ) \b
+        | ^ \s* (const)? \s* $  # no type at all, as in Python""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_BLANK = re.compile(r"(?:\s+|\\\n|/\*.*?\*/|(?://|#)[^\n]*)*+", re.DOTALL)  # spaces, continued lines and comments
+_STRING = re.compile(r"""(?P<prefix>b?)(?P<quoted>"(?:[^"\\\n]|\\.)*+"|'(?:[^'\\\n]|\\.)*+')""")
+_HEX_DIGITS = re.compile(r"(?:[0-9a-fA-F]{2}[ :-]?)++")  # 3132, or 31:32
+_HEX_ESCAPES = re.compile(r"(?:\\x[0-9a-fA-F]{2})*+")  # \x31\x32
+_NUMBER = re.compile(r"(?i)(0x[0-9a-f]{1,2}|0b[01]{1,8}|0|[1-9][0-9]{0,2})u?(?![\w.])")  # 0x31, 0b110001, 49 or 49u
 _CALL = re.compile(r"(?:bytes|bytearray)\(")
+_CLOSERS = {"{": "}", "[": "]"}
 _DEEPEST = 4
 
 
 class Literals:
-    """Reads literals from anywhere in one text. `position` and `line` are left at the end of each."""
+    """A parser that starts anywhere in a text. It leaves `position` and `line` at the end of what it has read."""
 
     def __init__(self, text: str, position: int, line: int) -> None:
-        self._text, self.position, self.line = text, position, line
+        self._text = text
+        self.position = position
+        self.line = line
 
     def declared(self, declaration: re.Match[str]) -> list[Message]:
+        """Read the literal that follows a match of `DECLARATION`, and check it against the declared type and size."""
         if not _BYTE_TYPE.search(declaration["type"]):
             raise self._error(f"the items of {quoted(declaration['name'])} may be wider than bytes; give them as bytes")
         self._move_to(declaration.end())
         is_string = self._text[self.position] == '"'
         messages = self.literal(is_declared=True)
         sizes = re.findall(r"\[(\w*)\]", declaration["sizes"])
-        if sizes and re.fullmatch("[0-9]{1,9}", sizes[-1]):  # C would fill the rest with zeros
+        if sizes and re.fullmatch("[0-9]{1,9}", sizes[-1]):
+            # C would fill any spare room with zeros. A string may leave room for the one that ends it.
+            allowed_spare = (0, 1) if is_string else (0,)
             for message in messages:
-                if int(sizes[-1]) - len(message.digits) // 2 not in ((0, 1) if is_string else (0,)):
-                    size = len(message.digits) // 2
+                size = len(message.digits) // 2
+                if int(sizes[-1]) - size not in allowed_spare:
                     raise InputError(f"line {message.line}: the array has room for {sizes[-1]} bytes, and lists {size}")
         return messages
 
     def literal(self, depth: int = 0, *, is_declared: bool = False) -> list[Message]:
+        """Read one literal, and return the messages in it."""
         if depth > _DEEPEST:
             raise self._error(f"the brackets are past the limit of {_DEEPEST} deep")
         if self._take(_CALL):
@@ -57,13 +87,15 @@ class Literals:
             return messages
         if _STRING.match(self._text, self.position):
             return [Message(self.line, self._strings(may_span_lines=is_declared).hex())]
-        closing = {"{": "}", "[": "]"}.get(self._text[self.position : self.position + 1])
+        closing = _CLOSERS.get(self._text[self.position : self.position + 1])
         if not closing:
-            raise self._stray("a byte from 0 to 255, such as 0x31")
+            raise self._unexpected("a byte from 0 to 255, such as 0x31")
         return self._array(closing, depth)
 
     def _array(self, closing: str, depth: int) -> list[Message]:
-        line, numbers, inner = self.line, bytearray(), list[Message]()
+        line = self.line
+        numbers = bytearray()
+        inner: list[Message] = []
         self.position += 1
         self._take(_BLANK)
         while not self._text.startswith(closing, self.position):
@@ -76,17 +108,17 @@ class Literals:
             if numbers and inner:
                 raise self._error("the array holds both bytes and other arrays")
             self._take(_BLANK)
-            if not self._text.startswith((closing, "0x"), self.position):  # people leave out commas between those
+            if not self._text.startswith((closing, "0x"), self.position):  # a comma may be left out before 0x
                 self._expect(",", f"a comma or {closing}")
                 self._take(_BLANK)
         self.position += 1
         return inner or [Message(line, numbers.hex())]
 
     def _strings(self, *, may_span_lines: bool) -> bytes:
-        """Strings that touch are one string, in both languages."""
+        """Read some strings that follow one another, which are one string in both languages."""
         data = bytearray()
-        while found := self._take(_STRING):
-            data += self._bytes_of(found)
+        while string := self._take(_STRING):
+            data += self._bytes_of(string)
             blank = _BLANK.match(self._text, self.position)
             assert blank
             is_next_line = "\n" in blank[0].replace("\\\n", "")
@@ -96,21 +128,23 @@ class Literals:
         return bytes(data)
 
     def _bytes_of(self, string: re.Match[str]) -> bytes:
-        inside = string[2][1:-1]
-        if re.fullmatch(r"(?:[0-9a-fA-F]{2}[ :-]?)++", inside):
+        inside = string["quoted"][1:-1]
+        if _HEX_DIGITS.fullmatch(inside):
             raise self._error(f"{quoted(string[0], 30)} could be text or hexadecimal digits; give the digits alone")
-        if not string[1] and not re.fullmatch(r"(?:\\x[0-9a-fA-F]{2})*+", inside):  # C's \x takes any number of digits
+        # C's \x takes any number of digits, so a string of C is safe to read only if it holds nothing but escapes.
+        if not string["prefix"] and not _HEX_ESCAPES.fullmatch(inside):
             raise self._error(f"{quoted(string[0], 30)} is not bytes; write each as \\x31, or use Python's b'...'")
         try:
             with warnings.catch_warnings(action="error"):
-                return bytes(ast.literal_eval("b" + string[2]))
+                return bytes(ast.literal_eval("b" + string["quoted"]))
         except (SyntaxError, ValueError, Warning):
             raise self._error(f"{quoted(string[0], 30)} is not bytes as Python writes them") from None
 
     def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
-        if found := pattern.match(self._text, self.position):
-            self._move_to(found.end())
-        return found
+        """Match the pattern here, and move past it if it matches."""
+        if match := pattern.match(self._text, self.position):
+            self._move_to(match.end())
+        return match
 
     def _move_to(self, position: int) -> None:
         self.line += self._text.count("\n", self.position, position)
@@ -119,10 +153,10 @@ class Literals:
     def _expect(self, mark: str, what: str = "") -> None:
         self._take(_BLANK)
         if not self._text.startswith(mark, self.position):
-            raise self._stray(what or mark)
+            raise self._unexpected(what or mark)
         self.position += 1
 
-    def _stray(self, expected: str) -> InputError:
+    def _unexpected(self, expected: str) -> InputError:
         words = self._text[self.position : self.position + 30].replace(",", " ").split()
         return self._error(f"expected {expected}, and found {quoted(words[0]) if words else 'nothing'}")
 

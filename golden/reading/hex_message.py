@@ -1,4 +1,4 @@
-"""What the readers of hexadecimal text give."""
+"""The types that the readers of hexadecimal text return."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,17 @@ MAX_BYTES = 16 << 20  # in all the messages of a text, with a dump's repeated ro
 
 
 class Message(NamedTuple):
+    """One message, and the line on which it starts."""
+
     line: int
     digits: str  # hexadecimal, in lower case; only a CRC at the end can make their number odd
-    is_bare: bool = False  # a line of digits alone, which the next line may continue
+    is_bare: bool = False  # whether it is a line of digits alone, which the next line may continue
     has_crc: bool = False  # whether the text marks its last digits as a CRC
     label: str = ""  # a number before it that was left out, and could have been data
 
 
 class Reading(NamedTuple):
+    """The messages in a text, and a note on whatever was taken one way but could have been meant another."""
+
     messages: list[Message]
-    notes: list[str]  # on whatever was taken one way, and could have been meant another
+    notes: list[str]
