@@ -1,4 +1,4 @@
-"""The exact lists of harmless calls. Any other call that is given the matrix is refused."""
+"""The functions that a script may give its matrix to, by their exact names. Any other that is given it is refused."""
 
 
 def _names(text: str) -> frozenset[str]:
@@ -30,6 +30,7 @@ KEEPS = _names("""array asarray asmatrix ascontiguousarray atleast_2d arr2 matri
     Bool logical float double single astype tolist toarray todense to_numpy copy deepcopy print reshape disp Display
     MatrixForm TableForm""")
 WOLFRAM = _names("Mod Transpose MatrixForm TableForm SparseArray Normal")  # which are called with [ ]
+# These keyword arguments change no entry of a literal.
 KEYWORDS = _names("dtype type ring base_ring sparse copy ndmin device columns index dimnames name size immutable")
 # A script may go on to give its matrix to these. They change nothing, but the result may hold the same rows.
 VIEWS = _names("""T reshape ravel flatten rows columns row column col hstack horzcat hcat cbind concatenate column_stack
@@ -61,8 +62,11 @@ COMPUTES = _names("""cat log sum Total dot matmul Dot xor kron rref row_reduce R
     null_space nullspace NullSpace NullspaceMat kernel right_kernel gen2par encode bitwise_xor logical_xor where unique
     right_kernel_matrix apply inv mtimes systematic_generator_matrix deepcopy row_space column_space left_kernel
     RowSpace Kernel Nullspace BaseMat crossprod tcrossprod multiply Times standard_form""")
+# These may stand around a literal.
 AROUND_LITERALS = KEEPS | STACKS | TRANSPOSES | FIELDS | SPACES | {*ROLES, *MODULI}
+# These may stand around the matrix's name, in a value that is still the matrix itself.
 HOLDERS = (KEEPS - {"reshape"}) | MODULES | FIELDS | STACKS | {*ROLES, *MODULI}
+# None of these changes what it is given.
 HARMLESS = AROUND_LITERALS | VIEWS | OUTPUTS | FACTS | COMPUTES
 # A call may have the matrix as its first argument. numpy writes its result to a later one, so these are listed too.
 TWO_INPUTS = _names("dot matmul bitwise_xor logical_xor min max multiply crossprod tcrossprod")
@@ -70,6 +74,7 @@ ANY_INPUTS = OUTPUTS | KEEPS | (STACKS - {"stack"}) | FIELDS | SPACES | {*ROLES}
 ANY_INPUTS |= _names(
     "hstack horzcat hcat cbind cat Join zip map product einsum where kron xor Dot mtimes encode decode"
 )
+# A call only reads an argument that has one of these keywords.
 INPUT_KEYWORDS = _names("a data object X")
 # These may stand before the matrix's name, or before the matrix, with no brackets.
 COMMANDS = _names("return clear whos where and with for of")

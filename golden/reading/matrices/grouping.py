@@ -1,4 +1,10 @@
-"""Which rows of a file belong together, where no brackets say so."""
+"""Gather a file's statements into candidate matrices, where no brackets say which rows belong together.
+
+    candidate = a whole matrix in brackets | row+
+
+Rows belong together if they have no labels, one name between them, or labels of one series such as g0, g1 and g2. Other
+text ends a candidate, though a comment need not. A row that may or may not belong to the one above it is refused.
+"""
 
 import re
 from collections.abc import Iterator
@@ -7,13 +13,25 @@ from functools import cached_property
 from itertools import pairwise, takewhile
 
 from ...errors import quoted
-from .labels import name_in_heading, names_a_word, names_in, role_of, series_of
+from .labels import main_name, name_in_heading, names_a_word, names_in, role_of, series_of
 from .statements import Statement
 from .tables import Row, checked
 from .tokens import refusal
 
-_VECTORS = frozenset([*"ceghmruvwxy", "cw"])  # as textbooks name them
 SHORTEST_FLAT = 12  # a lone row with zeros in it is a useless code, and from this length a matrix without its shape
+_VECTOR_NAMES = frozenset([*"ceghmruvwxy", "cw"])  # as textbooks name vectors
+
+# The kinds of label that a row may have. Any other kind is that of a numbered series, as `series_of` gives it.
+_NO_LABEL = ""
+_MATRIX_NAME = "name"  # the name of the whole matrix, as in `G = 1 0 0`
+_VECTOR_NAME = "vector"  # the name of a word that is no part of the matrix, as in `r = 1 0 0`
+_ROW_NAME = "rows"  # a name of the row's own, as in `a: 1 0 0`
+
+_ASSIGNS_A_CALL = re.compile(r"=.*\w\(.*\)")  # H = gen2par(G)
+_LETTER = re.compile(r"[^\W\d]")
+_TWO_SIZES = re.compile(r"[1-9]\d{0,3}[ ,][1-9]\d{1,3}")  # 10 101
+_SUBSCRIPTED = re.compile(r"\w+[\[(]")  # the start of r[2]
+_COLUMNS_HEADING = re.compile(r"Columns? (?P<first>\d{1,9})(?: (?:through|and) \d+)?:?")  # Columns 14 through 22
 
 
 @dataclass
@@ -21,9 +39,9 @@ class Candidate:
     """A matrix or a vector, with the text around it."""
 
     statements: list[Statement]
-    kind: str  # of its labels, as _kind gives it
-    above: list[Statement]
-    below: Statement | None = None
+    kind: str  # of its labels
+    above: list[Statement]  # all the text since the last candidate
+    below: Statement | None = None  # the first text after it that is no comment
 
     @property
     def first(self) -> Statement:
@@ -35,132 +53,166 @@ class Candidate:
 
     @cached_property
     def heading(self) -> str:
-        """The nearest text above that gives a name or a role, and is not a program's call."""
-        texts = (each.text for each in self.above[:-6:-1] if not re.search(r"=.*\w\(.*\)", each.text))
-        return next((text for text in texts if name_in_heading(text) or role_of(text)), "")
+        """The nearest of the five texts above that gives a name or a role, and is not a program's call."""
+        for statement in reversed(self.above[-5:]):
+            text = statement.text
+            if not _ASSIGNS_A_CALL.search(text) and (name_in_heading(text) or role_of(text)):
+                return text
+        return ""
 
     @cached_property
     def label(self) -> str:
-        return next((each.label for each in self.statements if names_in(each.label)), "")
+        """The first of its statements' labels that gives a name."""
+        return next((statement.label for statement in self.statements if names_in(statement.label)), "")
 
     @cached_property
     def name(self) -> str:
-        return names_in(self.label)[-1] if self.label else name_in_heading(self.heading)
+        return main_name(self.label) if self.label else name_in_heading(self.heading)
 
     @cached_property
     def named_role(self) -> str:
-        return self.first.role or role_of(self.name) or (role_of(self.label) if len(self.name) > 1 else "")
+        """The role that a call around it, its name or its label gives it."""
+        if role := self.first.role or role_of(self.name):
+            return role
+        return role_of(self.label) if len(self.name) > 1 else ""
 
     @cached_property
     def role(self) -> str:
+        """Its named role, or else any that its heading speaks of."""
         return self.named_role or role_of(self.heading)
 
     @cached_property
     def is_aside(self) -> bool:
         """Whether it is a vector, such as a received word, that is not meant as a matrix."""
         if self.first.error:
-            weight = sum(token.weight for token in self.first.tokens)
-            return weight < SHORTEST_FLAT and not self.named_role and self.first.tokens[0].kind != "group"
+            entries = sum(token.weight for token in self.first.tokens)
+            return entries < SHORTEST_FLAT and not self.named_role and self.first.tokens[0].kind != "group"
         if len(self.rows) > 1:
             return False
+        if self.kind == _VECTOR_NAME or len(self.rows[0].bits) == 1:
+            return True
         has_word_above = bool(self.above) and names_a_word(self.above[-1].text)
-        is_vector = self.kind == "vector" or len(self.rows[0].bits) == 1
-        return is_vector or (not self.named_role and (has_word_above or bool(self.label)))
-
-
-def _is_bare(statement: Statement) -> bool:
-    """Whether it is a row with no name of its own."""
-    return len(statement.rows) == 1 and not re.search(r"[^\W\d]", statement.label)
-
-
-def _is_size(statement: Statement, after: Statement | None) -> bool:
-    """Whether it is a line such as `10 101`, which looks like bits, above rows that are much longer."""
-    is_above_long_row = after is not None and _is_bare(after) and len(after.rows[0].bits) > 8
-    return is_above_long_row and bool(re.fullmatch(r"[1-9]\d{0,3}[ ,][1-9]\d{1,3}", statement.text))
-
-
-def _kind(statement: Statement, before: Statement | None, after: Statement | None) -> str:
-    """What a row's label is: none, the `name` of a matrix, that of a `vector`, or one of a series of `rows`."""
-    label = statement.label
-    others = [each.label or each.rows[0].label for each in (before, after) if each and len(each.rows) == 1]
-    if statement.is_closed:
-        return "name"
-    if _is_bare(statement):
-        return "vector" if names_a_word(statement.rows[0].label) and not any(map(names_a_word, others)) else ""
-    if any(other != label and series_of(other) == series_of(label) for other in others):
-        return series_of(label)
-    heads_rows = after and _is_bare(after) and len(after.rows[0].bits) == len(statement.rows[0].bits)
-    if any(len(label) == len(other) == 1 == abs(ord(label) - ord(other)) for other in others) and not heads_rows:
-        return "rows"
-    if label in ("g", "h") and heads_rows:
-        return "name"
-    if label in _VECTORS or names_a_word(label) or re.match(r"\w+[\[(]", label):
-        return "vector"
-    return "name" if role_of(label) or heads_rows else "rows"
+        return not self.named_role and (has_word_above or bool(self.label))
 
 
 def candidates(statements: list[Statement]) -> list[Candidate]:
-    found: list[Candidate] = []
-    above: list[Statement] = []
+    """Return the matrices and the vectors among the statements."""
     code = [statement for statement in statements if not statement.is_comment]
-    before, after = dict(zip(code[1:], code, strict=False)), dict(pairwise(code))
+    before = {second: first for first, second in pairwise(code)}
+    after = dict(pairwise(code))
+    gathered: list[Candidate] = []
+    above: list[Statement] = []
     for at, statement in enumerate(statements):
-        if not (statement.rows or statement.error) or _is_size(statement, after.get(statement)):
+        is_text = not statement.rows and not statement.error
+        if is_text or _is_size(statement, after.get(statement)):
             above.append(statement)
-            if found and not found[-1].below and not statement.is_comment:
-                found[-1].below = statement
+            if gathered and not gathered[-1].below and not statement.is_comment:
+                gathered[-1].below = statement
             continue
-        kind = _kind(statement, before.get(statement), after.get(statement))
+        kind = _label_kind(statement, before.get(statement), after.get(statement))
+        candidate = Candidate([statement], kind, above)
         following = (statements[index] for index in range(at + 1, len(statements)))
-        if found and _goes_on(found[-1], Candidate([statement], kind, above), following):
-            found[-1].statements.append(statement)
-            found[-1].kind = found[-1].kind or kind
+        if gathered and _continues(gathered[-1], candidate, following):
+            gathered[-1].statements.append(statement)
+            gathered[-1].kind = gathered[-1].kind or kind
         else:
-            found.append(Candidate([statement], kind, above))
+            gathered.append(candidate)
         above = []
-    return _with_columns_joined(found)
+    return _with_columns_joined(gathered)
 
 
-def _goes_on(last: Candidate, row: Candidate, following: Iterator[Statement]) -> bool:
-    """Whether a row belongs to the matrix above it. One that may or may not is refused."""
-    if last.first.is_closed or row.first.is_closed:
+def _is_bare(statement: Statement) -> bool:
+    """Return whether a statement is a row with no name of its own."""
+    return len(statement.rows) == 1 and not _LETTER.search(statement.label)
+
+
+def _is_size(statement: Statement, after: Statement | None) -> bool:
+    """Return whether a statement is a size such as `10 101`, which looks like bits, above rows that are much longer."""
+    is_above_long_row = after is not None and _is_bare(after) and len(after.rows[0].bits) > 8
+    return is_above_long_row and bool(_TWO_SIZES.fullmatch(statement.text))
+
+
+def _label_kind(statement: Statement, before: Statement | None, after: Statement | None) -> str:
+    """Return the kind of a statement's label, which can depend on the labels of the rows beside it."""
+    if statement.is_closed:
+        return _MATRIX_NAME
+    label = statement.label
+    neighbours = [other.label or other.rows[0].label for other in (before, after) if other and len(other.rows) == 1]
+    if _is_bare(statement):
+        is_lone_word = names_a_word(statement.rows[0].label) and not any(map(names_a_word, neighbours))
+        return _VECTOR_NAME if is_lone_word else _NO_LABEL
+    if any(other != label and series_of(other) == series_of(label) for other in neighbours):
+        return series_of(label)
+
+    heads_bare_rows = after and _is_bare(after) and len(after.rows[0].bits) == len(statement.rows[0].bits)
+    if not heads_bare_rows and any(_are_successive_letters(label, other) for other in neighbours):
+        return _ROW_NAME
+    if heads_bare_rows and label in ("g", "h"):
+        return _MATRIX_NAME
+    if label in _VECTOR_NAMES or names_a_word(label) or _SUBSCRIPTED.match(label):
+        return _VECTOR_NAME
+    return _MATRIX_NAME if role_of(label) or heads_bare_rows else _ROW_NAME
+
+
+def _are_successive_letters(one: str, other: str) -> bool:
+    return len(one) == len(other) == 1 and abs(ord(one) - ord(other)) == 1
+
+
+def _continues(matrix: Candidate, row: Candidate, following: Iterator[Statement]) -> bool:
+    """Return whether a row belongs to the matrix above it, and refuse one that may or may not."""
+    if matrix.first.is_closed or row.first.is_closed:
         return False
-    roles = ("", role_of(last.heading), role_of(last.first.label))
-    if any(not each.is_comment or names_a_word(each.text) or role_of(each.text) not in roles for each in row.above):
-        return False
-    if row.kind == "name":  # it may stand beside the middle row
-        return not last.kind and abs(len(list(takewhile(_is_bare, following))) - len(last.statements)) < 2
-    if (last.kind, row.kind) == ("name", "") or row.kind == last.kind not in ("vector", "rows"):
+    # Only comments may stand between rows, and none that speaks of a word or of the other matrix.
+    own_roles = ("", role_of(matrix.heading), role_of(matrix.first.label))
+    for between in row.above:
+        if not between.is_comment or names_a_word(between.text) or role_of(between.text) not in own_roles:
+            return False
+
+    if row.kind == _MATRIX_NAME:  # a typeset matrix has its name beside the middle row
+        if matrix.kind != _NO_LABEL:
+            return False
+        rows_below = len(list(takewhile(_is_bare, following)))
+        return abs(rows_below - len(matrix.statements)) < 2
+    if matrix.kind == _MATRIX_NAME and row.kind == _NO_LABEL:
         return True
-    previous = last.statements[-1]
-    if len(previous.rows[0].bits) != len(row.rows[0].bits) and (last.kind, row.kind) != ("rows", "rows"):
-        return False
-    if (
-        "rows" in (last.kind, row.kind)
-        and not {last.kind, row.kind} & {"", "name", "vector"}
-        and not role_of(last.first.label)
-    ):
+    if row.kind == matrix.kind and row.kind not in (_VECTOR_NAME, _ROW_NAME):  # no labels, or one series
         return True
-    if row.first.place <= previous.place + 1 and (row.kind == "rows" or (previous.label in _VECTORS and not row.kind)):
-        doubted = row.first if row.kind else previous
-        cause = f"{quoted(doubted.label)} may or may not be a row of the matrix; label all rows alike, or none"
-        raise refusal(doubted.line, cause)
+
+    previous = matrix.statements[-1]
+    kinds = {matrix.kind, row.kind}
+    if len(previous.rows[0].bits) != len(row.rows[0].bits) and kinds != {_ROW_NAME}:
+        return False
+    are_rows_named = _ROW_NAME in kinds and kinds.isdisjoint((_NO_LABEL, _MATRIX_NAME, _VECTOR_NAME))
+    if are_rows_named and not role_of(matrix.first.label):
+        return True
+
+    is_adjacent = row.first.place <= previous.place + 1
+    follows_vector = row.kind == _NO_LABEL and previous.label in _VECTOR_NAMES
+    if is_adjacent and (row.kind == _ROW_NAME or follows_vector):
+        doubtful = previous if follows_vector else row.first
+        cause = f"{quoted(doubtful.label)} may or may not be a row of the matrix; label all rows alike, or none"
+        raise refusal(doubtful.line, cause)
     return False
 
 
-def _with_columns_joined(found: list[Candidate]) -> list[Candidate]:
-    """MATLAB prints a wide matrix in parts, under headings such as `Columns 14 through 22`."""
+def _with_columns_joined(parts: list[Candidate]) -> list[Candidate]:
+    """Join the parts in which MATLAB prints a wide matrix, under headings such as `Columns 14 through 22`."""
     joined: list[Candidate] = []
-    for part in found:
-        heading = part.above[-1].text if part.above else ""
-        start = re.fullmatch(r"Columns? (\d{1,9})(?: (?:through|and) \d+)?:?", heading)
-        left = joined[-1].statements if joined and start and not joined[-1].first.is_closed else []
-        if start and len(left) == len(part.rows) > 0 and int(start[1]) == len(left[0].rows[0].bits) + 1:
-            for statement, more in zip(left, checked(part.rows), strict=True):
+    for part in parts:
+        heading = _COLUMNS_HEADING.fullmatch(part.above[-1].text) if part.above else None
+        if heading and joined and _goes_on_right(joined[-1], part, int(heading["first"])):
+            for statement, more in zip(joined[-1].statements, checked(part.rows), strict=True):
                 statement.rows = [Row(statement.line, statement.rows[0].cells + more.cells)]
             joined[-1].below = part.below
-        elif start and start[1] != "1":
+        elif heading and heading["first"] != "1":
             raise refusal(part.above[-1].line, "these columns do not go on from those above")
         else:
             joined.append(part)
     return joined
+
+
+def _goes_on_right(left: Candidate, right: Candidate, first_column: int) -> bool:
+    """Return whether the part that starts at this column, counted from 1, has the next columns of the left part."""
+    if left.first.is_closed or len(left.statements) != len(right.rows):
+        return False
+    return first_column == len(left.first.rows[0].bits) + 1
