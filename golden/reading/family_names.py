@@ -1,4 +1,10 @@
-"""The families of codes, and what follows a family's name and its colon."""
+"""List the families of codes, and read what follows a family's name and its colon.
+
+    argument = [polynomial ","] [N ","] K ("," option)* | rows "x" columns | copies
+
+Each family's own form is in `FAMILIES`. Refused are an option that the family does not have, and a length N that is not
+that of the code.
+"""
 
 import re
 from collections.abc import Callable
@@ -13,6 +19,8 @@ from ..errors import InputError, quoted, suggestion
 
 
 class Family(NamedTuple):
+    """How a family's names are written, and what `eccforge list` says of it."""
+
     form: str
     example: str
     about: str
@@ -37,19 +45,28 @@ FAMILIES = {
 }
 COMMON_OPTIONS = ("correct=T", "symbol=W", "burst=B", "invert=MASK", "odd")
 
-# Each family's builder, which takes K and keywords, and the keywords that are simply named.
-_SIZED: dict[str, tuple[Callable[..., LinearCode], tuple[str, ...]]] = {
-    "parity": (families.parity, ()),
-    "hamming": (families.hamming, ("positional", "extended")),
-    "secded": (families.secded, ("inverted",)),
-    "bch": (families.bch, ("extended",)),
-    "chipkill": (families.chipkill, ("extended",)),
-    "daec": (families.daec, ()),
-    "litex": (families.litex, ()),
-    "cyclic": (families.cyclic, ()),
+
+class _Builder(NamedTuple):
+    """A function that makes a family's code from K and some keywords, and the options that give those keywords."""
+
+    make: Callable[..., LinearCode]
+    flags: tuple[str, ...] = ()  # the options that are a keyword alone
+    numbered: re.Pattern[str] | None = None  # an option with a number, in a group that is named for its keyword
+
+
+_SIZED = {
+    "parity": _Builder(families.parity),
+    "hamming": _Builder(families.hamming, ("positional", "extended")),
+    "secded": _Builder(families.secded, ("inverted",)),
+    "bch": _Builder(families.bch, ("extended",), re.compile("t=(?P<t>[0-9]{1,30})")),
+    "chipkill": _Builder(families.chipkill, ("extended",), re.compile("[x\u00d7](?P<width>[0-9]{1,30})")),
+    "daec": _Builder(families.daec),
+    "litex": _Builder(families.litex),
+    "cyclic": _Builder(families.cyclic),
 }
-# A family's option that has a number: how it is written, and its keyword.
-_NUMBERED = {"bch": ("t=([0-9]{1,30})", "t"), "chipkill": ("[x\u00d7]([0-9]{1,30})", "width")}
+_SIZE = re.compile("-?[0-9]{1,30}")
+_SHAPE = re.compile("([0-9]{1,30})[x*\u00d7]([0-9]{1,30})")  # 2x4
+_COPIES = re.compile("([0-9]{1,30})(,1)?")  # 3, or 3,1 as N,K
 
 
 def malformed(family: str, name: str) -> InputError:
@@ -58,53 +75,70 @@ def malformed(family: str, name: str) -> InputError:
 
 
 def from_family(family: str, argument: str, name: str) -> LinearCode:
-    """`argument` is in lower case and has no spaces; `name` is all that was typed."""
+    """Return a family's code. `argument` is in lower case and has no spaces, and `name` is all that was typed."""
     if family in _SIZED:
         return _sized(family, argument.split(","), name)
-    if family == "rect" and (shape := re.fullmatch("([0-9]{1,30})[x*\u00d7]([0-9]{1,30})", argument)):
+    if family == "rect" and (shape := _SHAPE.fullmatch(argument)):
         return rectangular(int(shape[1]), int(shape[2]))
-    if family == "repetition" and (copies := re.fullmatch("([0-9]{1,30})(,1)?", argument)):
+    if family == "repetition" and (copies := _COPIES.fullmatch(argument)):
         return families.repetition(int(copies[1]))
     raise malformed(family, name)
 
 
 def _sized(family: str, fields: list[str], name: str) -> LinearCode:
-    generator = [polynomial.parse(fields.pop(0))] if family == "cyclic" else []
-    sizes = [int(field) for field in fields if re.fullmatch("-?[0-9]{1,30}", field)]
+    """Return the code of a family whose argument is K, or N,K, and then options."""
+    leading_arguments = [polynomial.parse(fields.pop(0))] if family == "cyclic" else []
+    sizes = [int(field) for field in fields if _SIZE.fullmatch(field)]
     if not 1 <= len(sizes) <= 2:
         raise malformed(family, name)
     keywords = _keywords(family, fields[len(sizes) :])
     if family == "chipkill" and "width" not in keywords:
         raise malformed(family, name)
-    made = _SIZED[family][0](*generator, sizes[-1], **keywords)
+    made = _SIZED[family].make(*leading_arguments, sizes[-1], **keywords)
     if len(sizes) == 2 and sizes[0] != made.n:
-        fitting = with_length(family, *sizes)
-        hint = f"; {fitting} has {sizes[0]}" if fitting else ""
-        if family == "bch" and not hint and sizes[1] <= MAX_BCH_ERRORS:
-            hint = f"; to correct {sizes[1]} errors, write bch:{sizes[0]},t={sizes[1]}"
-        raise InputError(f"{made.name} has {made.n} bits, not {sizes[0]}{hint}. The order is N,K.")
+        n, k = sizes
+        raise InputError(f"{made.name} has {made.n} bits, not {n}{_length_hint(family, n, k)}. The order is N,K.")
     return made
 
 
+def _length_hint(family: str, n: int, k: int) -> str:
+    if fitting := with_length(family, n, k):
+        return f"; {fitting} has {n}"
+    if family == "bch" and k <= MAX_BCH_ERRORS:  # it may have been meant as K,T
+        return f"; to correct {k} errors, write bch:{n},t={k}"
+    return ""
+
+
 def _keywords(family: str, options: list[str]) -> dict[str, int]:
-    flags, keywords = _SIZED[family][1], dict[str, int]()
+    builder = _SIZED[family]
+    keywords: dict[str, int] = {}
     for option in options:
-        if option in flags:
+        if option in builder.flags:
             keywords[option] = True
-        elif family in _NUMBERED and (found := re.fullmatch(_NUMBERED[family][0], option)):
-            if keywords.setdefault(_NUMBERED[family][1], int(found[1])) != int(found[1]):
+        elif builder.numbered and (match := builder.numbered.fullmatch(option)):
+            assert match.lastgroup
+            number = int(match[match.lastgroup])
+            if keywords.setdefault(match.lastgroup, number) != number:
                 raise InputError(f"{quoted(option)} contradicts an option before it")
         else:
-            hint = suggestion(option, [*flags, *COMMON_OPTIONS]) or f" The form is {FAMILIES[family].form}."
+            hint = suggestion(option, [*builder.flags, *COMMON_OPTIONS]) or f" The form is {FAMILIES[family].form}."
             raise InputError(f"{family} has no option {quoted(option)}.{hint}")
     return keywords
 
 
 def with_length(family: str, n: int, k: int) -> str | None:
-    """The name of the (n,k) code, in a family where the options decide the length."""
-    names = {}
-    if 1 <= k <= MAX_DATA_BITS and family == "hamming":
-        names = {families.hamming(k).n: f"hamming:{k}"}
-    elif 1 <= k <= MAX_DATA_BITS and family == "bch":
-        names = {k + len(families.bch_design(k, t)[1]): f"bch:{k},t={t}" for t in range(1, MAX_BCH_ERRORS + 1)}
-    return names.get(n) or (f"{names[n - 1]},extended" if n - 1 in names else None)
+    """Return the name of the (n,k) code in a family whose options decide the length, if it has such a code."""
+    if not 1 <= k <= MAX_DATA_BITS:
+        return None
+    by_length = {}
+    if family == "hamming":
+        by_length[families.hamming(k).n] = f"hamming:{k}"
+    elif family == "bch":
+        for t in range(1, MAX_BCH_ERRORS + 1):
+            _, roots = families.bch_design(k, t)
+            by_length[k + len(roots)] = f"bch:{k},t={t}"
+    if n in by_length:
+        return by_length[n]
+    if n - 1 in by_length:
+        return f"{by_length[n - 1]},extended"
+    return None

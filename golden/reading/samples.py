@@ -1,4 +1,8 @@
-"""Sample frames, each ending in its CRC."""
+"""Read sample frames, each of which ends in its CRC.
+
+The text may be in any form that `hex_text.py` reads. Refused are a file with no frame, a single byte on every line, a
+frame that is too long, and a mix of frames with odd and even numbers of digits.
+"""
 
 from pathlib import Path
 
@@ -40,7 +44,10 @@ def parse_frames(text: str) -> list[Frame]:
 
 
 def unwrapped(frames: list[Frame]) -> list[Frame] | None:
-    """The frames, if the longest lines are full rows of a dump with no offsets, which the next line continues."""
+    """Return the frames with each of the longest lines joined to the next, as the full rows of a dump would be.
+
+    Return None if the lines could not be the rows of a dump that has no offsets.
+    """
     full = max(len(frame.digits) for frame in frames)
     if full / 2 not in _ROW_BYTES:
         return None

@@ -1,4 +1,4 @@
-"""A user's file as bytes, and as text whatever its encoding and line ends."""
+"""Read a user's file as bytes, and decode it as text whatever its encoding and its line ends."""
 
 import codecs
 import unicodedata
@@ -8,13 +8,13 @@ from typing import IO
 from ..errors import InputError
 
 MAX_FILE_BYTES = 64 << 20
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_INVISIBLE = "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"
+_INVISIBLE = "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"  # characters that have no width
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 
 
@@ -28,14 +28,15 @@ def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
 
 
 def read_stream(file: IO[bytes], limit: int = MAX_FILE_BYTES) -> bytes:
-    if len(content := file.read(limit + 1)) > limit:
+    content = file.read(limit + 1)
+    if len(content) > limit:
         raise InputError(f"the file is past the limit of {limit >> 20} MiB")
     return content
 
 
 def encoding_of(content: bytes) -> str:
-    """The encoding that the file marks, or UTF-16 if it has that many zeros."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), "utf-8")
+    """Return the encoding that the file marks. With no mark it is UTF-8, or UTF-16 if over a quarter of it is zeros."""
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), "utf-8")
     sample = content[:4096].rstrip(b"\0")
     if encoding == "utf-8" and 4 * sample.count(0) > len(sample):
         return "utf-16-le" if sample[1::2].count(0) > sample[::2].count(0) else "utf-16-be"
@@ -43,9 +44,9 @@ def encoding_of(content: bytes) -> str:
 
 
 def decode(content: bytes) -> str:
-    """The text, with plain line ends, digits and spaces."""
+    """Return the file's text, with plain line ends, digits and spaces."""
     encoding = encoding_of(content)
-    # A legacy code page can spoil only titles and no-break spaces, because the digits are ASCII in all of them.
+    # A legacy code page can garble only titles and no-break spaces, because the digits are ASCII in all of them.
     try:
         text = content.decode(encoding)
     except UnicodeDecodeError:
@@ -56,7 +57,7 @@ def decode(content: bytes) -> str:
 
 
 def plain_text(text: str) -> str:
-    """With plain line ends, digits and spaces."""
+    """Return the text with plain line ends, digits and spaces, and without any padding or end-of-file mark."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text)
         for character in _INVISIBLE:
@@ -67,4 +68,5 @@ def plain_text(text: str) -> str:
 
 
 def line_at(text: str, position: int) -> int:
+    """Return the number of the line that a position is on, counted from 1."""
     return text.count("\n", 0, position) + 1
