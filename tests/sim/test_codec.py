@@ -1,3 +1,5 @@
+"""`verify` passes our encoders and decoders, and catches faults that are planted in them."""
+
 import pytest
 
 from eccforge.golden import LinearCode, SymmetricChannel
@@ -10,8 +12,10 @@ from eccforge.sim.harness.runner import run_bench
 from eccforge.toolchain import ToolFailed
 from support import bits, design, needs, planted, with_output_changed
 
-DECODER, PIPELINED = design("secded:16", "decoder"), design("secded:16", "decoder", stages=2)
+DECODER = design("secded:16", "decoder")
+PIPELINED = design("secded:16", "decoder", stages=2)
 NOT_SYSTEMATIC = LinearCode.from_generator([bits(row) for row in ("1101000", "0110100", "0011010", "0001101")])
+# Each gives a design and a faulty text for it. `right` stands for the value that the output should have.
 FAULTS = {
     "dropped XOR input": lambda: (DECODER, planted(DECODER.verilog, r"\^\{\w+\[\d+\], ", "^{")),
     "swapped syndrome bits": lambda: (
@@ -33,8 +37,10 @@ def test_secded_64_passes_with_the_counts_that_it_ran(simulator):
         needs("iverilog", "iverilog")
     verdict = verify(design("secded:64", "decoder"), simulator=simulator)
     counts = {check.title: check.count for check in verdict.checks}
-    assert verdict.passed and verdict.tool == simulator
-    assert (counts["every 2-bit error"], counts["every single error on walking data"]) == (2556, 64 * 72)
+    assert verdict.passed
+    assert verdict.tool == simulator
+    assert counts["every 2-bit error"] == 2556
+    assert counts["every single error on walking data"] == 64 * 72
 
 
 @pytest.mark.parametrize(
@@ -50,7 +56,7 @@ def test_secded_64_passes_with_the_counts_that_it_ran(simulator):
         design("pocsag-32-21", "decoder"),
         Design(NOT_SYSTEMATIC, "decoder"),
     ],
-    ids=lambda subject: subject.command[18:],
+    ids=lambda subject: subject.command.removeprefix("eccforge generate "),
 )
 def test_each_kind_of_codec_is_verified(subject):
     verdict = verify(subject)
@@ -69,7 +75,8 @@ def test_a_planted_fault_is_caught(fault):
     subject, verilog = FAULTS[fault]()
     verdict = verify(subject, verilog=verilog)
     assert not verdict.passed
-    assert fault == "wrong latency" or verdict.mismatch.expected != verdict.mismatch.actual
+    if fault != "wrong latency":  # that one shows in out_valid, and not as a wrong value
+        assert verdict.mismatch.expected != verdict.mismatch.actual
 
 
 @pytest.mark.parametrize(("port", "value"), [("in_ready", "1'b1"), ("out_valid", "right & out_ready")])
@@ -92,12 +99,15 @@ def test_x_is_a_failure():
 
 def test_a_sample_is_reported_as_one():
     verdict = verify(DECODER, budget=50)
-    assert [(check.count, check.of) for check in verdict.checks if check.of] == [(50, 231)] and verdict.notes
+    samples = [(check.count, check.of) for check in verdict.checks if check.of]
+    assert samples == [(50, 231)]
+    assert verdict.notes
 
 
 def test_noisy_traffic_gives_the_models_words():
     verdict = verify(DECODER, channel=SymmetricChannel(0.1), words=500)
-    assert verdict.passed and [check.count for check in verdict.checks] == [500]
+    assert verdict.passed
+    assert [check.count for check in verdict.checks] == [500]
 
 
 def test_a_failed_build_is_no_pass():
@@ -107,8 +117,9 @@ def test_a_failed_build_is_no_pass():
 
 def test_a_bench_that_runs_no_test_is_no_pass(tmp_path):
     job = BENCHES["decoder"].job(Subject(design=DECODER, ports=["data"], latency=0), Settings(budget=1))
-    job.BENCH = "session"
-    (source := tmp_path / "design.v").write_text(DECODER.verilog)
+    job.BENCH = "harness"  # this package has no bench.py
+    source = tmp_path / "design.v"
+    source.write_text(DECODER.verilog)
     with pytest.raises(ToolFailed, match="did not run"):
         run_bench(job, [source], DECODER.top, tmp_path, simulator="verilator")
 

@@ -1,3 +1,5 @@
+"""`verify` passes our CRC engines and stream blocks, and catches faults that are planted in them."""
+
 from itertools import zip_longest
 
 import pytest
@@ -17,7 +19,7 @@ PIPELINED = design(MODBUS, "crc", data_width=24, keep=True, stages=2)
 
 
 def named(subject):
-    return subject.command[18:]
+    return subject.command.removeprefix("eccforge generate ")
 
 
 @pytest.mark.parametrize(
@@ -79,29 +81,50 @@ def test_a_planted_fault_in_a_stream_is_caught(block, port, value):
     assert not verify(subject, verilog=with_output_changed(subject, port, value)).passed
 
 
-def run_together(crcs, options, folder):
-    """Every engine in one simulation, each following its own script."""
-    engines = [Design(crc, "crc", f"e{index}", options) for index, crc in enumerate(crcs)]
-    ports, instances, jobs = ["input clk"], [], []
+def module_of_all(engines):
+    """Return a module `together` that holds every engine. They share the clock, and each has its own other ports."""
+    declarations = ["input clk"]
+    instances = []
     for engine in engines:
-        own = [port for port in engine.ports if port.name != "clk"]
-        ports += [f"{'input' if p.is_input else 'output'} [{p.width - 1}:0] {engine.name}_{p.name}" for p in own]
-        instances.append(f"{engine.top} {engine.name}(clk, {', '.join(f'{engine.name}_{p.name}' for p in own)});")
-        form = WordFormat(engine.code, options["data_width"], options.get("keep", False), False)
+        connections = ["clk"]
+        for port in engine.ports:
+            if port.name != "clk":
+                direction = "input" if port.is_input else "output"
+                declarations.append(f"{direction} [{port.width - 1}:0] {engine.name}_{port.name}")
+                connections.append(f"{engine.name}_{port.name}")
+        instances.append(f"{engine.top} {engine.name}({', '.join(connections)});\n")
+    top = f"module together({', '.join(declarations)});\n{''.join(instances)}endmodule\n"
+    return top + "".join(engine.verilog for engine in engines)
+
+
+def script_of_all(jobs):
+    """Return the scripts side by side. An engine whose script has ended stays idle."""
+    idle = Cycle(inputs=(0,) * len(jobs[0].inputs), expected=(None, None))
+    script = []
+    for cycles in zip_longest(*(job.script for job in jobs), fillvalue=idle):
+        inputs = tuple(value for cycle in cycles for value in cycle.inputs)
+        expected = tuple(value for cycle in cycles for value in cycle.expected)
+        script.append(Cycle(inputs, expected, "cycles"))
+    return script
+
+
+def run_together(crcs, options, folder):
+    """Run an engine for every CRC in one simulation, each on its own script."""
+    engines = [Design(crc, "crc", f"e{index}", options) for index, crc in enumerate(crcs)]
+    jobs = []
+    for engine in engines:
+        form = WordFormat(engine.code, options["data_width"], options.get("keep", False), big_endian=False)
         jobs.append(crc_job(form, [port.name for port in engine.ports], engine.latency, seed=1, errors=False))
-    top = f"module together({', '.join(ports)});\n{chr(10).join(instances)}\nendmodule\n"
-    (source := folder / "together.v").write_text(top + "".join(engine.verilog for engine in engines))
-    idle = Cycle((0,) * len(jobs[0].inputs), (None, None))
-    script = [
-        Cycle(sum((cycle.inputs for cycle in cycles), ()), sum((cycle.expected for cycle in cycles), ()), "cycles")
-        for cycles in zip_longest(*(job.script for job in jobs), fillvalue=idle)
-    ]
-    inputs, outputs = (
-        [f"{e.name}_{name}" for e in engines for name in side] for side in (jobs[0].inputs, jobs[0].outputs)
-    )
+    source = folder / "together.v"
+    source.write_text(module_of_all(engines))
+
+    script = script_of_all(jobs)
+    inputs = [f"{engine.name}_{name}" for engine in engines for name in jobs[0].inputs]
+    outputs = [f"{engine.name}_{name}" for engine in engines for name in jobs[0].outputs]
     job = CycleJob(seed=0, work=len(script), cycles=0, inputs=inputs, outputs=outputs, script=script, latency=1)
     (check,), mismatch = run_bench(job, [source], "together", folder, simulator="verilator")
-    assert mismatch is None and check.count == len(script) > 50
+    assert mismatch is None
+    assert check.count == len(script) > 50
 
 
 @pytest.mark.slow

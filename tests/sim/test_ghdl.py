@@ -1,6 +1,7 @@
+"""A bench runs in GHDL, and a problem with GHDL or with the VHDL is reported with its cause."""
+
 import pytest
 
-from eccforge.golden import code
 from eccforge.sim.benches.codec.job import CodecJob, Vector
 from eccforge.sim.harness.runner import run_bench
 from eccforge.toolchain import ToolFailed, ToolMissing, simulators
@@ -17,23 +18,30 @@ end;
 
 
 def run(text, folder):
+    """Run the codec bench on a parity encoder, and return its checks and its mismatch."""
     needs("ghdl", "ghdl")
-    (source := folder / "even.vhd").write_text(text, "utf-8")
-    vectors = [Vector(word, (word | word.bit_count() % 2 << code("parity:2").k,)) for word in range(4)]
+    source = folder / "even.vhd"
+    source.write_text(text, "utf-8")
+    codewords = {0b00: 0b000, 0b01: 0b101, 0b10: 0b110, 0b11: 0b011}
+    vectors = [Vector(data, (codeword,)) for data, codeword in codewords.items()]
     job = CodecJob(
         seed=0, work=4, cycles=4, source="data", results=["codeword"], controls={"clk"}, latency=1, groups={"": vectors}
     )
     return run_bench(job, [source], "Even", folder, simulator="ghdl", waves=folder / "kept.vcd")
 
 
+# VHDL-2008 reserves the word `force`, so only the older standard takes it for a name.
 @pytest.mark.parametrize("name", ["sum", "force"])
 def test_a_bench_runs_on_vhdl_of_either_standard(name, tmp_path):
     checks, mismatch = run(PARITY.replace("sum", name), tmp_path)
-    assert mismatch is None and checks[0].count == 4 and "codeword" in (tmp_path / "kept.vcd").read_text("utf-8")
+    assert mismatch is None
+    assert checks[0].count == 4
+    assert "codeword" in (tmp_path / "kept.vcd").read_text("utf-8")
 
 
 def test_an_undriven_output_is_a_failure(tmp_path):
-    assert run(PARITY.replace("sum <= data(0) xor data(1);", ""), tmp_path)[1].actual == {"codeword": "U00"}
+    _, mismatch = run(PARITY.replace("sum <= data(0) xor data(1);", ""), tmp_path)
+    assert mismatch.actual == {"codeword": "U00"}
 
 
 def test_an_error_names_its_line(tmp_path):

@@ -1,4 +1,6 @@
 # amaranth: UnusedElaboratable=no
+"""`verify` on other people's encoders and decoders: their languages, port maps, handshakes and wrong arguments."""
+
 import os
 import shlex
 
@@ -28,6 +30,8 @@ endmodule"""
 
 @pytest.fixture
 def check(cli, tmp_path):
+    """Return a function that runs `eccforge verify` on a module `top`."""
+
     def with_source(source, name="hamming:4", *arguments, block="encoder", file="top.v"):
         needs("iverilog", "iverilog")
         (tmp_path / file).write_text(source, "utf-8")
@@ -38,7 +42,8 @@ def check(cli, tmp_path):
 
 def test_registered_checks_are_joined_to_the_data_that_they_belong_to(check):
     result = check(LATE_CHECKS, "hamming:4", "--port", "codeword={p,bit}")
-    assert result.status == 0 and "Latency found: 2" in result.out
+    assert result.status == 0
+    assert "Latency found: 2" in result.out
     assert "--port 'codeword={p,bit}'" in check(LATE_CHECKS).err
 
 
@@ -46,13 +51,15 @@ def test_registered_checks_are_joined_to_the_data_that_they_belong_to(check):
 def test_the_same_in_vhdl_with_a_rising_range(check):
     needs("ghdl", "ghdl")
     result = check(VHDL_CHECKS, "hamming:4", "--port", "data=d[3:0]", "codeword={p,data}", file="top.vhd")
-    assert result.status == 0 and "Latency found: 1" in result.out, result
+    assert result.status == 0, result
+    assert "Latency found: 1" in result.out, result
 
 
 @slow
 def test_a_wrong_latency_is_named(check):
     result = check(LATE_CHECKS, "hamming:4", "--port", "codeword={p,bit}", "--latency", "1")
-    assert result.status == 1 and "try --latency 2" in result.out
+    assert result.status == 1
+    assert "try --latency 2" in result.out
 
 
 def test_systemverilog_with_a_file_list_packages_structs_parameters_and_defines(cli, tmp_path, monkeypatch):
@@ -85,21 +92,22 @@ def test_flags_are_combined_and_the_repaired_word_is_checked(check):
 
 @slow
 @pytest.mark.parametrize(
-    ("source", "said"),
+    ("source", "status", "message"),
     [
-        (slow_encoder(), "Rate: a word every"),
-        (slow_encoder(valid="wait_for == 1 && out_ready"), "out_valid waits for out_ready"),
-        (slow_encoder(drop="stalled == 600"), "out_valid fell"),
+        (slow_encoder(), 0, "Rate: a word every"),
+        (slow_encoder(valid="wait_for == 1 && out_ready"), 1, "out_valid waits for out_ready"),
+        (slow_encoder(drop="stalled == 600"), 1, "out_valid fell"),
     ],
     ids=["right", "valid waits for ready", "a word lost in a long stall"],
 )
-def test_a_handshake_may_be_slow_but_must_keep_its_rules(check, source, said):
+def test_a_handshake_may_be_slow_but_must_keep_its_rules(check, source, status, message):
     result = check(source.replace("in_valid", "valid_i").replace("out_valid", "o_valid").replace("in_ready", "ready_o"))
-    assert said in result.out and result.status == ("Rate" not in said)
+    assert message in result.out
+    assert result.status == status
 
 
 @slow
-def test_a_fault_that_wakes_after_thousands_of_words_is_caught():
+def test_a_fault_that_shows_only_after_thousands_of_words_is_caught():
     subject = design("hamming:4", "encoder", stages=1)
     counter = "reg [12:0] n = 0; always @(posedge clk) n <= in_valid ? n + 1 : 0;"
     assert not verify(subject, verilog=with_output_changed(subject, "codeword", "right ^ n[12]", counter))
@@ -110,13 +118,11 @@ def test_a_fault_that_wakes_after_thousands_of_words_is_caught():
 def test_the_promise_of_each_code_is_required_of_its_repaired_word(check, name):
     subject = design(name, "decoder", repaired=True)
     assert verify(subject, budget=2000)
-    assert not verify(
-        subject, verilog=with_output_changed(subject, "repaired", "uncorrectable ? 0 : right"), budget=2000
-    )
-    text = with_output_changed(subject, "repaired", "uncorrectable ? 0 : right").replace(
-        f"module {subject.top}(", "module top("
-    )
-    assert check(text, name, "--budget", "2000", block="decoder").status == 0
+    # Our own decoder must pass an uncorrectable word through, but somebody else's need not.
+    zeroing = with_output_changed(subject, "repaired", "uncorrectable ? 0 : right")
+    assert not verify(subject, verilog=zeroing, budget=2000)
+    as_outside_module = zeroing.replace(f"module {subject.top}(", "module top(")
+    assert check(as_outside_module, name, "--budget", "2000", block="decoder").status == 0
 
 
 def test_an_output_that_went_unchecked_is_named_with_its_port_map(check):
@@ -130,7 +136,8 @@ def test_an_output_that_went_unchecked_is_named_with_its_port_map(check):
 
     assert "Unchecked outputs that --port may map: data=q_o, syndrome=syndrome_o.\n" in report().out
     followed = report("data=q_o", "syndrome=")
-    assert followed.status == 1 and "Unchecked outputs" not in followed.out
+    assert followed.status == 1
+    assert "Unchecked outputs" not in followed.out
     source = source.replace("syndrome_o", "checks")
     assert "may map: data=q_o.\n" in report().out
 
@@ -143,23 +150,28 @@ def test_an_encoder_of_another_code_is_named(check):
 def test_a_decoder_of_another_code_is_named(check):
     other = design("hamming:8,positional", "decoder", target="generic")
     result = check(other.verilog.replace(other.top, "top"), "hamming:8", block="decoder")
-    assert result.status == 1 and "another code: hamming:8,positional" in result.out
+    assert result.status == 1
+    assert "another code: hamming:8,positional" in result.out
 
 
 def test_without_a_block_the_hint_can_be_pasted(cli, tmp_path):
     (tmp_path / "my file.v").write_text(HAMMING, "utf-8")
     refusal = cli("verify", "hamming:4", "--rtl", "my file.v", "--top", "top")
-    assert refusal.status == 2 and cli(*shlex.split(refusal.err.splitlines()[-1])[1:]).status == 0
+    assert refusal.status == 2
+    _, *suggested_arguments = shlex.split(refusal.err.splitlines()[-1])
+    assert cli(*suggested_arguments).status == 0
 
 
 @pytest.mark.parametrize("name", [b"caf\xe9", "caf\u00e9 \u20ac".encode()], ids=["latin-1", "utf-8"])
 def test_any_file_name_works_in_the_c_locale(tmp_path, name):
-    (folder := tmp_path / os.fsdecode(name)).mkdir()
+    folder = tmp_path / os.fsdecode(name)
+    folder.mkdir()
     (folder / os.fsdecode(name + b".vh")).write_bytes(b"// \xe9\n" + HAMMING.encode())
-    (file := folder / os.fsdecode(name + b".v")).write_bytes(b'`include "' + name + b'.vh"\n')
-    plain = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    file = folder / os.fsdecode(name + b".v")
+    file.write_bytes(b'`include "' + name + b'.vh"\n')
+    c_locale = {**os.environ, "LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     assert "PASS" in run(
-        *ECCFORGE, "verify", "hamming:4", "--block", "encoder", "--rtl", file, "--top", "top", env=plain
+        *ECCFORGE, "verify", "hamming:4", "--block", "encoder", "--rtl", file, "--top", "top", env=c_locale
     )
 
 
@@ -172,7 +184,7 @@ def test_one_file_may_be_given_as_a_string(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("arguments", "said"),
+    ("arguments", "message"),
     [
         ({"rtl": "dec.v"}, "rtl is an Rtl"),
         ({"verilog": "dec.v"}, "the text itself"),
@@ -190,8 +202,8 @@ def test_one_file_may_be_given_as_a_string(tmp_path):
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_a_wrong_argument_is_refused_with_its_cause(arguments, said):
-    with pytest.raises(InputError, match=said):
+def test_a_wrong_argument_is_refused_with_its_cause(arguments, message):
+    with pytest.raises(InputError, match=message):
         verify(design("parity:2", "encoder"), **arguments)
 
 

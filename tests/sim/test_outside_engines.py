@@ -1,3 +1,5 @@
+"""`verify` on other people's CRC engines: it finds their conventions, their hidden faults, and the CRC they compute."""
+
 import pytest
 from outside_designs import USUAL_UPDATE, VHDL_ENGINE, VHDL_PACKAGE, X25, engine, function, wide_engine
 
@@ -7,12 +9,22 @@ from support import design, needs
 slow = pytest.mark.slow
 WORD = "else if (valid) s <= divided(s, data);"
 REVERSED = "{" + ", ".join(f"s[{place}]" for place in range(16)) + "}"
-STEP = function("input [15:0] c, input [7:0] d, output [15:0] n", "assign n = divided(c, d);")
-COUNTED = "reg [15:0] n; always @(posedge clk) n <= rst || {} ? 0 : n + {};".format
+NEXT_STATE = function("input [15:0] c, input [7:0] d, output [15:0] n", "assign n = divided(c, d);")
+
+
+def counter(*, clear, add):
+    """Return the Verilog of a counter `n`, on which a planted fault can depend."""
+    return f"reg [15:0] n; always @(posedge clk) n <= rst || {clear} ? 0 : n + {add};"
+
+
+COUNTS_IDLE_CYCLES = counter(clear="valid", add=1)
+COUNTS_WORDS = counter(clear="start", add="valid")
 
 
 @pytest.fixture
 def check(tmp_path):
+    """Return a function that verifies a module `top` as a CRC engine."""
+
     def with_source(source, name=X25, frame_bytes=20, options=None, **rtl):
         needs("iverilog", "iverilog")
         (tmp_path / "top.v").write_text(source, "utf-8")
@@ -22,12 +34,13 @@ def check(tmp_path):
     return with_source
 
 
+# Each engine stands under some words that its report must have.
 QUICK_CONVENTIONS = {
     "no start": engine(f"if (rst) s <= ~0; {WORD}", inputs="rst, valid"),
     "is dropped; crc is the raw state": engine(f"if (rst | start) s <= ~0; {WORD}", shown="s"),
-    "a next-state function": STEP,
+    "a next-state function": NEXT_STATE,
 }
-CONVENTIONS = {
+SLOW_CONVENTIONS = {
     "an asynchronous reset": engine(f"if (!rst_n) s <= ~0; {WORD}", inputs="rst_n, valid", edge=" or negedge rst_n"),
     "needs the output reflection and the final XOR": engine(shown=REVERSED),
     "valid wins over start": engine(f"if (rst) s <= ~0; {WORD} else if (start) s <= ~0;"),
@@ -45,10 +58,11 @@ CONVENTIONS = {
 }
 
 
-@pytest.mark.parametrize("said", [*QUICK_CONVENTIONS, *(pytest.param(each, marks=slow) for each in CONVENTIONS)])
-def test_each_convention_passes_and_is_named(check, said):
-    verdict = check((QUICK_CONVENTIONS | CONVENTIONS)[said])
-    assert verdict.passed and said in " ".join(verdict.notes), verdict
+@pytest.mark.parametrize("note", [*QUICK_CONVENTIONS, *(pytest.param(note, marks=slow) for note in SLOW_CONVENTIONS)])
+def test_each_convention_passes_and_is_named(check, note):
+    verdict = check((QUICK_CONVENTIONS | SLOW_CONVENTIONS)[note])
+    assert verdict.passed, verdict
+    assert note in " ".join(verdict.notes), verdict
 
 
 @pytest.mark.parametrize(
@@ -58,41 +72,48 @@ def test_each_convention_passes_and_is_named(check, said):
         (wide_engine(enabled="1"), ""),
         pytest.param(engine(match="s[14:0] == 15'h70B8"), "", marks=slow),
         pytest.param(engine(f"if (rst) s <= ~0; {WORD}"), "", marks=slow),
-        pytest.param(engine(USUAL_UPDATE + " if (n == 700) s <= 0;", more=COUNTED("valid", 1)), "stalls", marks=slow),
-        pytest.param(engine(shown="~s ^ (n > 8990)", more=COUNTED("start", "valid")), "9,000 bytes", marks=slow),
-        pytest.param(STEP.replace("divided(c, d)", "divided(c, d) ^ (c == 16'h0100)"), "walking states", marks=slow),
+        pytest.param(engine(USUAL_UPDATE + " if (n == 700) s <= 0;", more=COUNTS_IDLE_CYCLES), "stalls", marks=slow),
+        pytest.param(engine(shown="~s ^ (n > 8990)", more=COUNTS_WORDS), "9,000 bytes", marks=slow),
+        pytest.param(
+            NEXT_STATE.replace("divided(c, d)", "divided(c, d) ^ (c == 16'h0100)"), "walking states", marks=slow
+        ),
     ],
     ids=["half a match", "empty word", "one bit of match", "dead start", "long stall", "long message", "one state"],
 )
 def test_a_fault_that_hides_from_short_messages_is_caught(check, source, title):
     verdict = check(source, frame_bytes=None if "bytes" in title else 20)
-    assert not verdict.passed and title in verdict.mismatch.what and "computes" not in " ".join(verdict.notes)
+    assert not verdict.passed
+    assert title in verdict.mismatch.what
+    assert "computes" not in " ".join(verdict.notes)
 
 
 @slow
 def test_a_longer_message_can_be_asked_for(check):
-    source = engine(shown="~s ^ (n > 9500)", more=COUNTED("start", "valid"))
-    assert [check(source, frame_bytes=size).passed for size in (None, 10_000)] == [True, False]
+    source = engine(shown="~s ^ (n > 9500)", more=COUNTS_WORDS)
+    assert check(source, frame_bytes=None).passed
+    assert not check(source, frame_bytes=10_000).passed
 
 
 def test_the_width_and_the_byte_enables_are_taken_from_the_ports(check):
     verdict = check(wide_engine())
-    assert verdict.passed and "words with no byte enabled" in [each.title for each in verdict.checks]
+    assert verdict.passed
+    assert "words with no byte enabled" in [passed.title for passed in verdict.checks]
 
 
 @pytest.mark.parametrize(
-    ("source", "name", "options", "said"),
+    ("source", "name", "options", "note"),
     [
         (engine(), "crc:CRC-16/MODBUS", {}, f"another CRC: {X25}."),
         pytest.param(wide_engine(), X25, {"byte_order": "big"}, f"{X25}, with --byte-order little", marks=slow),
         pytest.param(engine().replace("8408", "8418"), X25, {}, "poly=0x1821,init=0xffff", marks=slow),
-        pytest.param(STEP, "crc:CRC-16/MODBUS", {}, "polynomial 0x1021, least significant bit first", marks=slow),
+        pytest.param(NEXT_STATE, "crc:CRC-16/MODBUS", {}, "polynomial 0x1021, least significant bit first", marks=slow),
     ],
     ids=["catalogue", "byte order", "no name", "function"],
 )
-def test_another_crc_is_named(check, source, name, options, said):
+def test_another_crc_is_named(check, source, name, options, note):
     verdict = check(source, name, options=options)
-    assert not verdict.passed and said in verdict.notes[-1]
+    assert not verdict.passed
+    assert note in verdict.notes[-1]
 
 
 def test_a_vhdl_engine_with_generics_a_record_and_its_own_library(cli, tmp_path):
@@ -103,14 +124,25 @@ def test_a_vhdl_engine_with_generics_a_record_and_its_own_library(cli, tmp_path)
     assert "add --param Poly=VALUE" in cli(*command).err
     command += ["--port", "start=ctl.clear", "valid=Ctl.enable", "data=Din(8 downto 1)"]
     result = cli(*command, "--param", "poly=0x1021", "Seed=65535", "Order=msb", "Late=0")
-    assert result.status == 0 and "(ghdl)" in result.out and "wins over valid" in result.out, result
-    assert "rst=~Rst_n" in result.out and "Run=its default" in result.out and "Count" in result.out
+    assert result.status == 0, result
+    assert "(ghdl)" in result.out, result
+    assert "wins over valid" in result.out, result
+    assert "rst=~Rst_n" in result.out
+    assert "Run=its default" in result.out
+    assert "Count" in result.out
 
 
 @pytest.mark.parametrize("block", ["crc", "encoder"])
 def test_our_vhdl_runs_the_same_bench_as_our_verilog(block):
     needs("ghdl", "ghdl")
-    subject = design(X25, block, data_width=16, keep=True, stages=1) if block == "crc" else design("secded:16", block)
-    size = {"frame_bytes": 20} if block == "crc" else {}
-    vhdl, verilog = (verify(subject, language=language, **size) for language in ("vhdl", "verilog"))
-    assert vhdl.passed and vhdl.tool == "ghdl" and vhdl.checks == verilog.checks
+    if block == "crc":
+        subject = design(X25, block, data_width=16, keep=True, stages=1)
+        settings = {"frame_bytes": 20}
+    else:
+        subject = design("secded:16", block)
+        settings = {}
+    vhdl = verify(subject, language="vhdl", **settings)
+    verilog = verify(subject, language="verilog", **settings)
+    assert vhdl.passed
+    assert vhdl.tool == "ghdl"
+    assert vhdl.checks == verilog.checks

@@ -21,7 +21,8 @@ SHAPES = {
     "s": Shape(4, range(4), signed=True),
 }
 VALUES = {"a": 0b1100, "b": 0b1010, "up": 0b0001, "c": 1, "s": 0, "output": 1, "r.bit": 0}
-OPERANDS = ["a", "b", "up", "c", "s", "a[2]", "b[4:3]", "up[1+:2]", "a[3-:2]", "0", "1", "3", "-2", "4'hA", "2'sb10"]
+SIGNALS = ["a", "b", "up", "c", "s", "a[2]", "b[4:3]", "up[1+:2]", "a[3-:2]"]
+OPERANDS = [*SIGNALS, "0", "1", "3", "-2", "4'hA", "2'sb10"]
 UNARY = ["!", "~", "&", "|", "^", "~&", "~|", "~^"]
 BINARY = ["&", "|", "^", "~^", "&&", "||", "==", "!=", "===", "<", "<=", ">", ">="]
 
@@ -33,17 +34,23 @@ def lookup(name):
 
 
 def level(bit, values):
+    """Return the value of one parsed bit, given the value of each signal."""
+    if isinstance(bit, Pin):
+        return values[bit.wire] >> bit.place & 1
     if not isinstance(bit, Gate):
-        return values[bit.wire] >> bit.place & 1 if isinstance(bit, Pin) else int(bit)
+        return int(bit)
     levels = [level(operand, values) for operand in bit.operands]
     return {"~": 1 - levels[0], "&": min(levels), "|": max(levels), "^": sum(levels) % 2}[bit.operator]
 
 
 def digits(bits, values=VALUES):
+    """Return the parsed bits as Verilog prints them in binary."""
     return "".join(str(level(bit, values)) for bit in reversed(bits))
 
 
 def expression(rng, depth):
+    """Return a random Verilog expression that is nested at most so deep."""
+
     def inner():
         return expression(rng, depth - 1)
 
@@ -53,13 +60,28 @@ def expression(rng, depth):
         lambda: f"({inner()}) {rng.choice(BINARY)} ({inner()})",
         lambda: f"({inner()} {rng.choice(['<<', '>>', '>>>'])} {rng.randrange(3)})",
         lambda: f"({inner()} ? {inner()} : {inner()})",
-        lambda: f"{{c, {{2{{{rng.choice(OPERANDS[:9])}}}}}}}",
+        lambda: f"{{c, {{2{{{rng.choice(SIGNALS)}}}}}}}",
     ]
     return rng.choice(forms)() if depth and rng.random() < 0.85 else rng.choice(OPERANDS)
 
 
+def printing_bench(parsed, script):
+    """Return Verilog that prints a line for each step of the script, with the value of every expression."""
+    lines = ["module bench;", DECLARED]
+    for index, (text, bits) in enumerate(parsed.items()):
+        lines.append(f"wire [{len(bits) - 1}:0] y{index} = {text};")
+    printed = ", ".join(f'y{index}, " "' for index in range(len(parsed)))
+    lines.append("initial begin")
+    for values in script:
+        lines += [f"{name} = {value};" for name, value in values.items()]
+        lines.append(f"#1 $displayb({printed});")
+    lines.append("end endmodule")
+    return "\n".join(lines)
+
+
 def test_random_expressions_give_what_icarus_gives(tmp_path):
-    rng, parsed = random.Random(0), {"!(!a&&c)": parse("!(!a&&c)", lookup), "~a == 3": parse("~a == 3", lookup)}
+    rng = random.Random(0)
+    parsed = {text: parse(text, lookup) for text in ("!(!a&&c)", "~a == 3")}
     while len(parsed) < 400:
         text = expression(rng, 3)
         try:
@@ -67,10 +89,7 @@ def test_random_expressions_give_what_icarus_gives(tmp_path):
         except InputError as error:
             assert "its operands have" in str(error), error
     script = [{name: rng.getrandbits(shape.width) for name, shape in SHAPES.items()} for _ in range(24)]
-    wires = "".join(f"wire [{len(bits) - 1}:0] y{at} = {text};\n" for at, (text, bits) in enumerate(parsed.items()))
-    shown = ", ".join(f'y{at}, " "' for at in range(len(parsed)))
-    steps = "".join(f"{''.join(f'{n} = {v}; ' for n, v in each.items())} #1 $displayb({shown});\n" for each in script)
-    (tmp_path / "bench.v").write_text(f"module bench; {DECLARED}\n{wires} initial begin {steps} end endmodule", "utf-8")
+    (tmp_path / "bench.v").write_text(printing_bench(parsed, script), "utf-8")
     for values, line in zip(script, icarus(tmp_path, ["bench.v"]).splitlines(), strict=True):
         for (text, bits), theirs in zip(parsed.items(), line.split(), strict=True):
             assert digits(bits, values) == theirs, (text, values)

@@ -34,8 +34,9 @@ def test_each_ready_that_takes_something_is_watched(subject):
         pytest.param(SMALL_BRIDGE, "s_axi_arready", marks=slow),
         pytest.param(SMALL_BRIDGE, "s_axi_awready", marks=slow),
     ],
-    ids=lambda each: getattr(each, "block", each),
+    ids=lambda value: value if isinstance(value, str) else value.block,
 )
 def test_a_ready_that_ignores_the_reset_is_caught(subject, ready):
     verdict = verify(subject, verilog=planted(subject.verilog, rf"(assign {ready} =[^;]*)~rst", r"\g<1>1'b1"))
-    assert not verdict.passed and f"{ready} is high during a reset" in verdict.mismatch.what
+    assert not verdict.passed
+    assert f"{ready} is high during a reset" in verdict.mismatch.what
