@@ -108,8 +108,10 @@ class Identity:
     def weakness(self) -> str | None:
         """Return a sentence if a code of this size can have a greater distance than this one has."""
         code = self.code
+        if not code or not code.promise.by_weight:
+            return None
         reachable = self._reachable_distance()
-        if not code or not code.promise.by_weight or code.distance >= reachable:
+        if code.distance >= reachable:
             return None
         witness = self.witness()
         if not witness:

@@ -58,6 +58,13 @@ def test_a_module_that_is_not_linear_is_said_to_be_so(identify, tmp_path):
     assert not (tmp_path / "G.txt").exists()
 
 
+def test_a_nonlinear_module_with_fewer_outputs_than_inputs_is_reported_in_json(identify):
+    result = identify("module top(input [3:0] d, output [1:0] p); assign p = {&d, |d}; endmodule", "--json")
+    assert result.status == 1
+    assert result.json["linear"] is False
+    assert "not linear" in result.json["notes"][0]
+
+
 @slow
 def test_a_preset_is_named_and_proved(identify):
     facts = identify(encoder(OPENTITAN_22_16), "--json").json
