@@ -14,6 +14,7 @@ from .rtl import check_setting
 
 MAX_FILES = 10_000
 _MAX_DEPTH = 32
+# A word may hold spaces that are escaped or in quotes. A single quote counts only round a whole word, for 8'hFF.
 _WORD = re.compile(r"""(?:\\[ "']|"(?:\\.|[^"])*"|(?<!\S)'[^']*'(?!\S)|\S)+""")
 _VARIABLE = re.compile(r"\$(?:\{(\w+)\}|\((\w+)\)|(\w+))")
 _COMMENT = re.compile(r"(?<!\S)(?:(?://|#)[^\n]*|/\*.*?(?:\*/|\Z))", re.DOTALL)
@@ -40,7 +41,7 @@ _TAKEN_WITH_A_VALUE = ("-f", "-F", "-y", "-v", "-I", "-D", "-G", "-U", "-incdir"
 
 
 def read_source(file: Path) -> str:
-    """The text, with plain line ends and without a byte-order mark, which the tools would trip on."""
+    """Return a file's text, with plain line ends and without the invisible characters that tools trip on."""
     if not os.path.isfile(file):
         raise InputError(f"there is no file {quoted(file, 200)}")
     try:
@@ -49,12 +50,14 @@ def read_source(file: Path) -> str:
         raise InputError(f"{quoted(file, 200)}: {error}") from None
     encoding = encoding_of(content)
     text = content.decode(encoding, "surrogateescape" if encoding == "utf-8" else "replace")
-    text = re.sub("[\ufeff\u200b]", "", re.sub(r"\r*\n|\r", "\n", text))
-    return re.sub("\u00a0|(?<![\udc80-\udcff])\udca0", " ", text).rstrip("\0\x1a") + "\n"
+    text = re.sub(r"\r*\n|\r", "\n", text)
+    text = re.sub("[\ufeff\u200b]", "", text)  # byte-order marks and spaces of no width
+    text = re.sub("\u00a0|(?<![\udc80-\udcff])\udca0", " ", text)  # no-break spaces, in Unicode or in Latin-1
+    return text.rstrip("\0\x1a") + "\n"  # without padding or DOS's end of file
 
 
 def as_path(text: str) -> str:
-    """A name from a file's text, as the same bytes to the file system whatever the locale."""
+    """Return a name from a file's text, as the same bytes to the file system whatever the locale."""
     return os.fsdecode(text.encode(errors="surrogateescape")) if os.supports_bytes_environ else text
 
 
@@ -76,11 +79,14 @@ class Listed:
     suffixes: list[str] = field(default_factory=lambda: [".v", ".sv"])  # of a file that is named after its module
     defines: dict[str, str] = field(default_factory=dict)
     parameters: dict[str, str] = field(default_factory=dict)
-    ignored: list[str] = field(default_factory=list)
-    lists: set[str] = field(default_factory=set)
+    ignored: list[str] = field(default_factory=list)  # the words that were left out, for a note
+    lists: set[str] = field(default_factory=set)  # the real path of each list that has been read
 
     def read(self, file: Path, *, from_own_folder: bool = False, depth: int = 0) -> None:
-        """A path is taken from the working folder, or else from the list's own; -F has it the other way round."""
+        """Add what one list names, unless it has been read before.
+
+        A path is taken from the working folder, or else from the list's own. After -F it is the other way round.
+        """
         text = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), read_source(file))
         if os.path.realpath(file) in self.lists:
             return
@@ -88,14 +94,16 @@ class Listed:
         bases = [file.parent, Path()] if from_own_folder else [Path(), file.parent]
         words = _words(text, bases)
         while words:
-            number, word = words.popleft()
-            line = f"{quoted(file, 200)}, line {number}"
+            line_number, word = words.popleft()
+            line = f"{quoted(file, 200)}, line {line_number}"
             try:
                 if depth > _MAX_DEPTH or len(self.files) > MAX_FILES:
                     raise InputError(f"the limits are {MAX_FILES:,} files, in lists {_MAX_DEPTH} deep")
                 option = word[1:] if word.startswith("--") else word
-                value = words.popleft()[1] if words and _takes_value(option, words[0][1]) else ""
-                if option == "-v" or not (word.startswith(("-", "+")) or word.lower().endswith(_NOT_RTL)):
+                value = ""
+                if words and _takes_value(option, words[0].text):
+                    value = words.popleft().text
+                if option == "-v" or _is_source(word):
                     self.files.append(ListedFile(_path_text(value or word), bases, from_own_folder, line))
                 elif not self._take_option(option, value, bases, depth):
                     self.ignored.append(word)
@@ -103,8 +111,8 @@ class Listed:
                 raise InputError(f"{line}: {error}") from None
 
     def _take_option(self, option: str, value: str, bases: list[Path], depth: int) -> bool:
-        """Says whether the option is one that we follow."""
-        parts = [part for part in option.split("+")[2:] if part]
+        """Follow an option, and return whether it is one that we know."""
+        parts = [part for part in option.split("+")[2:] if part]  # the a and b of +incdir+a+b
         if option in ("-f", "-F"):
             name = _path_text(value)
             self.read(existing(name, bases) or Path(name), from_own_folder=option == "-F", depth=depth + 1)
@@ -114,23 +122,30 @@ class Listed:
             self._add_folders([value or option.removeprefix("-I")], bases)
         elif option.startswith("+libext+"):
             self.suffixes += [part for part in parts if re.fullmatch(r"\.\w+", part)]
-        elif option.startswith(("+define+", "-D")):
-            _set("define", self.defines, parts if option[0] == "+" else [value or option[2:]])
+        elif option.startswith("+define+"):
+            for part in parts:
+                _add_setting("define", self.defines, part)
+        elif option.startswith("-D"):
+            _add_setting("define", self.defines, value or option.removeprefix("-D"))
         elif option.startswith("-U"):
-            self.defines.pop(value or option[2:], None)
+            self.defines.pop(value or option.removeprefix("-U"), None)
         elif option.startswith(("-G", "-pvalue+")):
-            _set("parameter", self.parameters, [value or option.removeprefix("-G").removeprefix("-pvalue+")])
+            _add_setting("parameter", self.parameters, value or option.removeprefix("-G").removeprefix("-pvalue+"))
         else:
             return False
         return True
 
     def _add_folders(self, words: list[str], bases: list[Path]) -> None:
-        """A folder that is not there is no error: a list often names those of a whole project."""
+        """Add folders to search. One that is not there is no error: a list often names those of a whole project."""
         for word in words:
             if folder := existing(_path_text(word), bases):
                 self.folders.append(folder)
             else:
                 self.ignored.append(f"{word} (no such folder)")
+
+
+def _is_source(word: str) -> bool:
+    return not word.startswith(("-", "+")) and not word.lower().endswith(_NOT_RTL)
 
 
 def _takes_value(option: str, following: str) -> bool:
@@ -139,42 +154,60 @@ def _takes_value(option: str, following: str) -> bool:
     return option in _TAKEN_WITH_A_VALUE or bool(_SKIPPED_WITH_A_VALUE.fullmatch(option))
 
 
-def _set(kind: str, known: dict[str, str], settings: list[str]) -> None:
-    for setting in settings:
-        name, equals, given = _with_variables(setting).replace('\\"', '"').replace("\\'", "'").partition("=")
-        known[name] = given if equals else "1"
-        check_setting(kind, name, known[name])
+def _add_setting(kind: str, settings: dict[str, str], text: str) -> None:
+    """Add a `NAME=VALUE`, or a `NAME` with the value 1."""
+    unescaped = _with_variables(text).replace('\\"', '"').replace("\\'", "'")
+    name, equals, value = unescaped.partition("=")
+    settings[name] = value if equals else "1"
+    check_setting(kind, name, settings[name])
 
 
-def _words(text: str, bases: list[Path]) -> deque[tuple[int, str]]:
-    """Each word, after the number of its line."""
-    words: deque[tuple[int, str]] = deque()
-    for number, line in enumerate(text.split("\n"), 1):
+class _Word(NamedTuple):
+    line_number: int
+    text: str
+
+
+def _words(text: str, bases: list[Path]) -> deque[_Word]:
+    """Split a list into words. A line that is the path of a file is one word, even if it has spaces."""
+    words: deque[_Word] = deque()
+    for line_number, line in enumerate(text.split("\n"), 1):
         line = line.strip().removesuffix("\\").strip()
         is_one_path = " " in line and any(os.path.isfile(base / as_path(line)) for base in bases)
         for word in [line] if is_one_path else _WORD.findall(line):
             is_quoted = len(word) > 1 and word[0] == word[-1] and word[0] in "\"'"
-            words.append((number, word[1:-1] if is_quoted else word))
+            words.append(_Word(line_number, word[1:-1] if is_quoted else word))
     return words
 
 
+def _variable_name(match: re.Match[str]) -> str:
+    """Return the name in `${NAME}`, `$(NAME)` or `$NAME`."""
+    return match[1] or match[2] or match[3]
+
+
 def _with_variables(text: str) -> str:
-    """A variable that is not set stays as it is, since `$clog2` is none."""
-    return _VARIABLE.sub(lambda found: os.environ.get(found[found.lastindex or 0], found[0]), text)
+    """Expand the environment's variables. One that is not set stays as it is, since `$clog2` is none."""
+    return _VARIABLE.sub(lambda match: os.environ.get(_variable_name(match), match[0]), text)
 
 
 def _path_text(word: str) -> str:
+    """Return the path that a word stands for."""
     return _with_variables(as_path(word.replace('"', "").replace("\\ ", " ")))
 
 
 def existing(name: str, bases: list[Path]) -> Path | None:
-    """The file or folder of that name in the first of `bases` that has one. A backslash may stand for a slash."""
-    spellings = [os.path.expanduser(each) for each in (name, name.replace("\\", "/")) if each and "\0" not in each]
-    candidates = (base / spelling for spelling in spellings for base in bases)
-    return next(filter(os.path.exists, candidates), None)
+    """Return the file or folder of that name in the first of `bases` that has one. A backslash may be a slash."""
+    if not name or "\0" in name:
+        return None
+    for spelling in (name, name.replace("\\", "/")):
+        for base in bases:
+            candidate = base / os.path.expanduser(spelling)
+            if os.path.exists(candidate):
+                return candidate
+    return None
 
 
 def not_found(file: ListedFile) -> InputError:
+    """Return the error for a listed file that is missing."""
     if unset := _VARIABLE.search(file.name):
-        return InputError(f"{file.line}: the environment variable {quoted(unset[unset.lastindex or 0])} is not set")
+        return InputError(f"{file.line}: the environment variable {quoted(_variable_name(unset))} is not set")
     return InputError(f"{file.line}: there is no file or folder {quoted(file.name, 200)}")

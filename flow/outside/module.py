@@ -14,7 +14,11 @@ MAX_PORT_BITS = 1 << 16
 
 @dataclass(frozen=True)
 class Shape:
-    """A packed value. `indices` name its elements, lowest first; `fields` have the place of their lowest bit."""
+    """The layout of a packed value.
+
+    `indices` are those of its elements, the least significant first. `element` is their shape if they are not plain
+    bits. `fields` has each member of a struct, with the place of its lowest bit.
+    """
 
     width: int
     indices: range = range(1)
@@ -24,12 +28,15 @@ class Shape:
 
     @classmethod
     def ranged(cls, width: int, left: int, right: int, element: "Shape | None" = None) -> "Shape":
+        """Return the shape of something that is declared as `[left:right]`."""
         step = 1 if left >= right else -1
         return cls(width, range(right, left + step, step), element)
 
 
 @dataclass(frozen=True, eq=False)
 class ModulePort:
+    """A port of their module."""
+
     name: str
     is_input: bool
     shape: Shape
@@ -46,6 +53,8 @@ class ModulePort:
 
 
 class Pin(NamedTuple):
+    """One bit of a wire in the wrapper."""
+
     wire: str
     place: int
 
@@ -59,20 +68,25 @@ Bit = Pin | Gate | bool
 
 
 def constant(value: int, width: int) -> list[Bit]:
-    return [bool(value >> place & 1) for place in range(width)]
+    """Return the bits of a number, the lowest first."""
+    return [bool((value >> place) & 1) for place in range(width)]
 
 
 def inverted(bit: Bit) -> Bit:
     if isinstance(bit, bool):
         return not bit
-    return bit.operands[0] if isinstance(bit, Gate) and bit.operator == "~" else Gate("~", (bit,))
+    if isinstance(bit, Gate) and bit.operator == "~":
+        return bit.operands[0]
+    return Gate("~", (bit,))
 
 
 def joined(operator: str, bits: Sequence[Bit]) -> Bit:
+    """Return one gate over some bits, or the bit itself if there is only one."""
     return bits[0] if len(bits) == 1 else Gate(operator, tuple(bits))
 
 
 def pins(bit: Bit) -> Iterator[Pin]:
+    """Yield each pin that a bit depends on."""
     if isinstance(bit, Pin):
         yield bit
     elif isinstance(bit, Gate):
@@ -80,21 +94,30 @@ def pins(bit: Bit) -> Iterator[Pin]:
             yield from pins(operand)
 
 
-def runs(bits: Sequence[Bit]) -> Iterator[tuple[int, int, Bit]]:
-    """The lowest place, the length and the first bit of each stretch that is a slice of one wire, or else one bit."""
+class Run(NamedTuple):
+    """Neighbouring bits that are a slice of one wire, or else a single bit."""
 
-    def stretch(item: tuple[int, Bit]) -> object:
+    place: int  # of the lowest
+    length: int
+    first: Bit
+
+
+def runs(bits: Sequence[Bit]) -> Iterator[Run]:
+    """Group some bits into runs, so that a wrapper can assign slices."""
+
+    def run_key(item: tuple[int, Bit]) -> object:
+        # The bits of a slice have one wire and one offset. Any other bit gets a key of its own.
         place, bit = item
         return (bit.wire, bit.place - place) if isinstance(bit, Pin) else place
 
-    for _, group in groupby(enumerate(bits), stretch):
+    for _, group in groupby(enumerate(bits), run_key):
         (place, first), *rest = group
-        yield place, 1 + len(rest), first
+        yield Run(place, 1 + len(rest), first)
 
 
 @dataclass(frozen=True)
 class Glue:
-    """What stands between our ports and theirs. `drives` has the bits of each of our outputs and their inputs.
+    """The logic between our `ports` and theirs. `drives` has the bits of each of our outputs and their inputs.
 
     `late` has the width of each input that an output reads; such a one is read as `late_<wire>`, `delay` cycles late.
     """
@@ -107,7 +130,10 @@ class Glue:
 
 @dataclass
 class Module(abc.ABC):
-    """`problem` is the first error in the sources, if the ports could be read in spite of it."""
+    """Somebody's module or entity.
+
+    `problem` is the first error in the sources, if the ports could be read in spite of it.
+    """
 
     SUFFIX: ClassVar[str]
     IGNORES_CASE: ClassVar[bool] = False
@@ -126,6 +152,10 @@ class Module(abc.ABC):
     def unusable(self) -> list[str]:
         return self.open_inputs + self.open_outputs
 
+    def connected_ports(self, glue: Glue) -> list[ModulePort]:
+        """Return the ports that the wrapper connects: every output, and each input that it drives."""
+        return [port for port in self.ports if not port.is_input or port.wire in glue.drives]
+
     @abc.abstractmethod
     def wrapper(self, glue: Glue) -> str:
-        """The text of a module called TOP that has our ports and holds this one."""
+        """Return the text of a module called TOP that has our ports and holds this one."""

@@ -35,17 +35,20 @@ class Text:
     promises: Mapping[str, Promise]
 
     def line_of(self, source: str) -> str:
-        """From Yosys's `source1/decoder.v:12.5-12.9` to `decoder.v:12`; empty if it names no place."""
-        found = re.match(r"([^:]+):(\d+)", source)
-        return f"{self.sources.name_of(found[1])}:{found[2]}" if found else ""
+        """Turn Yosys's `source1/decoder.v:12.5-12.9` into `decoder.v:12`. Return nothing if it names no place."""
+        match = re.match(r"(?P<file>[^:]+):(?P<line>\d+)", source)
+        return f"{self.sources.name_of(match['file'])}:{match['line']}" if match else ""
 
     def netlist(self) -> str:
-        """As RTLIL."""
-        options = [f"-D {macro}" for macro in self.macros] + ["-U __slang__"] * ("SYNTHESIS" not in self.macros)
+        """Run Yosys, and return the netlist as RTLIL."""
+        options = [f"-D {macro}" for macro in self.macros]
+        if "SYNTHESIS" not in self.macros:  # this is a simulator's text, and a simulator lacks slang's own macro
+            options.append("-U __slang__")
         arguments = " ".join([*options, "--top", self.top, *(file.as_posix() for file in self.files)])
         (self.folder / "read.ys").write_text(f"{_READ} {arguments}\nwrite_rtlil netlist.il\n", "utf-8")
         try:
-            run(Tools("yowasp", note).command("yosys", ["read.ys"], self.folder)._replace(seconds=READING_SECONDS))
+            command = Tools("yowasp", note).command("yosys", ["read.ys"], self.folder)
+            run(command._replace(seconds=READING_SECONDS))
         except ToolFailed as error:
             if "ERROR" not in error.log:  # so the fault is not in the text
                 raise

@@ -5,11 +5,14 @@ from typing import Any
 
 from pyslang import ast
 
-from .module import MAX_PORT_BITS, Bit, Gate, constant, inverted
+from .module import MAX_PORT_BITS, Bit, Gate, constant, inverted, joined
 
-_KIND, _UNARY, _BINARY = ast.ExpressionKind, ast.UnaryOperator, ast.BinaryOperator
+_KIND = ast.ExpressionKind
+_UNARY = ast.UnaryOperator
+_BINARY = ast.BinaryOperator
 _MAX_GATES = 1 << 19
 _MAX_COMPARED_BITS = 128
+_NO_SUCH_OPERATOR = "a port map has logic, comparisons, constant shifts, ?: and {a,b}, but no arithmetic"
 
 _BITWISE = {_BINARY.BinaryAnd: "&", _BINARY.BinaryOr: "|", _BINARY.BinaryXor: "^", _BINARY.BinaryXnor: "^"}
 _LOGICAL = {_BINARY.LogicalAnd: "&", _BINARY.LogicalOr: "|"}
@@ -32,7 +35,8 @@ _ORDERINGS = {
     _BINARY.GreaterThanEqual: (False, True),
     _BINARY.LessThanEqual: (True, True),
 }
-_EQUAL, _UNEQUAL = (_BINARY.Equality, _BINARY.CaseEquality), (_BINARY.Inequality, _BINARY.CaseInequality)
+_EQUAL = (_BINARY.Equality, _BINARY.CaseEquality)
+_UNEQUAL = (_BINARY.Inequality, _BINARY.CaseInequality)
 
 
 class Unsupported(Exception):
@@ -40,29 +44,47 @@ class Unsupported(Exception):
 
 
 def _gate(operator: str, bits: list[Bit]) -> Bit:
-    """Constants are folded away, so that an output which one of them masks does not count as compared."""
-    levels = [bit for bit in bits if isinstance(bit, bool)]
-    rest = [bit for bit in bits if not isinstance(bit, bool)]
-    if operator == "&" and not all(levels):
+    """Return a gate with its constants folded away, so that an output which one masks does not count as compared."""
+    constants = [bit for bit in bits if isinstance(bit, bool)]
+    signals = [bit for bit in bits if not isinstance(bit, bool)]
+    if operator == "&" and not all(constants):
         return False
-    if operator == "|" and any(levels):
+    if operator == "|" and any(constants):
         return True
-    result = Gate(operator, tuple(rest)) if len(rest) > 1 else rest[0] if rest else operator == "&"
-    return inverted(result) if operator == "^" and sum(levels) % 2 else result
+    # An AND of nothing is 1, and an OR or an XOR of nothing is 0.
+    result = joined(operator, signals) if signals else operator == "&"
+    if operator == "^" and sum(constants) % 2:
+        return inverted(result)
+    return result
+
+
+def _bitwise(operator: str, left: list[Bit], right: list[Bit]) -> list[Bit]:
+    return [_gate(operator, [a, b]) for a, b in zip(left, right, strict=True)]
 
 
 def _less(left: list[Bit], right: list[Bit], signed: bool) -> Bit:
-    """Some bit of `left` is 0 where that of `right` is 1, and all the bits above are equal."""
+    """Return `left < right`: some bit of `left` is 0 where that of `right` is 1, and all the bits above are equal."""
     if len(left) > _MAX_COMPARED_BITS:
         raise Unsupported(f"< and > compare at most {_MAX_COMPARED_BITS} bits")
-    if signed:
-        left, right = ([*bits[:-1], inverted(bits[-1])] for bits in (left, right))
-    equal = [inverted(_gate("^", list(pair))) for pair in zip(left, right, strict=True)]
-    return _gate("|", [_gate("&", [inverted(left[at]), right[at], *equal[at + 1 :]]) for at in range(len(left))])
+    if signed:  # with their signs inverted, they compare as unsigned numbers
+        left = [*left[:-1], inverted(left[-1])]
+        right = [*right[:-1], inverted(right[-1])]
+    equal = [inverted(bit) for bit in _bitwise("^", left, right)]
+    decides = [_gate("&", [inverted(left[place]), right[place], *equal[place + 1 :]]) for place in range(len(left))]
+    return _gate("|", decides)
+
+
+def _shifted(node: Any, bits: list[Bit], distance: int) -> list[Bit]:
+    distance = min(distance, len(bits))
+    if node.op in _LEFT_SHIFTS:
+        return constant(0, distance) + bits[: len(bits) - distance]
+    keeps_sign = node.op == _BINARY.ArithmeticShiftRight and node.type.isSigned
+    fill = bits[-1] if keeps_sign else False
+    return bits[distance:] + [fill] * distance
 
 
 def _size(bit: Bit, sizes: dict[int, int]) -> int:
-    """How many gates the bit takes to print, since the wrapper shares none."""
+    """Return how many gates the bit takes to print, since the wrapper shares none. `sizes` is a cache."""
     if not isinstance(bit, Gate):
         return 1
     if id(bit) not in sizes:
@@ -72,13 +94,16 @@ def _size(bit: Bit, sizes: dict[int, int]) -> int:
 
 class _Gates:
     def __init__(self, vectors: Mapping[str, list[Bit]], scope: Any) -> None:
-        self._vectors, self._scope = vectors, scope
+        self._vectors = vectors
+        self._scope = scope
 
     def of(self, node: Any) -> list[Bit]:
+        """Return the bits of an expression, the lowest first."""
         if not node.type.isIntegral or not 0 < node.type.bitWidth <= MAX_PORT_BITS:
             raise Unsupported(f"each part of it must have 1 to {MAX_PORT_BITS:,} bits")
         width: int = node.type.bitWidth
-        if (value := self._constant(node)) is not None:
+        value = self._constant(node)
+        if value is not None:
             return constant(value, width)
         if node.kind == _KIND.NamedValue:
             return self._vectors[node.symbol.name]
@@ -86,7 +111,8 @@ class _Gates:
             bits = self.of(node.operand)
             # An operand takes the sign of the expression round it before it is widened. A cast keeps its own.
             typed = node if node.conversionKind == ast.ConversionKind.Propagated else node.operand
-            return (bits + [bits[-1] if typed.type.isSigned else False] * width)[:width]
+            fill = bits[-1] if typed.type.isSigned else False
+            return (bits + [fill] * width)[:width]
         if node.kind == _KIND.Concatenation:
             return [bit for operand in reversed(node.operands) for bit in self.of(operand)]
         if node.kind == _KIND.Replication:
@@ -103,9 +129,9 @@ class _Gates:
         if node.kind == _KIND.UnaryOp and node.op in _REDUCTIONS:
             operator, is_inverted = _REDUCTIONS[node.op]
             return [_gate("^", [_gate(operator, self.of(node.operand)), is_inverted])]
-        if node.kind == _KIND.BinaryOp and (bits := self._binary(node)):
-            return bits
-        raise Unsupported("a port map has logic, comparisons, constant shifts, ?: and {a,b}, but no arithmetic")
+        if node.kind == _KIND.BinaryOp:
+            return self._binary(node)
+        raise Unsupported(_NO_SUCH_OPERATOR)
 
     def _constant(self, node: Any) -> int | None:
         value = node.eval(ast.EvalContext(self._scope))
@@ -116,48 +142,48 @@ class _Gates:
         return int(value.value) % (1 << int(node.type.bitWidth))
 
     def _binary(self, node: Any) -> list[Bit]:
-        """Empty if the operator is not one that we have."""
-        left, right = self.of(node.left), self.of(node.right)
+        left = self.of(node.left)
+        right = self.of(node.right)
         if node.op in _BITWISE:
             sized = [natural_width(operand) for operand in (node.left, node.right) if not _is_unsized(operand)]
             if len(set(sized)) > 1:  # Verilog would fill the narrower with zeros, which is seldom meant
                 raise Unsupported(f"its operands have {sized[0]} and {sized[1]} bits")
-            inversion = [True] if node.op == _BINARY.BinaryXnor else []
-            return [_gate(_BITWISE[node.op], [*pair, *inversion]) for pair in zip(left, right, strict=True)]
+            bits = _bitwise(_BITWISE[node.op], left, right)
+            return [inverted(bit) for bit in bits] if node.op == _BINARY.BinaryXnor else bits
         if node.op in _LOGICAL:
             return [_gate(_LOGICAL[node.op], [_gate("|", left), _gate("|", right)])]
         if node.op in (*_EQUAL, *_UNEQUAL):
-            differs = _gate("|", [_gate("^", list(pair)) for pair in zip(left, right, strict=True)])
+            differs = _gate("|", _bitwise("^", left, right))
             return [differs if node.op in _UNEQUAL else inverted(differs)]
         if node.op in _ORDERINGS:
             is_swapped, is_inverted = _ORDERINGS[node.op]
             first, second = (right, left) if is_swapped else (left, right)
             return [_gate("^", [_less(first, second, node.left.type.isSigned), is_inverted])]
-        if node.op in _SHIFTS and (distance := self._constant(node.right)) is not None:
-            distance = min(distance, len(left))
-            if node.op in _LEFT_SHIFTS:
-                return [*[False] * distance, *left][: len(left)]
-            keeps_sign = node.op == _BINARY.ArithmeticShiftRight and node.type.isSigned
-            return left[distance:] + [left[-1] if keeps_sign else False] * distance
-        return []
+        if node.op in _SHIFTS:
+            distance = self._constant(node.right)
+            if distance is not None:
+                return _shifted(node, left, distance)
+        raise Unsupported(_NO_SUCH_OPERATOR)
 
 
 def bits_of(expression: Any, vectors: Mapping[str, list[Bit]], scope: Any) -> list[Bit]:
-    """Lowest first. `vectors` has the bits of each name, and constants are worked out in `scope`."""
-    bits, sizes = _Gates(vectors, scope).of(expression), dict[int, int]()
+    """Return an expression's bits, the lowest first. `vectors` has those of each name, and `scope` is slang's."""
+    bits = _Gates(vectors, scope).of(expression)
+    sizes: dict[int, int] = {}
     if sum(_size(bit, sizes) for bit in bits) > _MAX_GATES:
         raise Unsupported(f"it is past the limit of {_MAX_GATES:,} gates")
     return bits
 
 
 def _as_written(node: Any) -> Any:
+    """Return an expression without the conversions that slang has put round it."""
     while node.kind == _KIND.Conversion and node.isImplicit:
         node = node.operand
     return node
 
 
 def _sizing_operands(node: Any) -> list[Any]:
-    """The operands from which an operator takes its width."""
+    """Return the operands from which an operator takes its width."""
     if node.kind == _KIND.UnaryOp and node.op not in _REDUCTIONS:
         return [node.operand]
     if node.kind == _KIND.ConditionalOp or (node.kind == _KIND.BinaryOp and node.op in _BITWISE):
@@ -166,12 +192,14 @@ def _sizing_operands(node: Any) -> list[Any]:
 
 
 def _is_unsized(node: Any) -> bool:
-    operands = _sizing_operands(node := _as_written(node))
+    """Return whether an expression has its width only from numbers that were written with none."""
+    node = _as_written(node)
+    operands = _sizing_operands(node)
     return all(map(_is_unsized, operands)) if operands else bool(node.isUnsizedInteger)
 
 
 def natural_width(node: Any) -> int:
-    """The width that a reader sees. To Verilog, `err & 1` has 32 bits, and an assignment drops the upper ones."""
+    """Return the width that a reader sees. To Verilog, `err & 1` has 32 bits, and an assignment drops the rest."""
     node = _as_written(node)
     if operands := _sizing_operands(node):
         return max(map(natural_width, operands))

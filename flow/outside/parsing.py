@@ -24,18 +24,20 @@ class Parsed:
         options.predefines = list(macros)
         if "SYNTHESIS" not in options.predefines:  # so slang stands for a simulator, which lacks slang's own macro
             options.undefines = ["__slang__"]
-        self._options, self._compilations = options, list[Any]()
+        self._options = options
+        self._compilations: list[Any] = []
         self.tree: Any = syntax.SyntaxTree.fromFiles(
             [str(file) for file in files], self.manager, pyslang.Bag([options])
         )
 
     @property
     def has_errors(self) -> bool:
-        return any(each.isError() for each in self.tree.diagnostics)
+        return any(diagnostic.isError() for diagnostic in self.tree.diagnostics)
 
     def compiled(self, top: str, more_text: str = "") -> Any:
-        """The elaborated design. slang is told to allow what the simulators allow."""
-        flags, options = ast.CompilationFlags, ast.CompilationOptions()
+        """Return the elaborated design, with `more_text` as one more file. slang allows what simulators allow."""
+        flags = ast.CompilationFlags
+        options = ast.CompilationOptions()
         options.topModules = {top}
         options.maxConstexprSteps = MAX_CONSTANT_STEPS
         options.defaultTimeScale = pyslang.TimeScale.fromString("1ns/1ps")
@@ -60,25 +62,35 @@ class Parsed:
         return compilation
 
     def line_of(self, location: Any) -> str:
-        """As in `decoder.v:12`. What comes from a macro is placed where the macro is used."""
+        """Return a place such as `decoder.v:12`. What comes from a macro is placed where the macro is used."""
         location = self.manager.getFullyExpandedLoc(location)
         return f"{self.sources.name_of(self.manager.getFileName(location))}:{self.manager.getLineNumber(location)}"
 
     def problem(self, diagnostics: Any = None) -> str:
-        """The first error among `diagnostics`, or else in the syntax; empty if there is none."""
-        for each in self.tree.diagnostics if diagnostics is None else diagnostics:
-            if each.isError():
-                place = self.manager.getFullyExpandedLoc(each.location)
-                line = f"{Path(self.manager.getFileName(place)).name}:{self.manager.getLineNumber(place)}"
-                message = pyslang.DiagnosticEngine(self.manager).formatMessage(each)[:300]
-                if each.code == pyslang.Diags.CouldNotOpenIncludeFile:
-                    message += "; give its folder with -I"
-                return message if line.startswith(("--param", ":")) else f"{line}: {message}"
+        """Describe the first error among `diagnostics`, or else in the syntax. Return nothing if there is none."""
+        if diagnostics is None:
+            diagnostics = self.tree.diagnostics
+        for diagnostic in diagnostics:
+            if diagnostic.isError():
+                return self._described(diagnostic)
         return ""
+
+    def _described(self, error: Any) -> str:
+        message: str = pyslang.DiagnosticEngine(self.manager).formatMessage(error)[:300]
+        if error.code == pyslang.Diags.CouldNotOpenIncludeFile:
+            message += "; give its folder with -I"
+        location = self.manager.getFullyExpandedLoc(error.location)
+        file_name = Path(self.manager.getFileName(location)).name
+        if not file_name or file_name.startswith("--param"):  # it is in none of the user's files
+            return message
+        return f"{file_name}:{self.manager.getLineNumber(location)}: {message}"
 
 
 def parse_any_standard(sources: Sources) -> Parsed:
-    """Plain Verilog may use `bit`, `byte` or `logic` as a name. The copy of such a file is marked as Verilog-2005."""
+    """Parse the sources as SystemVerilog, or a file as Verilog-2005 if only that works.
+
+    Plain Verilog may use `bit`, `byte` or `logic` as a name. The copy of such a file is marked, for every later tool.
+    """
     parsed = Parsed(sources, sources.files, sources.folder)
     if not parsed.has_errors:
         return parsed

@@ -18,7 +18,7 @@ _REGION = re.compile(r"(?:\w+\s+){0,2}?(?:translate|synthesis)[ _](off|on)\b", r
 COMMENTS = (parsing.TriviaKind.LineComment, parsing.TriviaKind.BlockComment)
 
 
-class Piece(NamedTuple):
+class Lexeme(NamedTuple):
     """A token or a comment."""
 
     start: int  # in bytes
@@ -26,45 +26,55 @@ class Piece(NamedTuple):
     is_comment: bool
 
 
-def pieces(file: Path) -> Iterator[Piece]:
-    manager, memory, diagnostics = pyslang.SourceManager(), pyslang.BumpAllocator(), pyslang.Diagnostics()
+def lexemes(file: Path) -> Iterator[Lexeme]:
+    """Yield the tokens and the comments of a file, in order, with no preprocessing."""
+    # The lexer points into these three, so they must last as long as it does.
+    manager = pyslang.SourceManager()
+    memory = pyslang.BumpAllocator()
+    diagnostics = pyslang.Diagnostics()
     options = parsing.LexerOptions()
     options.maxErrors = 1 << 30
     lexer: Any = parsing.Lexer(manager.readSource(str(file)), memory, diagnostics, manager, options)
     while True:
         token = lexer.lex()
+        # The comments and spaces before a token have no places of their own, so those are counted back from it.
         start = token.location.offset
         comments = []
         for trivia in reversed(token.trivia):
             text = trivia.getRawText()
             start -= len(text.encode())
             if trivia.kind in COMMENTS:
-                comments.append(Piece(start, text, True))
+                comments.append(Lexeme(start, text, is_comment=True))
         yield from reversed(comments)
         if token.kind == parsing.TokenKind.EndOfFile:
             return
-        yield Piece(token.location.offset, token.rawText, False)
+        yield Lexeme(token.location.offset, token.rawText, is_comment=False)
 
 
 def pragma_of(comment: str) -> str:
-    """What a comment tells a synthesis tool, from the vendor's name on; empty if it is a plain comment."""
-    found = _PRAGMA.match(comment)
-    return found[1] if found else ""
+    """Return what a comment tells a synthesis tool, from the vendor's name on. A plain comment gives nothing."""
+    match = _PRAGMA.match(comment)
+    return match[1] if match else ""
 
 
 def without_skipped_regions(file: Path) -> bytes:
-    """A region that is never closed runs to the end of its file."""
+    """Return a file's text with its translate_off regions blanked. One that is never closed runs to the end."""
     text = bytearray(file.read_bytes())
-    opened = None
-    for start, piece, is_comment in pieces(file) if b"off" in text.lower() else ():
-        region = _REGION.match(pragma_of(piece)) if is_comment else None
-        if region and region[1].lower() == "off" and opened is None:
-            opened = start
-        elif region and region[1].lower() == "on" and opened is not None:
-            _blank(text, opened, start + len(piece.encode()))
-            opened = None
-    if opened is not None:
-        _blank(text, opened, len(text))
+    if b"off" not in text.lower():
+        return bytes(text)
+    region_start = None
+    for lexeme in lexemes(file):
+        pragma = _REGION.match(pragma_of(lexeme.text)) if lexeme.is_comment else None
+        if not pragma:
+            continue
+        switch = pragma[1].lower()
+        if switch == "off" and region_start is None:
+            region_start = lexeme.start
+        elif switch == "on" and region_start is not None:
+            _blank(text, region_start, lexeme.start + len(lexeme.text.encode()))
+            region_start = None
+    if region_start is not None:
+        _blank(text, region_start, len(text))
     return bytes(text)
 
 

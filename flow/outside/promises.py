@@ -15,71 +15,90 @@ from .parsing import Parsed
 from .pragmas import COMMENTS, pragma_of
 
 _CHECK = ast.UniquePriorityCheck
+_KEYWORDS = (_CHECK.Unique, _CHECK.Unique0, _CHECK.Priority)
 
 
 class Promise(NamedTuple):
-    full: bool = False
-    parallel: bool = False
-    tests: int = 1  # in a chain of `if` and `else if`
+    full: bool = False  # some branch is always taken
+    parallel: bool = False  # two never match at once
+    tests: int = 1  # how many conditions it covers, in a chain of `if` and `else if`
 
 
-def _comments_after_the_selector(case: Any) -> Iterator[str]:
-    """Such comments lie in front of the first item, or of `inside`."""
-    tokens = [case.matchesOrInside, *(item.getFirstToken() for item in list(case.items)[:1]), case.closeParen]
-    for token in (token for token in tokens if token):
-        yield from (trivia.getRawText() for trivia in token.trivia if trivia.kind in COMMENTS)
+def _pragma_words(case: Any) -> set[str]:
+    """Return the words of the pragmas after a selector, as in `case (a) // synopsys full_case`."""
+    if case is None or case.kind != syntax.SyntaxKind.CaseStatement:
+        return set()
+    # A comment belongs to the token after it, which is `inside` or the first of the first item.
+    tokens = [case.matchesOrInside, case.closeParen]
+    items = list(case.items)
+    if items:
+        tokens.append(items[0].getFirstToken())
+    words = set()
+    for token in filter(None, tokens):
+        for trivia in token.trivia:
+            if trivia.kind in COMMENTS:
+                words.update(re.findall(r"\w+", pragma_of(trivia.getRawText()).lower()))
+    return words
 
 
-def _promise(statement: Any, compilation: Any) -> Promise:
+def _chain_length(conditional: Any) -> int:
+    """Return how many conditions an `if` has, with its `else if`s."""
+    length = 1
+    otherwise = conditional.ifFalse
+    while otherwise is not None and otherwise.kind == ast.StatementKind.Conditional:
+        if otherwise.syntax.parent.kind != syntax.SyntaxKind.ElseClause:  # `else begin if` starts a new chain
+            break
+        length += 1
+        otherwise = otherwise.ifFalse
+    return length
+
+
+def _promise_of(statement: Any, compilation: Any) -> Promise:
+    """Return what a statement promises, by a keyword, an attribute or a comment."""
     words = {attribute.name for attribute in compilation.getAttributes(statement)}
-    tests, last = 1, statement
-    if statement.kind == ast.StatementKind.Case:
-        if statement.syntax is not None and statement.syntax.kind == syntax.SyntaxKind.CaseStatement:
-            for comment in _comments_after_the_selector(statement.syntax):
-                words.update(re.findall(r"\w+", pragma_of(comment).lower()))
-    else:
-        while last.ifFalse is not None and last.ifFalse.kind == ast.StatementKind.Conditional:
-            if last.ifFalse.syntax.parent.kind != syntax.SyntaxKind.ElseClause:
-                break
-            tests, last = tests + 1, last.ifFalse
+    is_case = statement.kind == ast.StatementKind.Case
+    if is_case:
+        words |= _pragma_words(statement.syntax)
     return Promise(
         full="full_case" in words or statement.check in (_CHECK.Unique, _CHECK.Priority),
         parallel="parallel_case" in words or statement.check in (_CHECK.Unique, _CHECK.Unique0),
-        tests=tests,
+        tests=1 if is_case else _chain_length(statement),
     )
 
 
-def _promising(compilation: Any) -> Iterator[tuple[Any, Promise]]:
+def _statements_with_promises(compilation: Any) -> Iterator[tuple[Any, Promise]]:
     for statement in nodes_of_kinds(compilation.getRoot(), ast.StatementKind.Case, ast.StatementKind.Conditional):
-        promise = _promise(statement, compilation)
+        promise = _promise_of(statement, compilation)
         if promise.full or promise.parallel:
             yield statement, promise
 
 
 def start_of(source: str) -> str:
-    """From a stretch of text as Yosys names it, `./source1/decoder.v:12.5-14.9`, to `source1/decoder.v:12.5`."""
+    """Turn a stretch of text as Yosys names it, `./source1/decoder.v:12.5-14.9`, into `source1/decoder.v:12.5`."""
     file, _, stretch = source.rpartition(":")
-    return f"{'/'.join(Path(file).parts[-2:])}:{stretch.partition('-')[0]}"
+    folder_and_name = "/".join(Path(file).parts[-2:])
+    start, _, _ = stretch.partition("-")
+    return f"{folder_and_name}:{start}"
 
 
 def promises(parsed: Parsed, compilation: Any) -> dict[str, Promise]:
-    """By the start of each statement."""
-    found, manager = {}, parsed.manager
-    for statement, promise in _promising(compilation):
+    """Return the design's promises, by the start of each statement as `start_of` gives it."""
+    manager = parsed.manager
+    by_start = {}
+    for statement, promise in _statements_with_promises(compilation):
         start = manager.getFullyExpandedLoc(statement.sourceRange.start)
         place = f"{manager.getFileName(start)}:{manager.getLineNumber(start)}.{manager.getColumnNumber(start)}"
-        found[start_of(place)] = promise
-    return found
+        by_start[start_of(place)] = promise
+    return by_start
 
 
 def unplaced_promises(parsed: Parsed, compilation: Any) -> Iterator[Any]:
-    """Yosys gives no place to a statement that begins or ends in a macro, and by itself marks only some promises."""
-    for statement, _ in _promising(compilation):
-        is_marked = statement.kind == ast.StatementKind.Case and statement.check in (
-            _CHECK.Unique,
-            _CHECK.Unique0,
-            _CHECK.Priority,
-        )
+    """Yield the location of each promise that cannot be found again in the netlist.
+
+    Yosys gives no place to a statement that begins or ends in a macro. By itself it marks only a `case` with a keyword.
+    """
+    for statement, _ in _statements_with_promises(compilation):
+        is_marked = statement.kind == ast.StatementKind.Case and statement.check in _KEYWORDS
         ends = statement.sourceRange.start, statement.sourceRange.end
         if any(map(parsed.manager.isMacroLoc, ends)) and not is_marked:
             yield statement.sourceRange.start

@@ -13,7 +13,7 @@ from pyslang import ast
 
 from .differences.accesses import KIND, Node, is_system_task, may_write
 from .parsing import Parsed
-from .pragmas import pieces
+from .pragmas import lexemes
 
 # These would make an array a memory, whose address loses the bits that it has too many, or give a register a start
 # value that only Yosys knows.
@@ -22,28 +22,37 @@ _SUPPLIES = {"supply0": "'0", "supply1": "'1"}
 
 
 class Edit(NamedTuple):
-    start: int  # in bytes
+    """A stretch of a file, in bytes, and the text that takes its place."""
+
+    start: int
     end: int
     text: str
 
 
-def _by_tokens(file: Path) -> Iterator[Edit]:
-    in_attribute, previous = False, ""
-    is_concerned = re.search(rb"always_comb|\(\*(?!\))", file.read_bytes())
-    for start, piece, _ in pieces(file) if is_concerned else ():
-        if previous + piece in ("(*", "*)"):  # `@(*)` is both, so it opens nothing
-            in_attribute = piece == "*"
-        if piece == "always_comb":  # Yosys would make a loop of a variable that is not always assigned, not a latch
-            yield Edit(start, start + len(piece), "always @*".ljust(len(piece)))
-        elif in_attribute and _ATTRIBUTE.fullmatch(piece):
-            yield Edit(start, start + 1, "_")
-        previous = piece
+def _token_edits(file: Path) -> Iterator[Edit]:
+    """Yield the edits that need no elaboration: those of `always_comb` and of attributes."""
+    if not re.search(rb"always_comb|\(\*(?!\))", file.read_bytes()):
+        return
+    in_attribute = False
+    previous = ""
+    for start, token, _ in lexemes(file):
+        if previous + token in ("(*", "*)"):  # `@(*)` is both, so it opens nothing
+            in_attribute = token == "*"
+        if token == "always_comb":  # Yosys would make a loop of a variable that is not always assigned, not a latch
+            yield Edit(start, start + len(token), "always @*".ljust(len(token)))
+        elif in_attribute and _ATTRIBUTE.fullmatch(token):
+            yield Edit(start, start + 1, "_")  # a name that Yosys does not know
+        previous = token
 
 
 class Respelling:
-    """`as_nonblocking` are assignments with `=` that do the same with `<=`. Yosys takes one kind for a variable."""
+    """The `edits` that an elaborated design needs, by file.
 
-    def __init__(self, parsed: Parsed, compilation: Any, as_nonblocking: Iterable[Node]) -> None:
+    Yosys takes only one kind of assignment for a variable. So those in `could_be_nonblocking`, which have `=` and do
+    the same with `<=`, are given that.
+    """
+
+    def __init__(self, parsed: Parsed, compilation: Any, could_be_nonblocking: Iterable[Node]) -> None:
         self._manager = parsed.manager
         self.edits: dict[Path, set[Edit]] = defaultdict(set)
         assignments: list[Node] = []
@@ -57,10 +66,10 @@ class Respelling:
             ast.SymbolKind.Net: self._supply,
         }
         compilation.getRoot().visit(lookup_table=handlers)
-        self._make_nonblocking(set(as_nonblocking), assignments)
+        self._make_nonblocking(set(could_be_nonblocking), assignments)
 
     def _place(self, token: Any) -> tuple[Path, int]:
-        """Its file and offset. A token that comes from a macro lies in the macro's definition."""
+        """Return a token's file and offset. One that comes from a macro lies in the macro's definition."""
         location = self._manager.getFullyOriginalLoc(token.location)
         return Path(self._manager.getFullPath(location.buffer)).resolve(), location.offset
 
@@ -69,17 +78,17 @@ class Respelling:
         self.edits[file].add(Edit(offset, offset + len(token.rawText), text))
 
     def _make_nonblocking(self, chosen: set[Node], assignments: list[Node]) -> None:
-        """One `=` serves every instance of its module and every use of its macro, so all of them must allow it."""
+        """Turn `=` into `<=` where every instance of its module, and every use of its macro, allows that."""
         if not chosen:
             return
-        others = (each.syntax for each in assignments if each not in chosen)
+        others = (assignment.syntax for assignment in assignments if assignment not in chosen)
         kept = {self._place(other.operatorToken) for other in others if hasattr(other, "operatorToken")}
         for assignment in chosen:
             if self._place(assignment.syntax.operatorToken) not in kept:
                 self._replace(assignment.syntax.operatorToken, "<=")
 
     def _system_task(self, statement: Node) -> None:
-        """$error, $dumpvars and their like make no logic, so the branch that holds them can be a dead one.
+        """Put a task such as $error or $dumpvars in a dead branch, since it makes no logic.
 
         That is not so of $readmemh, nor of any task with an argument such as `n++`.
         """
@@ -89,26 +98,30 @@ class Respelling:
             self._replace(first, f"if (1) ; else {first.rawText}")
 
     def _test_for_x(self, call: Node) -> None:
-        """No signal of real hardware is unknown."""
+        """Make `$isunknown` false, since no signal of real hardware is unknown."""
         if call.isSystemCall and call.subroutineName == "$isunknown" and hasattr(call.syntax, "arguments"):
             self._replace(call.syntax.getFirstToken(), "(0 && |")
             self._replace(call.syntax.arguments.closeParen, "))")
 
     def _repeat(self, loop: Node) -> None:
+        """Turn `repeat` into a `for` with a counter of its own."""
         counter = f"eccforge_turn{self._manager.getFullyOriginalLoc(loop.sourceRange.start).offset}"
         self._replace(loop.syntax.repeatOrWhile, "for")
         self._replace(loop.syntax.openParen, f"(integer {counter} = (")
         self._replace(loop.syntax.closeParen, f"); {counter} > 0; {counter} = {counter} - 1)")
 
     def _supply(self, net: Node) -> None:
-        keyword = getattr(net.syntax and net.syntax.parent, "netType", None)
+        """Turn `supply0` and `supply1` into wires with constant values."""
+        declaration = net.syntax.parent if net.syntax else None
+        keyword = getattr(declaration, "netType", None)
         if net.netType.name in _SUPPLIES and keyword and net.initializer is None:
             self._replace(keyword, "wire")
             self._replace(net.syntax.name, f"{net.syntax.name.rawText} = {_SUPPLIES[net.netType.name]}")
 
 
 def respelled(file: Path, edits: Iterable[Edit]) -> bytes:
+    """Return a file's text with the edits made. The last is made first, so that the others keep their offsets."""
     text = bytearray(file.read_bytes())
-    for start, end, replacement in sorted({*edits, *_by_tokens(file)}, reverse=True):
+    for start, end, replacement in sorted({*edits, *_token_edits(file)}, reverse=True):
         text[start:end] = replacement.encode()
     return bytes(text)

@@ -58,8 +58,10 @@ class Rtl:
 
 
 def paths(given: object, what: str = "files") -> list[Path]:
-    """One path or several, as a list."""
-    items: list[Any] = list(given) if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]
+    """Return one path or several as a list. `what` names them in a message."""
+    items: list[Any] = [given]
+    if isinstance(given, Iterable) and not isinstance(given, str | bytes):
+        items = list(given)
     for item in items:
         if not isinstance(item, str | bytes | os.PathLike) or not os.fspath(item):
             raise InputError(f"{what} are paths such as 'decoder.v', not {quoted(item)}")
@@ -73,22 +75,28 @@ def _items(mapping: object, what: str) -> Iterable[tuple[str, Any]]:
 
 
 def check_setting(kind: str, name: str, value: object) -> None:
-    """A value is written into a source, where it must stay one expression."""
+    """Check a parameter or a define. Its value is written into a source, where it must stay one expression."""
     if not re.fullmatch(IDENTIFIER, name):
         raise InputError(f"{quoted(name)} is not the name of a {kind}")
     if hasattr(value, "__index__"):
         return
     if not isinstance(value, str) or not value.isprintable() or value.endswith("\\") or value.count('"') % 2:
         raise InputError(f"the {kind} {name} takes a whole number or one line of text, not {quoted(value)}")
-    bare = re.sub(r'"[^"\\]*"', "s", value)
-    if kind == "parameter" and (not bare.strip() or re.search(r";|//|/\*|--", bare) or not _balanced(bare)):
+    if kind == "parameter" and not _is_one_expression(value):
         raise InputError(f"the parameter {name} takes one value, not {quoted(value)}")
 
 
-def _balanced(text: str) -> bool:
+def _is_one_expression(text: str) -> bool:
+    """Return whether a text has, outside its strings, no semicolon, no comment and no stray bracket."""
+    without_strings = re.sub(r'"[^"\\]*"', "s", text)
+    if not without_strings.strip() or re.search(r";|//|/\*|--", without_strings):
+        return False
     depth = 0
-    for character in text:
-        depth += (character in "({[") - (character in ")}]")
+    for character in without_strings:
+        if character in "({[":
+            depth += 1
+        elif character in ")}]":
+            depth -= 1
         if depth < 0:
             return False
-    return not depth
+    return depth == 0

@@ -15,29 +15,35 @@ from .file_lists import ListedFile, as_path, existing, not_found, read_source
 
 @dataclass
 class Search:
+    """The folders to search, and `notes` on each file that shadows another."""
+
     folders: list[Path]  # those that options name
     source_folders: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     @property
-    def for_modules(self) -> list[Path]:
+    def module_folders(self) -> list[Path]:
         return list(dict.fromkeys([*self.folders, Path(), *self.source_folders]))
 
     def module(self, file_name: str) -> Path | None:
-        return self._first(file_name, self.for_modules)
+        """Find the file of a module that the sources lack."""
+        return self._first(file_name, self.module_folders)
 
     def listed(self, file: ListedFile) -> Path:
+        """Find a source that a file list names."""
         folders = [*file.bases, *self.folders] if file.from_own_folder else [*self.folders, *file.bases]
-        if not (found := self._first(file.name, folders)):
+        path = self._first(file.name, folders)
+        if not path:
             raise not_found(file)
-        return found
+        return path
 
-    def included(self, name: str, beside: Path) -> Path | None:
-        return self._first(as_path(name), [*self.folders, Path(), beside, *self.source_folders])
+    def included(self, name: str, own_folder: Path) -> Path | None:
+        """Find the file of an `include, for a source in `own_folder`."""
+        return self._first(as_path(name), [*self.folders, Path(), own_folder, *self.source_folders])
 
-    def table(self, name: str, beside: Path) -> Path | None:
-        """A simulator opens the file of a `$readmemh` as it runs, and so from the working folder."""
-        return self._first(as_path(name), [Path(), beside, *self.folders, *self.source_folders])
+    def memory_file(self, name: str, own_folder: Path) -> Path | None:
+        """Find the file of a `$readmemh`. A simulator opens that as it runs, and so from the working folder first."""
+        return self._first(as_path(name), [Path(), own_folder, *self.folders, *self.source_folders])
 
     def _first(self, name: str, folders: list[Path]) -> Path | None:
         candidates = (existing(name, [folder]) for folder in dict.fromkeys(folders))

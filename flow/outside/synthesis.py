@@ -15,13 +15,13 @@ from typing import NamedTuple
 import pyslang
 
 from ...golden import InputError
-from .differences.order import EndlessLoop
-from .differences.rules import Rules
+from .differences.rules import Finding, Rules
 from .differences.survey import Survey
-from .differences.views import differing
+from .differences.views import changes
+from .differences.walk import EndlessLoop
 from .netlist import Text
 from .parsing import Parsed
-from .pragmas import pieces, pragma_of, without_skipped_regions
+from .pragmas import lexemes, pragma_of, without_skipped_regions
 from .promises import promises, unplaced_promises
 from .respelling import Respelling, respelled
 from .sources import Sources
@@ -42,9 +42,12 @@ _SIMULATORS = (
     "_VCP",
 )
 _SYNTHESIS_TOOLS = ("YOSYS", "ALTERA_RESERVED_QIS", "synthesis")
+_MAY_HAVE_DIRECTIVES = re.compile(rb"`(el|ifn?de)|(?i:as_hdl)")  # no other file is worth lexing
 
 
 class Difference(NamedTuple):
+    """A line at which simulation and synthesis can differ."""
+
     line: str  # as in decoder.v:12
     cause: str
 
@@ -56,11 +59,20 @@ class Variant(NamedTuple):
     """The text that some tool is shown, and the `places` in which its logic is not what synthesis is shown."""
 
     text: Text
-    is_simulated: bool
+    is_simulated: bool  # it is what a simulator with no macro of its own is shown
     places: list[Difference]
 
 
+class _Tool(NamedTuple):
+    """A tool that may be shown other text than synthesis is: the copy that it reads, and the macros that it defines."""
+
+    name: str
+    folder: Path
+    macros: list[str]
+
+
 def _first_few(differences: Iterable[Difference]) -> list[Difference]:
+    """Return the first difference on each of the first few lines."""
     by_line: dict[str, Difference] = {}
     for difference in differences:
         by_line.setdefault(difference.line, difference)
@@ -68,10 +80,11 @@ def _first_few(differences: Iterable[Difference]) -> list[Difference]:
 
 
 class _View:
-    """The design as one tool sees it. It has no survey if the top module is missing."""
+    """The design as one tool sees it. It has no survey and no rules if the top module is missing."""
 
     def __init__(self, parsed: Parsed, top: str) -> None:
-        self.parsed, self.compilation = parsed, parsed.compiled(top)
+        self.parsed = parsed
+        self.compilation = parsed.compiled(top)
         self._diagnostics = self.compilation.getAllDiagnostics()
         instances = self.compilation.getRoot().topInstances
         self.survey = Survey(instances[0]) if instances else None
@@ -81,36 +94,43 @@ class _View:
             line = parsed.line_of(error.loop.sourceRange.start)
             raise InputError(f"{line}: {error.cause}. Is its counter too narrow, or unsigned?") from None
 
-    def findings(self) -> list[Difference]:
+    def differences(self) -> list[Difference]:
+        """Return the places at which a simulator and synthesis can differ over this one text."""
         findings = list(self.rules.findings()) if self.rules else []
-        for each in self._diagnostics:
-            if each.code == pyslang.Diags.DuplicateDefinition:
-                findings.append((each.location, "this is defined twice, and tools differ in which they take"))
+        for diagnostic in self._diagnostics:
+            if diagnostic.code == pyslang.Diags.DuplicateDefinition:
+                cause = "this is defined twice, and tools differ in which they take"
+                findings.append(Finding(diagnostic.location, cause))
         for location in unplaced_promises(self.parsed, self.compilation):
-            findings.append((location, "a proof cannot check this promise inside a macro"))
+            findings.append(Finding(location, "a proof cannot check this promise inside a macro"))
         return sorted(Difference(self.parsed.line_of(location), cause) for location, cause in findings)
 
-    def against(self, other: "_View", tool: str) -> Iterator[Difference]:
-        for ours, theirs in differing(self.survey, other.survey) if self.survey and other.survey else ():
-            if theirs:
-                cause = f"{theirs.target.name} is assigned here for {tool}, and otherwise or not at all for synthesis"
-                yield Difference(other.parsed.line_of(theirs.location), cause)
-            elif ours:
-                cause = f"{ours.target.name} is assigned here for synthesis, and not for {tool}"
-                yield Difference(self.parsed.line_of(ours.location), cause)
+    def differences_from(self, other: "_View", tool: str) -> Iterator[Difference]:
+        """Yield the places at which another tool is shown other logic. This view is that of synthesis."""
+        if not (self.survey and other.survey):
+            return
+        for assignment, is_for_synthesis in changes(self.survey, other.survey):
+            name = assignment.target.name
+            if is_for_synthesis:
+                cause = f"{name} is assigned here for synthesis, and not for {tool}"
+                yield Difference(self.parsed.line_of(assignment.location), cause)
+            else:
+                cause = f"{name} is assigned here for {tool}, and otherwise or not at all for synthesis"
+                yield Difference(other.parsed.line_of(assignment.location), cause)
 
 
 class Synthesis:
-    """`files` are below the folder of the `sources`, and one of them should have the module `top`.
+    """The module `top` in some `files`, which are below the folder of the `sources`.
 
-    `differences` are the first few of those that can reach an output, in the `text` or in any of its `variants`.
-    A loop that never ends is an error.
+    `text` is what synthesis is shown, and `variants` are the texts that give some tool other logic. `differences` are
+    the first few that can reach an output, in any of those texts. A loop that never ends is an `InputError`.
     """
 
     text: Text
 
     def __init__(self, sources: Sources, files: Sequence[Path], top: str) -> None:
-        self._sources, self._top = sources, top
+        self._sources = sources
+        self._top = top
         self.modules: list[str] = []
         self.differences: list[Difference] = []
         self.variants: list[Variant] = []
@@ -131,15 +151,48 @@ class Synthesis:
 
     @property
     def all_differences(self) -> list[Difference]:
-        """With the places of the variants, for whoever does not check each variant."""
-        return _first_few([*(place for variant in self.variants for place in variant.places), *self.differences])
+        """The differences and the places of the variants, for a caller that does not check each variant."""
+        places = [place for variant in self.variants for place in variant.places]
+        return _first_few(places + self.differences)
 
-    def _parsed(self, folder: Path, macros: Sequence[str]) -> Parsed:
-        self._trees.append(Parsed(self._sources, [folder / name for name in self._names], folder, macros))
-        return self._trees[-1]
+    def _examine(self) -> None:
+        synthesis_folder = self._copy(self._sources.folder, without_skipped_regions)
+        view = _View(self._parse(synthesis_folder, ["SYNTHESIS"]), self._top)
+        self.modules = [definition.name for definition in view.compilation.getDefinitions()]
+        self.text = self._for_yosys(view, synthesis_folder, ["SYNTHESIS"])
+        words, differences = self._scan_directives()
+        differences += view.differences()
+        for tool in self._other_tools(synthesis_folder, words):
+            other = _View(self._parse(tool.folder, tool.macros), self._top)
+            differences += other.differences()
+            places = _first_few(view.differences_from(other, tool.name))
+            if places:
+                text = self._for_yosys(other, tool.folder, tool.macros)
+                self.variants.append(Variant(text, is_simulated=not tool.macros, places=places))
+        self.differences = _first_few(differences)
+
+    def _other_tools(self, synthesis_folder: Path, words: set[str]) -> Iterator[_Tool]:
+        """Yield each tool that a translate_off region, or a macro among `words`, may show other text."""
+        original = self._sources.folder
+        hides_text = any(
+            (synthesis_folder / name).read_bytes() != (original / name).read_bytes() for name in self._with_includes
+        )
+        if hides_text or words & {"SYNTHESIS", "__slang__"}:
+            yield _Tool("a simulator", original, [])
+        for macro in _SIMULATORS:
+            if macro in words:
+                yield _Tool(f"a simulator that defines {macro}", original, [macro])
+        for macro in _SYNTHESIS_TOOLS:
+            if macro in words:
+                yield _Tool(f"a tool that defines {macro}", synthesis_folder, ["SYNTHESIS", macro])
+
+    def _parse(self, folder: Path, macros: Sequence[str]) -> Parsed:
+        parsed = Parsed(self._sources, [folder / name for name in self._names], folder, macros)
+        self._trees.append(parsed)
+        return parsed
 
     def _copy(self, source: Path, edit: Callable[[Path], bytes]) -> Path:
-        """A new folder, with each file of `source` as `edit` gives it."""
+        """Return a new folder that has each file of `source`, as `edit` gives it."""
         folder = Path(tempfile.mkdtemp(dir=self._sources.folder))
         for name in self._with_includes:
             (folder / name).parent.mkdir(exist_ok=True)
@@ -147,47 +200,30 @@ class Synthesis:
         return folder
 
     def _for_yosys(self, view: _View, source: Path, macros: Sequence[str]) -> Text:
-        edits = Respelling(view.parsed, view.compilation, view.rules.as_nonblocking() if view.rules else ()).edits
+        """Return a copy of a view's text that is respelled for Yosys."""
+        could_be_nonblocking = view.rules.could_be_nonblocking() if view.rules else ()
+        edits = Respelling(view.parsed, view.compilation, could_be_nonblocking).edits
         folder = self._copy(source, lambda file: respelled(file, edits[file.resolve()]))
-        found = promises(view.parsed, view.compilation)
-        if found and any(edits.values()):  # an edit may have moved a statement within its line
-            parsed = self._parsed(folder, macros)
-            found = promises(parsed, parsed.compiled(self._top))
-        return Text(self._sources, folder, self._names, self._top, macros, found)
+        promises_by_place = promises(view.parsed, view.compilation)
+        if promises_by_place and any(edits.values()):  # an edit may have moved a statement within its line
+            parsed = self._parse(folder, macros)
+            promises_by_place = promises(parsed, parsed.compiled(self._top))
+        return Text(self._sources, folder, self._names, self._top, macros, promises_by_place)
 
-    def _examine(self) -> None:
-        original = self._sources.folder
-        built = self._copy(original, without_skipped_regions)
-        view = _View(self._parsed(built, ["SYNTHESIS"]), self._top)
-        self.modules = [each.name for each in view.compilation.getDefinitions()]
-        self.text = self._for_yosys(view, built, ["SYNTHESIS"])
-        words, found = self._directives()
-        found += view.findings()
-
-        tools: dict[str, tuple[Path, list[str]]] = {}
-        hides_text = any((built / name).read_bytes() != (original / name).read_bytes() for name in self._with_includes)
-        if hides_text or words & {"SYNTHESIS", "__slang__"}:
-            tools["a simulator"] = original, []
-        for macro in filter(words.__contains__, _SIMULATORS):
-            tools[f"a simulator that defines {macro}"] = original, [macro]
-        for macro in filter(words.__contains__, _SYNTHESIS_TOOLS):
-            tools[f"a tool that defines {macro}"] = built, ["SYNTHESIS", macro]
-        for tool, (folder, macros) in tools.items():
-            other = _View(self._parsed(folder, macros), self._top)
-            found += other.findings()
-            if places := _first_few(view.against(other, tool)):
-                self.variants.append(Variant(self._for_yosys(other, folder, macros), not macros, places))
-        self.differences = _first_few(found)
-
-    def _directives(self) -> tuple[set[str], list[Difference]]:
-        """The words of each file that has an `ifdef, and the comments that only Quartus takes for logic."""
-        words, found = set[str](), []
+    def _scan_directives(self) -> tuple[set[str], list[Difference]]:
+        """Return the words of each file that has an `ifdef, and the comments that only Quartus takes for logic."""
+        words = set()
+        differences = []
         for name in self._with_includes:
-            text = (file := self._sources.folder / name).read_bytes()
-            for start, piece, _ in pieces(file) if re.search(rb"`(el|ifn?de)|(?i:as_hdl)", text) else ():
-                words.add(piece)
-                if re.search(r"read_comments_as_hdl\s+on", pragma_of(piece).lower()):
-                    number = text.count(b"\n", 0, start) + 1
-                    line = f"{self._sources.name_of(str(name))}:{number}"
-                    found.append(Difference(line, "Quartus takes these comments for logic, and a simulator does not"))
-        return words, found
+            file = self._sources.folder / name
+            text = file.read_bytes()
+            if not _MAY_HAVE_DIRECTIVES.search(text):
+                continue
+            for lexeme in lexemes(file):
+                words.add(lexeme.text)
+                if re.search(r"read_comments_as_hdl\s+on", pragma_of(lexeme.text).lower()):
+                    line_number = text.count(b"\n", 0, lexeme.start) + 1
+                    line = f"{self._sources.name_of(str(name))}:{line_number}"
+                    cause = "Quartus takes these comments for logic, and a simulator does not"
+                    differences.append(Difference(line, cause))
+        return words, differences
