@@ -99,7 +99,12 @@ class _Reader:
                 listed += ", ..."
             hint = suggestion(top, names) or f" They have {listed}."
             raise InputError(f"the files have no module {top}.{hint} {self.parsed.problem()}".strip())
-        return self.compilation.getRoot().topInstances[0].body.find("theirs").body
+        instance = self.compilation.getRoot().topInstances[0].body.find("theirs")
+        if instance is None:  # a parameter's value has broken the syntax of the probe
+            settings = " ".join(f"{name}={value}" for name, value in parameters.items())
+            cause = self.parsed.problem(self.compilation.getAllDiagnostics())
+            raise InputError(f"cannot build the module {top} with {quoted(settings)}. {cause}".strip())
+        return instance.body
 
     def literals(self, top: str, body: Any, values: Mapping[str, int | str]) -> dict[str, str]:
         """Return the Verilog for the values that a user has given to the module's parameters."""

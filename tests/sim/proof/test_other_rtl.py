@@ -96,6 +96,13 @@ def test_a_syndrome_in_another_order_gets_a_hint(tmp_path):
     assert proved(DECODER, tmp_path, "top.v", text, ports={"syndrome": ""}).passed
 
 
+@pytest.mark.parametrize(("name", "value"), [("WIDTH", "0b2"), ("WORD", "0x0F")])
+def test_a_parameter_whose_value_is_not_verilog_is_refused(name, value, tmp_path):
+    text = "module top #(parameter WIDTH = 4, parameter type WORD = logic) (input WORD data); endmodule"
+    with pytest.raises(InputError, match=f"cannot build the module top with '{name}={value}'"):
+        proved(ENCODER, tmp_path, "top.sv", text, parameters={name: value})
+
+
 def test_other_vhdl_is_refused(tmp_path):
     needs("ghdl", "ghdl")
     file = tmp_path / "top.vhd"
