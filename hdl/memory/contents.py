@@ -16,7 +16,7 @@ MAX_IMAGE_WORDS = 1 << 20
 
 
 def image_words(code: LinearCode, depth: int, init: Image | None, form: str | None, base: int | None) -> Bits:
-    """The data of each word that the firmware image covers."""
+    """Return the data bits of each word that the firmware image covers, one word to a row."""
     if init is None:
         if form is not None or base is not None:
             raise InputError("--init-format and --init-base describe an image; give that with --init")
@@ -28,15 +28,20 @@ def image_words(code: LinearCode, depth: int, init: Image | None, form: str | No
 
 
 def codewords(features: Features, data: Bits) -> list[int]:
-    """The first words of the RAM. Any others hold the codeword of zero, or will be filled."""
-    code, depth = features.code, features.depth
+    """Return the first codewords of a RAM that starts with `data`. The rest are that of zero, or will be filled."""
+    code = features.code
+    depth = features.depth
     words = np.tile(code.offset, (len(data), 1))
     if len(data):
         words ^= gf2.unpack(gf2.Product(code.G).packed(gf2.pack(data)), code.n)
-    if features.fold_address:
-        if not features.fill and depth <= MAX_IMAGE_WORDS:  # each zero has checks of its own
-            words = np.concatenate([words, np.tile(code.offset, (depth - len(data), 1))])
-        elif not features.fill:
+
+    # With the address folded in, zero has a different codeword at each address. With no fill, all must be listed.
+    if features.fold_address and not features.fill:
+        if depth <= MAX_IMAGE_WORDS:
+            zeros = np.tile(code.offset, (depth - len(data), 1))
+            words = np.concatenate([words, zeros])
+        else:
             note("so deep a RAM with the address folded in and no fill starts with no valid words; write each first")
+    if features.fold_address:
         words ^= folded(address_columns(code, depth), np.arange(len(words)))
     return gf2.to_ints(words) if len(words) else []

@@ -1,4 +1,4 @@
-"""The address in the checks, for any memory."""
+"""Fold a word's address into its check bits, so that a word read from the wrong address shows as an error."""
 
 from amaranth import Cat, Const, Value
 
@@ -9,19 +9,26 @@ from ...golden.blocks.folding import address_columns
 class AddressFold:
     """XOR `checks(address)` into a codeword with `applied`, on its way into the memory and again on its way out.
 
-    Without `enabled` there are no such checks, and a word passes as it is.
+    The two cancel if the addresses are the same. Without `enabled` there are no checks, and a word passes as it is.
     """
 
     def __init__(self, code: LinearCode, depth: int, enabled: bool) -> None:
-        columns = address_columns(code, depth).T if enabled else ()
-        # For each codeword bit that the address touches, the address bits that do.
-        self._sources = {bit: row.nonzero()[0].tolist() for bit, row in enumerate(columns) if row.any()}
-        self.width = len(self._sources)
+        # For each codeword bit that depends on the address, the address bits whose parity inverts it.
+        self._address_bits: dict[int, list[int]] = {}
+        if enabled:
+            for position, row in enumerate(address_columns(code, depth).T):
+                if row.any():
+                    self._address_bits[position] = row.nonzero()[0].tolist()
+        self.width = len(self._address_bits)
 
     def checks(self, address: Value) -> Value:
-        return Cat(Cat(address[bit] for bit in bits).xor() for bits in self._sources.values())
+        """Return the `width` parities of an address."""
+        parities = [Cat(address[bit] for bit in bits).xor() for bits in self._address_bits.values()]
+        return Cat(parities)
 
     def applied(self, word: Value, checks: Value) -> Value:
-        """`checks` should be a signal."""
-        flips = dict(zip(self._sources, checks, strict=True))
-        return word ^ Cat(flips.get(bit, Const(0)) for bit in range(len(word))) if flips else word
+        """Return the word with the checks XORed in. They should be a signal, or their logic is built for each bit."""
+        flips = dict(zip(self._address_bits, checks, strict=True))
+        if not flips:
+            return word
+        return word ^ Cat(flips.get(position, Const(0)) for position in range(len(word)))

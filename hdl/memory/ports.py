@@ -1,4 +1,4 @@
-"""The signatures that join the parts of an ECC memory. Each is seen from the side that asks."""
+"""The signatures that join the parts of an ECC memory. Each is seen from the side that makes the requests."""
 
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
@@ -8,7 +8,7 @@ from .features import Features
 
 
 def request(features: Features, address_width: int) -> wiring.Signature:
-    """The payload must hold still until `ready`."""
+    """Return the user's request port. The payload must hold still until `ready`."""
     members = {
         "valid": Out(1),
         "ready": In(1),
@@ -22,29 +22,60 @@ def request(features: Features, address_width: int) -> wiring.Signature:
 
 
 def response(features: Features) -> wiring.Signature:
-    """One for each request, in order, for one cycle. `error` covers an uncorrectable word and a bad address."""
-    flags = {name: In(1) for name in ("corrected", "uncorrectable", "error")}
-    return wiring.Signature({"valid": In(1), "data": In(features.code.k), **flags})
+    """Return the user's response port. Each request has one response, in order, which lasts for one cycle."""
+    return wiring.Signature(
+        {
+            "valid": In(1),
+            "data": In(features.code.k),
+            "corrected": In(1),
+            "uncorrectable": In(1),
+            "error": In(1),  # an uncorrectable word, or a bad address
+        }
+    )
 
 
 def register_access(index_width: int) -> wiring.Signature:
-    """`rdata` and `error` answer for the `addr` of the cycle before. Reading changes nothing."""
+    """Return the register port. `rdata` and `error` are for the `addr` of the cycle before. A read changes nothing."""
     return wiring.Signature(
         {"addr": Out(index_width), "write": Out(1), "wdata": Out(32), "rdata": In(32), "error": In(1)}
     )
 
 
 def storage(features: Features) -> wiring.Signature:
-    """A command reads, writes or does neither. With `answer` it gets one `done`, in order; a read, `loaded` too."""
-    command = {name: Out(1) for name in ("valid", "read", "write", "answer")}
-    words = {"addr": Out(features.address_width), "wdata": Out(features.code.n), "rdata": In(features.code.n)}
-    return wiring.Signature({**command, "ready": In(1), "done": In(1), "loaded": In(1), **words})
+    """Return the sequencer's port to the codewords. A command reads, writes or does neither."""
+    return wiring.Signature(
+        {
+            "valid": Out(1),
+            "read": Out(1),
+            "write": Out(1),
+            "tracked": Out(1),  # the command has a slot in the tracker, so it needs a `done`
+            "ready": In(1),
+            "done": In(1),  # once for each tracked command, in order
+            "rdata_valid": In(1),  # with the `done` of a read
+            "addr": Out(features.address_width),
+            "wdata": Out(features.code.n),
+            "rdata": In(features.code.n),
+        }
+    )
 
 
 def supervision(features: Features) -> wiring.Signature:
-    """What the sequencer tells the registers, and the settings that it takes from them."""
-    events = {name: Out(1) for name in ("filling", "corrected", "uncorrectable", "scrubbed", "pass_done", "injected")}
-    where = {"addr": Out(features.address_width), "syndrome": Out(len(features.code.H))}
+    """Return the port on which the sequencer reports events to the registers, and takes its settings from them."""
     return wiring.Signature(
-        {**events, **where, "scrub_due": In(1), "inject_armed": In(1), "inject_mask": In(features.code.n)}
+        {
+            "filling": Out(1),
+            # Each of these is high for one cycle for each event.
+            "corrected": Out(1),
+            "uncorrectable": Out(1),
+            "scrubbed": Out(1),  # a scrub read is issued
+            "pass_done": Out(1),  # the scrubber has checked the last word
+            "injected": Out(1),  # a write of the user's is issued, which uses up `inject_armed`
+            # These describe a corrected or uncorrectable word.
+            "addr": Out(features.address_width),
+            "syndrome": Out(len(features.code.H)),
+            # These come from the registers.
+            "scrub_due": In(1),
+            "inject_armed": In(1),
+            "inject_mask": In(features.code.n),
+        }
     )

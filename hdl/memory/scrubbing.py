@@ -1,4 +1,4 @@
-"""What every ECC memory's fill and scrubber are built from."""
+"""The address counter and the arbiter that every ECC memory's fill and scrubber are built from."""
 
 from amaranth import Module, Mux, Signal
 from amaranth.lib import wiring
@@ -6,11 +6,11 @@ from amaranth.lib.wiring import In, Out
 
 from ..wires import named
 
-PATIENCE = 15  # cycles for which a due scrub gives way to requests
+MAX_SCRUB_DELAY = 15  # cycles for which a due scrub gives way to requests
 
 
 class Sweep:
-    """The next `addr` to fill or to scrub, of `count`. `step` moves it on, and from the last back to 0."""
+    """A counter whose `addr` is the next of `count` addresses to fill or to scrub. `step` advances it, and it wraps."""
 
     def __init__(self, m: Module, count: int, width: int, start: int = 0) -> None:
         self.addr = Signal(width, name="sweep", init=start)
@@ -21,10 +21,10 @@ class Sweep:
 
 
 class ScrubArbiter(wiring.Component):
-    """Says with `scrub_next` whether the memory's next turn goes to the scrubber or to the user.
+    """Says with `scrub_next` whether the memory's next turn goes to the scrubber or to the user. Neither can starve.
 
-    A scrub that is `due` gives way to a waiting user for `PATIENCE` cycles, and then goes first.
-    That alone would lock the user out of a memory whose turns are longer than `PATIENCE`. So the turn after a
+    A scrub that is `due` gives way to a waiting user for `MAX_SCRUB_DELAY` cycles, and then goes first.
+    That alone would lock the user out of a memory whose turns are longer than the delay. So the turn after a
     scrub is always the user's, however long it is in coming.
 
     A user who makes one request at a time is not waiting while that request is in flight. So the user's turn is
@@ -32,24 +32,33 @@ class ScrubArbiter(wiring.Component):
     """
 
     def __init__(self) -> None:
-        inputs = ("due", "user_waiting", "memory_idle", "scrub_issued", "user_issued")
-        super().__init__({**dict.fromkeys(inputs, In(1)), "scrub_next": Out(1)})
+        super().__init__(
+            {
+                "due": In(1),
+                "user_waiting": In(1),
+                "memory_idle": In(1),
+                "scrub_issued": In(1),
+                "user_issued": In(1),
+                "scrub_next": Out(1),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        waited = Signal(range(PATIENCE + 1))
-        overdue = named(m, "overdue", waited == PATIENCE)
+        waited = Signal(range(MAX_SCRUB_DELAY + 1))
+        overdue = named(m, "overdue", waited == MAX_SCRUB_DELAY)
         with m.If(~self.due | self.scrub_issued):
             m.d.sync += waited.eq(0)
         with m.Elif(~overdue):
             m.d.sync += waited.eq(waited + 1)
 
         users_turn = Signal()
-        user_away = Signal()  # the user has let that turn pass
         with m.If(self.scrub_issued):
             m.d.sync += users_turn.eq(1)
         with m.Elif(self.user_issued):
             m.d.sync += users_turn.eq(0)
+
+        user_away = Signal()  # the memory has been idle in the user's turn, and no request has come since
         m.d.sync += user_away.eq(users_turn & ~self.user_waiting & (user_away | self.memory_idle))
 
         with m.If(users_turn):

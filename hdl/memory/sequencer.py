@@ -1,5 +1,22 @@
 # amaranth: UnusedElaboratable=no
-"""The heart of an ECC memory: it orders user requests, fills, scrubs and repairs."""
+"""The sequencer of an ECC memory, which orders the user's requests, the fill, scrubs and repairs.
+
+Everything reaches the memory through one command register, and comes back in order through the decoder. The tracker
+remembers what each command in flight was for. In the state RUN, reads, whole-word writes and scrub reads are issued
+at one a cycle. The other states each have the memory to themselves:
+
+    the fill after reset   FILL -> RUN
+    a repair               RUN -> SEEK -> REREAD -> WAIT -> WRITE_BACK -> RUN
+    a partial write        RUN -> WAIT -> WRITE_BACK -> RESPOND -> RUN
+
+This keeps five things true:
+
+- Every request gets one response, in order. A request that needs no memory access still travels as a command.
+- Repairs and partial writes are read-modify-writes, and nothing is issued between the read and the write.
+- A repair reads its word again, so it can never bring back data that a later write has replaced.
+- A partial write to an uncorrectable word writes nothing, because new check bits would make the bad bytes look good.
+- A corrected error is counted once, however many reads meet it before it is repaired.
+"""
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import enum, wiring
@@ -16,36 +33,37 @@ from .tracker import Kind, Tracker
 class _State(enum.Enum, shape=3):  # type: ignore[call-arg]
     RUN = 0
     FILL = 1
-    SEEK = 2  # for a word to repair
-    REREAD = 3
-    WAIT = 4  # for the word of a repair or a byte write
-    STORE = 5
-    ANSWER = 6  # a byte write, once the memory has taken it
+    SEEK = 2  # find the next word to repair
+    REREAD = 3  # read that word again
+    WAIT = 4  # wait for the old word of a repair or a partial write
+    WRITE_BACK = 5
+    RESPOND = 6  # respond to a partial write, once the memory has taken it
+
+
+class _Command:
+    """The command that the present state offers. The command register takes it in a cycle when it is `free`."""
+
+    def __init__(self) -> None:
+        self.free = Signal(name="command_free")
+        self.valid = Signal(name="command_valid")
+        self.read = Signal(name="command_read")
+        self.write = Signal(name="command_write")
+        self.from_user = Signal(name="command_from_user")  # a write of the user's, into which errors may be injected
 
 
 class Sequencer(wiring.Component):
-    """Reads, whole-word writes and scrub reads stream through at one a cycle.
-
-    A repair and a byte write both read, modify and write, with nothing issued in between. A repair reads its
-    word afresh, so it can never bring back data that a later write has replaced.
-
-        after reset   FILL -> RUN
-        a repair      RUN -> SEEK -> REREAD -> WAIT -> STORE -> RUN
-        a byte write  RUN -> WAIT -> STORE -> ANSWER -> RUN
-    """
+    """Turn requests on `req` into commands on `storage`, respond on `rsp`, and report errors on `events`."""
 
     def __init__(self, features: Features, *, address_width: int, memory_latency: int) -> None:
         self._features = features
         self._never_busy = memory_latency == 1  # block RAM, where no request waits behind a scrub
         self._encoder = Encoder(features.code, target=features.target)
         self._decoder = Decoder(features.code, stages=features.decoder_stages, target=features.target)
+        # The command register and the response register each add a cycle.
         self.latency: int = 2 + memory_latency + self._decoder.latency
         self._tracker = Tracker(self.latency + 1, features.address_width)
         self._state = Signal(_State, name="state", init=_State.FILL if features.fills else _State.RUN)
-        # The command that the present state offers. It is taken if the command register is `free`.
-        self._free, self._send, self._read, self._write, self._from_user = (
-            Signal(name=name) for name in ("free", "send", "read", "write", "from_user")
-        )
+        self._command = _Command()
         super().__init__(
             {
                 "req": In(ports.request(features, address_width)),
@@ -58,65 +76,76 @@ class Sequencer(wiring.Component):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         features = self._features
-        m.submodules.encoder, m.submodules.decoder, m.submodules.tracker = self._encoder, self._decoder, self._tracker
-        mask = self.req.mask if features.byte_writes else Const((1 << features.lanes) - 1, features.lanes)
-        merging = named(m, "merging", self._tracker.kind == Kind.MERGE) if features.byte_writes else Const(0)
+        m.submodules.encoder = self._encoder
+        m.submodules.decoder = self._decoder
+        m.submodules.tracker = self._tracker
+        if features.byte_writes:
+            mask = self.req.mask
+            # Nothing is issued behind a partial write, so the tracker shows its kind until it has had its response.
+            partial_write = named(m, "partial_write", self._tracker.kind == Kind.PARTIAL_WRITE)
+        else:
+            mask = Const((1 << features.lanes) - 1, features.lanes)
+            partial_write = Const(0)
         m.d.comb += self.events.filling.eq(self._state == _State.FILL if features.fills else 0)
-        self._states(m, mask, merging)
-        self._command(m, mask, merging)
-        self._retire(m)
+        self._add_states(m, mask, partial_write)
+        self._add_command_register(m, self._word_to_write(m, mask, partial_write))
+        corrected, syndrome = self._add_response(m)
+        self._add_error_handling(m, corrected, syndrome)
         return m
 
-    def _states(self, m: Module, mask: Value, merging: Value) -> None:
-        features, tracker, state, events = self._features, self._tracker, self._state, self.events
-        free, send, read, write = self._free, self._send, self._read, self._write
-        sweep = Sweep(m, features.depth, features.address_width, features.kept * features.fills)
-        scrubbing = self._arbitrate(m) if features.scrub else Const(0)
-        go = named(m, "go", free & tracker.room & ~tracker.any_dirty)
+    def _add_states(self, m: Module, mask: Value, partial_write: Value) -> None:
+        features = self._features
+        tracker = self._tracker
+        state = self._state
+        command = self._command
+        # The fill starts above the words of a firmware image, and leaves the sweep at 0 for the scrubber.
+        sweep = Sweep(m, features.depth, features.address_width, features.kept if features.fills else 0)
+        scrub_next = self._add_arbiter(m) if features.scrub else Const(0)
+        can_issue = named(m, "can_issue", command.free & tracker.has_room & ~tracker.repair_pending)
+        # Unless a state says otherwise, the address is the one that last retired, as a read-modify-write needs.
         m.d.comb += tracker.issue_addr.eq(tracker.addr)
+
         with m.Switch(state):
             if features.fills:
                 with m.Case(_State.FILL):
-                    m.d.comb += [send.eq(free), write.eq(1), sweep.step.eq(free), tracker.issue_addr.eq(sweep.addr)]
-                    with m.If(free & sweep.at_end):
-                        m.d.sync += state.eq(_State.RUN)
+                    self._fill(m, sweep)
 
             with m.Case(_State.RUN):
-                m.d.comb += [send.eq(tracker.issue), tracker.issue_addr.eq(Mux(scrubbing, sweep.addr, self.req.addr))]
-                with m.If(scrubbing):
-                    m.d.comb += [tracker.issue.eq(go), tracker.issue_kind.eq(Kind.SCRUB), read.eq(1)]
-                    m.d.comb += [sweep.step.eq(go), events.scrubbed.eq(go)]
+                m.d.comb += command.valid.eq(tracker.issue)
+                m.d.comb += tracker.issue_addr.eq(Mux(scrub_next, sweep.addr, self.req.addr))
+                with m.If(scrub_next):
+                    self._issue_scrub(m, can_issue, sweep)
                 with m.Else():
-                    self._serve(m, go, mask)
-                with m.If(tracker.any_dirty & tracker.idle):
+                    self._issue_request(m, can_issue, mask)
+                with m.If(tracker.repair_pending & tracker.idle):
                     m.d.sync += state.eq(_State.SEEK)
 
             with m.Case(_State.SEEK):
                 m.d.comb += tracker.seek.eq(1)
-                with m.If(tracker.found):
+                with m.If(tracker.seek_done):
                     m.d.sync += state.eq(_State.REREAD)
 
             with m.Case(_State.REREAD):
-                m.d.comb += [tracker.issue.eq(free), tracker.issue_kind.eq(Kind.REPAIR), send.eq(free), read.eq(1)]
-                with m.If(free):
+                m.d.comb += tracker.issue.eq(command.free)
+                m.d.comb += tracker.issue_kind.eq(Kind.REPAIR)
+                m.d.comb += command.valid.eq(command.free)
+                m.d.comb += command.read.eq(1)
+                with m.If(command.free):
                     m.d.sync += state.eq(_State.WAIT)
 
             with m.Case(_State.WAIT):
-                with m.If(tracker.retiring & (merging | (tracker.kind == Kind.REPAIR))):
-                    m.d.sync += state.eq(_State.STORE)
+                with m.If(tracker.retiring & (partial_write | (tracker.kind == Kind.REPAIR))):
+                    m.d.sync += state.eq(_State.WRITE_BACK)
 
-            with m.Case(_State.STORE):
-                m.d.comb += [send.eq(free), self._from_user.eq(merging), self.req.ready.eq(merging & free)]
-                m.d.comb += write.eq(Mux(merging, ~self.rsp.uncorrectable, self.rsp.corrected))
-                with m.If(free):
-                    m.d.sync += state.eq(Mux(merging, _State.ANSWER, _State.RUN))
+            with m.Case(_State.WRITE_BACK):
+                self._write_back(m, partial_write)
 
-            with m.Case(_State.ANSWER):
-                with m.If(free):
+            with m.Case(_State.RESPOND):
+                with m.If(command.free):
                     m.d.sync += state.eq(_State.RUN)
 
-    def _arbitrate(self, m: Module) -> Value:
-        """Whether the next command is a scrub."""
+    def _add_arbiter(self, m: Module) -> Value:
+        """Return whether the next command is a scrub."""
         m.submodules.arbiter = arbiter = ScrubArbiter()
         m.d.comb += [
             arbiter.due.eq(self.events.scrub_due),
@@ -127,75 +156,143 @@ class Sequencer(wiring.Component):
         ]
         return arbiter.scrub_next
 
-    def _serve(self, m: Module, go: Value, mask: Value) -> None:
+    def _fill(self, m: Module, sweep: Sweep) -> None:
+        """Write the codeword of zero to one address after another."""
+        command = self._command
+        m.d.comb += command.valid.eq(command.free)
+        m.d.comb += command.write.eq(1)
+        m.d.comb += sweep.step.eq(command.free)
+        m.d.comb += self._tracker.issue_addr.eq(sweep.addr)
+        with m.If(command.free & sweep.at_end):
+            m.d.sync += self._state.eq(_State.RUN)
+
+    def _issue_scrub(self, m: Module, can_issue: Value, sweep: Sweep) -> None:
+        m.d.comb += self._tracker.issue.eq(can_issue)
+        m.d.comb += self._tracker.issue_kind.eq(Kind.SCRUB)
+        m.d.comb += self._command.read.eq(1)
+        m.d.comb += sweep.step.eq(can_issue)
+        m.d.comb += self.events.scrubbed.eq(can_issue)
+
+    def _issue_request(self, m: Module, can_issue: Value, mask: Value) -> None:
         """Issue the user's request, as the kind of command that it needs."""
-        req, tracker, depth = self.req, self._tracker, self._features.depth
-        m.d.comb += [tracker.issue.eq(go & req.valid), req.ready.eq(go)]
-        with m.If(req.addr >= depth if 1 << len(req.addr) > depth else 0):
-            m.d.comb += tracker.issue_kind.eq(Kind.REFUSED)
+        req = self.req
+        tracker = self._tracker
+        command = self._command
+        depth = self._features.depth
+        past_the_end = req.addr >= depth if depth < 1 << len(req.addr) else 0
+
+        m.d.comb += tracker.issue.eq(can_issue & req.valid)
+        m.d.comb += req.ready.eq(can_issue)
+        with m.If(past_the_end):
+            m.d.comb += tracker.issue_kind.eq(Kind.BAD_ADDRESS)
         with m.Elif(~req.write):
-            m.d.comb += [tracker.issue_kind.eq(Kind.READ), self._read.eq(1)]
+            m.d.comb += tracker.issue_kind.eq(Kind.READ)
+            m.d.comb += command.read.eq(1)
         with m.Elif(mask.all()):
-            m.d.comb += [tracker.issue_kind.eq(Kind.WRITE), self._write.eq(1), self._from_user.eq(1)]
+            m.d.comb += tracker.issue_kind.eq(Kind.WRITE)
+            m.d.comb += command.write.eq(1)
+            m.d.comb += command.from_user.eq(1)
         with m.Elif(~mask.any()):
-            m.d.comb += tracker.issue_kind.eq(Kind.NOTHING)
-        with m.Else():  # the request stays on the port until its word comes back
-            m.d.comb += [tracker.issue_kind.eq(Kind.MERGE), self._read.eq(1), req.ready.eq(0)]
+            m.d.comb += tracker.issue_kind.eq(Kind.EMPTY_WRITE)
+        with m.Else():
+            m.d.comb += tracker.issue_kind.eq(Kind.PARTIAL_WRITE)
+            m.d.comb += command.read.eq(1)
+            # The request stays on the port until its old word comes back, so its data needs no register.
+            m.d.comb += req.ready.eq(0)
             with m.If(tracker.issue):
                 m.d.sync += self._state.eq(_State.WAIT)
 
-    def _command(self, m: Module, mask: Value, merging: Value) -> None:
-        """The command register, and the word that it stores: the user's bytes over those that were last read."""
-        storage, events, state, tracker = self.storage, self.events, self._state, self._tracker
-        user_data = named(m, "user_data", (state == _State.RUN) | ((state == _State.STORE) & merging))
-        new = named(m, "new_bits", per_bit(named(m, "new_bytes", Mux(user_data, mask, 0)), self._features.code.k))
-        # The old word is zero until the first read, which is what the fill needs.
-        m.d.comb += self._encoder.data.eq(self.req.data & new | self.rsp.data & ~new)
-        codeword = self._encoder.codeword
-        if self._features.inject:
-            codeword ^= Mux(events.inject_armed & user_data, events.inject_mask, 0)
-            m.d.comb += events.injected.eq(self._send & self._write & self._from_user)
-        m.d.comb += self._free.eq(~storage.valid | storage.ready)
-        with m.If(self._free):
-            m.d.sync += [storage.valid.eq(self._send), storage.read.eq(self._read), storage.write.eq(self._write)]
-            m.d.sync += [storage.answer.eq(tracker.issue), storage.addr.eq(tracker.issue_addr)]
-            m.d.sync += storage.wdata.eq(codeword)
+    def _write_back(self, m: Module, partial_write: Value) -> None:
+        """End a read-modify-write. The response register still holds the old word and its flags."""
+        command = self._command
+        m.d.comb += command.valid.eq(command.free)
+        m.d.comb += command.from_user.eq(partial_write)
+        m.d.comb += self.req.ready.eq(partial_write & command.free)
+        # A partial write needs old bytes that can be trusted. A repair writes only if the error is still there.
+        m.d.comb += command.write.eq(Mux(partial_write, ~self.rsp.uncorrectable, self.rsp.corrected))
+        with m.If(command.free):
+            m.d.sync += self._state.eq(Mux(partial_write, _State.RESPOND, _State.RUN))
 
-    def _retire(self, m: Module) -> None:
-        """Decode what the memory returns, answer the user, and tell the log."""
-        decoder, tracker, rsp, events = self._decoder, self._tracker, self.rsp, self.events
-        m.d.comb += [
-            decoder.codeword.eq(self.storage.rdata),
-            decoder.in_valid.eq(self.storage.done),
-            tracker.arrives.eq(decoder.out_valid),
-        ]
+    def _word_to_write(self, m: Module, mask: Value, partial_write: Value) -> Value:
+        """Return the codeword for a write: the user's bytes over those last read, with any injected error."""
+        state = self._state
+        merging = (state == _State.WRITE_BACK) & partial_write
+        takes_user_data = named(m, "takes_user_data", (state == _State.RUN) | merging)
+        new_bytes = named(m, "new_bytes", Mux(takes_user_data, mask, 0))
+        new_bits = named(m, "new_bits", per_bit(new_bytes, self._features.code.k))
+        # The old word is zero until the first read, which is what the fill needs.
+        m.d.comb += self._encoder.data.eq(self.req.data & new_bits | self.rsp.data & ~new_bits)
+        if not self._features.inject:
+            return self._encoder.codeword
+
+        command = self._command
+        m.d.comb += self.events.injected.eq(command.valid & command.write & command.from_user)
+        flips = Mux(self.events.inject_armed & takes_user_data, self.events.inject_mask, 0)
+        return self._encoder.codeword ^ flips
+
+    def _add_command_register(self, m: Module, codeword: Value) -> None:
+        storage = self.storage
+        command = self._command
+        m.d.comb += command.free.eq(~storage.valid | storage.ready)
+        with m.If(command.free):
+            m.d.sync += [
+                storage.valid.eq(command.valid),
+                storage.read.eq(command.read),
+                storage.write.eq(command.write),
+                storage.tracked.eq(self._tracker.issue),
+                storage.addr.eq(self._tracker.issue_addr),
+                storage.wdata.eq(codeword),
+            ]
+
+    def _kind_is(self, *kinds: object) -> Value:
+        """Return whether the command that last retired is of one of these kinds."""
+        return Cat(self._tracker.kind == kind for kind in kinds).any()
+
+    def _add_response(self, m: Module) -> tuple[Signal, Signal]:
+        """Decode what the memory returns, and respond. Return the `corrected` flag and syndrome of the last read."""
+        decoder = self._decoder
+        rsp = self.rsp
+        m.d.comb += decoder.codeword.eq(self.storage.rdata)
+        m.d.comb += decoder.in_valid.eq(self.storage.done)
+        m.d.comb += self._tracker.complete.eq(decoder.out_valid)
+
         corrected = Signal()
         uncorrectable = Signal()
         syndrome = Signal.like(decoder.syndrome)
-        # Only a read has a word to keep: the answer to a first write would otherwise carry X.
-        with m.If(delayed(m, self.storage.loaded, decoder.latency, name="loaded", init=0)):
-            m.d.sync += [rsp.data.eq(decoder.data), syndrome.eq(decoder.syndrome)]
-            m.d.sync += [corrected.eq(decoder.corrected), uncorrectable.eq(decoder.uncorrectable)]
+        # Only a read has a word to keep: the response to a first write would otherwise carry X.
+        with m.If(delayed(m, self.storage.rdata_valid, decoder.latency, name="rdata_valid", init=0)):
+            m.d.sync += [
+                rsp.data.eq(decoder.data),
+                syndrome.eq(decoder.syndrome),
+                corrected.eq(decoder.corrected),
+                uncorrectable.eq(decoder.uncorrectable),
+            ]
 
-        def is_any(*kinds: object) -> Value:
-            return Cat(tracker.kind == kind for kind in kinds).any()
-
-        was_read = named(m, "was_read", ~is_any(Kind.WRITE, Kind.NOTHING, Kind.REFUSED))
-        answered = (self._state == _State.ANSWER) & self._free
+        was_read = named(m, "was_read", ~self._kind_is(Kind.WRITE, Kind.EMPTY_WRITE, Kind.BAD_ADDRESS))
+        responds_at_once = self._kind_is(Kind.READ, Kind.WRITE, Kind.EMPTY_WRITE, Kind.BAD_ADDRESS)
+        partial_write_done = (self._state == _State.RESPOND) & self._command.free
         m.d.comb += [
-            rsp.valid.eq(tracker.retiring & is_any(Kind.READ, Kind.WRITE, Kind.NOTHING, Kind.REFUSED) | answered),
+            rsp.valid.eq(self._tracker.retiring & responds_at_once | partial_write_done),
             rsp.corrected.eq(corrected & was_read),
             rsp.uncorrectable.eq(uncorrectable & was_read),
-            rsp.error.eq(rsp.uncorrectable | is_any(Kind.REFUSED)),
-            tracker.mark.eq(corrected & is_any(Kind.READ, Kind.SCRUB)),
-            tracker.forget.eq(tracker.retiring & is_any(Kind.WRITE, Kind.MERGE)),
+            rsp.error.eq(rsp.uncorrectable | self._kind_is(Kind.BAD_ADDRESS)),
         ]
-        # A corrected error is counted when it is first met: not by a second read before its repair, nor by that.
-        first_met = is_any(Kind.READ, Kind.SCRUB, Kind.MERGE) & ~tracker.known
+        return corrected, syndrome
+
+    def _add_error_handling(self, m: Module, corrected: Value, syndrome: Value) -> None:
+        """Queue or cancel the repair of the word that retires, and tell the error log about it."""
+        tracker = self._tracker
+        events = self.events
+        m.d.comb += tracker.queue_repair.eq(corrected & self._kind_is(Kind.READ, Kind.SCRUB))
+        m.d.comb += tracker.cancel_repair.eq(tracker.retiring & self._kind_is(Kind.WRITE, Kind.PARTIAL_WRITE))
+
+        # A corrected error is counted when it is first met: not by another read before its repair, nor by the repair.
+        first_met = self._kind_is(Kind.READ, Kind.SCRUB, Kind.PARTIAL_WRITE) & ~tracker.already_queued
+        at_last_word = tracker.addr == self._features.depth - 1
         m.d.sync += [
             events.corrected.eq(tracker.retiring & corrected & first_met),
-            events.uncorrectable.eq(tracker.retiring & rsp.uncorrectable),
-            events.pass_done.eq(tracker.retiring & is_any(Kind.SCRUB) & (tracker.addr == self._features.depth - 1)),
+            events.uncorrectable.eq(tracker.retiring & self.rsp.uncorrectable),
+            events.pass_done.eq(tracker.retiring & self._kind_is(Kind.SCRUB) & at_last_word),
             events.addr.eq(tracker.addr),
             events.syndrome.eq(syndrome),
         ]

@@ -119,7 +119,7 @@ def test_a_planted_fault_in_the_hazard_logic_is_caught(hazard, monkeypatch):
         "sequencer_events_pass_done",
         "tracker_retiring",
         "store_storage_done",
-        "store_storage_loaded",
+        "store_storage_rdata_valid",
     ],
 )
 def test_a_register_that_lacks_its_reset_is_caught(register):
