@@ -1,7 +1,20 @@
 # amaranth: UnusedElaboratable=no
-"""Where a stream's payload waits: a delay line, and a queue that lets a pipeline run with no stall.
+"""Where a stream's payload waits: a delay line beside the divider, and a queue after a pipeline that never stalls.
 
-Both are cut into banks with their own pointers, so that no signal has to reach every bit of a wide beat.
+The delay line is a chain of registers or, where that is cheaper, a RAM whose write pointer runs a fixed distance ahead
+of its read pointer.
+
+The queue serves `stages="max"`, where a stall could not reach every register of the pipeline in one cycle. It works by
+credit. Each cycle in which the pipeline may take a beat reserves a place in the queue, and the input is closed while
+too many places are reserved or full. That keeps two things true:
+
+- The queue never overflows, because every beat in the pipeline has a place, however long the output stalls.
+- While beats are offered whenever they can be taken, the queue never runs dry: it holds enough to cover the time from
+  reopening the input to the first new beat.
+
+Both are cut into banks with their own pointers, so that no signal has to reach every bit of a wide beat. A pointer is
+a linear-feedback shift register, which takes one LUT where a counter needs a carry chain. It visits every address but
+the last, in an order that does not matter, since the read pointer and the write pointer follow the same one.
 """
 
 from amaranth import Cat, Module, Mux, Signal, Value
@@ -10,116 +23,162 @@ from amaranth.lib.memory import Memory, ReadPort, WritePort
 from amaranth.lib.wiring import In, Out
 
 from ..logic.lowering import lower
-from ..logic.network import Network
+from ..logic.network import Cube, Network
 from ..text.vendors import ANY_READ_DURING_WRITE
 from ..wires import delayed, named
 
-_ONE_BANK, _BANK = 80, 32  # bits: the most that are left whole, and those in each bank of more
-_RAM = 16  # bits in the widest word of an iCE40's block RAM
-_LEAST_CYCLES, _LEAST_BITS = 4, 256  # below either, flip-flops cost less than a RAM
+_MAX_SINGLE_BANK_WIDTH = 80  # a wider beat is cut into banks
+_BANK_WIDTH = 32
+_RAM_WIDTH = 16  # the widest word of an iCE40's block RAM
 
-# A pointer is a shift register that visits every address but the last: one LUT, where a counter needs a carry chain.
+# Below either of these, a delay line costs less in flip-flops than in a RAM.
+_MIN_RAM_CYCLES = 4
+_MIN_RAM_BITS = 256
+
+# For each width of pointer, the bits whose XNOR is shifted in.
 _TAPS = {4: (3, 2), 5: (4, 2), 6: (5, 4), 7: (6, 5), 8: (7, 5, 4, 3), 9: (8, 4)}
 
 
-def gated(choice: Value, when_set: Value, when_clear: Value) -> Value:
-    """A multiplexer that synthesis leaves in a register's LUT. The way to its enable or reset pin is slower."""
-    chosen = choice.replicate(len(when_set))
-    return when_set & chosen | when_clear & ~chosen
+def and_or_mux(select: Value, when_set: Value, when_clear: Value) -> Value:
+    """Return a multiplexer that synthesis leaves in a register's LUT. The way to its enable or reset pin is slower."""
+    selected = select.replicate(len(when_set))
+    return when_set & selected | when_clear & ~selected
 
 
-def _pointer_bits(places: int) -> int:
-    return max(min(_TAPS), places.bit_length())
+def _pointer_width(entries: int) -> int:
+    return max(min(_TAPS), entries.bit_length())
 
 
-def _stepped(pointer: Value) -> Value:
-    return Cat(~Cat(pointer[tap] for tap in _TAPS[len(pointer)]).xor(), pointer[:-1])
+def _next_pointer(pointer: Value) -> Value:
+    taps = Cat(pointer[tap] for tap in _TAPS[len(pointer)])
+    return Cat(~taps.xor(), pointer[:-1])
 
 
-def _address(bits: int, steps: int) -> int:
-    """Where a pointer is, so many steps after zero."""
-    address = 0
+def _pointer_after(width: int, steps: int) -> int:
+    """Return the value of a pointer so many steps after zero."""
+    pointer = 0
     for _ in range(steps):
-        address = (address << 1 | ~sum(address >> tap for tap in _TAPS[bits]) & 1) % (1 << bits)
-    return address
+        parity = sum(pointer >> tap & 1 for tap in _TAPS[width]) % 2
+        pointer = (pointer << 1 | 1 - parity) % (1 << width)
+    return pointer
 
 
-def _ram(m: Module, name: str, data: Value, write_at: Value, read_at: Value) -> ReadPort:
-    """A RAM that is written in every cycle. What is read from the address being written is never used."""
+def _add_ram(m: Module, name: str, data: Value, write_addr: Value, read_addr: Value) -> ReadPort:
+    """Add a RAM that is written in every cycle. What is read from the address being written is never used."""
     attributes = {**ANY_READ_DURING_WRITE, "filled": 1}
-    m.submodules[name] = cells = Memory(shape=len(data), depth=1 << len(write_at), init=[], attrs=attributes)
+    m.submodules[name] = cells = Memory(shape=len(data), depth=1 << len(write_addr), init=[], attrs=attributes)
     writer: WritePort = cells.write_port()
     reader: ReadPort = cells.read_port()
-    m.d.comb += [writer.en.eq(1), writer.addr.eq(write_at), writer.data.eq(data), reader.addr.eq(read_at)]
+    m.d.comb += [writer.en.eq(1), writer.addr.eq(write_addr), writer.data.eq(data)]
+    m.d.comb += reader.addr.eq(read_addr)
     return reader
 
 
-def _cut(value: Value, size: int) -> list[Value]:
-    return [value[start : start + size] for start in range(0, len(value), size)]
+def _slices(value: Value, width: int) -> list[Value]:
+    return [value[start : start + width] for start in range(0, len(value), width)]
 
 
-def _banks(value: Value) -> list[Value]:
-    return _cut(value, _BANK if len(value) > _ONE_BANK else _ONE_BANK)
+def _bank_slices(value: Value) -> list[Value]:
+    return _slices(value, _BANK_WIDTH if len(value) > _MAX_SINGLE_BANK_WIDTH else _MAX_SINGLE_BANK_WIDTH)
 
 
-def delay_line(m: Module, value: Value, cycles: int, *, name: str, ram: bool, margins: bool = False) -> Value:
-    """`value` some cycles later, through a RAM if that is allowed and pays, and with `margins` between registers."""
-    inner = cycles - 2 * margins
-    if not ram or inner < _LEAST_CYCLES or inner * len(value) < _LEAST_BITS:
+def delay_line(m: Module, value: Value, cycles: int, *, name: str, allow_ram: bool, register_ram: bool) -> Value:
+    """Return `value` some cycles later, through a RAM if that is allowed and is cheaper than registers.
+
+    With `register_ram`, the first and the last of the cycles are spent in registers on either side of the RAM.
+    """
+    outer_cycles = 1 if register_ram else 0
+    ram_cycles = cycles - 2 * outer_cycles
+    if not allow_ram or ram_cycles < _MIN_RAM_CYCLES or ram_cycles * len(value) < _MIN_RAM_BITS:
         return delayed(m, value, cycles, name=name)
-    bits, read = _pointer_bits(inner), []
-    for index, part in enumerate(_banks(delayed(m, value, margins, name=f"{name}_in"))):
-        write_at = Signal(bits, name=f"{name}_write_at{index}", init=_address(bits, inner - 1))
-        read_at = Signal(bits, name=f"{name}_read_at{index}")
-        m.d.sync += [pointer.eq(_stepped(pointer)) for pointer in (write_at, read_at)]
-        read.append(_ram(m, f"{name}_ram{index}", part, write_at, read_at).data)
-    return delayed(m, Cat(read), margins, name=f"{name}_out")
+
+    width = _pointer_width(ram_cycles)
+    head_start = _pointer_after(width, ram_cycles - 1)  # the RAM's read register is the other cycle
+    ram_input = delayed(m, value, outer_cycles, name=f"{name}_in")
+    ram_outputs = []
+    for index, part in enumerate(_bank_slices(ram_input)):
+        write_addr = Signal(width, name=f"{name}_write_addr{index}", init=head_start)
+        read_addr = Signal(width, name=f"{name}_read_addr{index}")
+        m.d.sync += write_addr.eq(_next_pointer(write_addr))
+        m.d.sync += read_addr.eq(_next_pointer(read_addr))
+        ram_outputs.append(_add_ram(m, f"{name}_ram{index}", part, write_addr, read_addr).data)
+    return delayed(m, Cat(ram_outputs), outer_cycles, name=f"{name}_out")
 
 
 class _Bank(wiring.Component):
-    """A first-in, first-out memory that is never overfilled. The RAM's read register is its output."""
+    """A FIFO for some bits of each beat, which is never pushed when full. The RAM's read register is its output.
 
-    def __init__(self, width: int, pointer_bits: int, lut: int) -> None:
-        self._bits, self._lut = pointer_bits, lut
-        super().__init__({"landing": In(1), "beat": In(width), "source": Out(stream.Signature(width))})
+    The free entry at the write pointer is written in every cycle, so `push` has only to advance that pointer.
+    """
+
+    def __init__(self, width: int, pointer_width: int, lut: int) -> None:
+        self._pointer_width = pointer_width
+        self._lut = lut
+        super().__init__({"push": In(1), "beat": In(width), "source": Out(stream.Signature(width))})
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        source, read_at = self.source, Signal(self._bits, name="read_at")
-        writing = Signal(self._bits + 1, name="writing")  # the pointer, and above it the bit that it last shifted out
-        write_at, newest_at = writing[:-1], writing[1:]
-        landed, remains = Signal(name="landed"), Signal(name="remains")
-        waiting = named(m, "waiting", landed | remains)  # a beat is in the RAM
+        source = self.source
+        read_addr = Signal(self._pointer_width, name="read_addr")
+        # The write pointer, and above it the bit that it last shifted out. So the upper bits are its previous value.
+        write_history = Signal(self._pointer_width + 1, name="write_history")
+        write_addr = write_history[:-1]
+        newest_addr = write_history[1:]
+
+        just_pushed = Signal(name="just_pushed")
+        left_over = Signal(name="left_over")  # a beat that was in the RAM in the last cycle is still there
+        not_empty = named(m, "not_empty", just_pushed | left_over)
         advance = named(m, "advance", ~source.valid | source.ready)
-        will_remain = self._remains(m, Cat(landed, remains, source.valid, source.ready, read_at, newest_at))
+        next_left_over = self._next_left_over(m, just_pushed, left_over, read_addr, newest_addr)
+
         # Block RAMs lie far apart, so each has its own copy of `valid` from which to make its read enable.
-        for index, (part, read) in enumerate(zip(_cut(self.beat, _RAM), _cut(source.payload, _RAM), strict=True)):
-            reader, full = _ram(m, f"ram{index}", part, write_at, read_at), Signal(name=f"full{index}")
-            m.d.sync += full.eq(waiting | (full & ~source.ready))
-            m.d.comb += [reader.en.eq(~full | source.ready), read.eq(reader.data)]
-        m.d.sync += [source.valid.eq(waiting | ~advance), remains.eq(will_remain)]
-        m.d.sync += [
-            # The second term is never true. It keeps synthesis from giving all the banks one such register.
-            landed.eq(self.landing | (remains & ~source.valid)),
-            writing.eq(gated(self.landing, named(m, "next_writing", Cat(_stepped(write_at), write_at[-1])), writing)),
-            read_at.eq(gated(named(m, "pops", advance & waiting), named(m, "read_next", _stepped(read_at)), read_at)),
-        ]
+        ram_inputs = _slices(self.beat, _RAM_WIDTH)
+        ram_outputs = _slices(source.payload, _RAM_WIDTH)
+        for index, (ram_input, ram_output) in enumerate(zip(ram_inputs, ram_outputs, strict=True)):
+            reader = _add_ram(m, f"ram{index}", ram_input, write_addr, read_addr)
+            valid_copy = Signal(name=f"valid_copy{index}")
+            m.d.sync += valid_copy.eq(not_empty | (valid_copy & ~source.ready))
+            m.d.comb += reader.en.eq(~valid_copy | source.ready)
+            m.d.comb += ram_output.eq(reader.data)
+
+        m.d.sync += source.valid.eq(not_empty | ~advance)
+        m.d.sync += left_over.eq(next_left_over)
+        # The second term is never true. It keeps synthesis from giving all the banks one such register.
+        m.d.sync += just_pushed.eq(self.push | (left_over & ~source.valid))
+
+        next_write_history = named(m, "next_write_history", Cat(_next_pointer(write_addr), write_addr[-1]))
+        pop = named(m, "pop", advance & not_empty)
+        next_read_addr = named(m, "next_read_addr", _next_pointer(read_addr))
+        m.d.sync += write_history.eq(and_or_mux(self.push, next_write_history, write_history))
+        m.d.sync += read_addr.eq(and_or_mux(pop, next_read_addr, read_addr))
         return m
 
-    def _remains(self, m: Module, inputs: Value) -> Value:
-        """Whether a beat waits, and the output stalls or it is not the newest. Synthesis would make a slow chain."""
+    def _next_left_over(
+        self, m: Module, just_pushed: Value, left_over: Value, read_addr: Value, newest_addr: Value
+    ) -> Value:
+        """Return whether the RAM has a beat, and either the output stalls or the beat being read is not the newest.
+
+        This is built LUT by LUT, because synthesis would make a slow chain of it.
+        """
+        inputs = Cat(just_pushed, left_over, self.source.valid, self.source.ready, read_addr, newest_addr)
         network = Network(len(inputs), self._lut)
-        landed, remains, valid, ready, *pointers = network.inputs
-        pairs = zip(pointers[: self._bits], pointers[self._bits :], strict=True)
-        causes = [((one, value), (other, 1 - value)) for one, other in pairs for value in (0, 1)]
-        causes.append(((valid, 1), (ready, 0)))
-        with network.making("remains"):
-            waiting = network.any_of([((landed, 1),), ((remains, 1),)])
-            parts = [network.any_of(causes[start : start + 4]) for start in range(0, len(causes), 4)]
-            return lower(m, network, inputs, [network.any_of(((waiting, 1), (part, 1)) for part in parts)])[0]
+        pushed_bit, left_over_bit, valid_bit, ready_bit, *address_bits = network.inputs
+        read_bits = address_bits[: self._pointer_width]
+        newest_bits = address_bits[self._pointer_width :]
+
+        causes: list[Cube] = []
+        for read_bit, newest_bit in zip(read_bits, newest_bits, strict=True):
+            causes.append(((read_bit, 0), (newest_bit, 1)))
+            causes.append(((read_bit, 1), (newest_bit, 0)))
+        causes.append(((valid_bit, 1), (ready_bit, 0)))
+        with network.making("left_over"):
+            not_empty = network.any_set([pushed_bit, left_over_bit])
+            groups = [network.any_of(causes[start : start + 4]) for start in range(0, len(causes), 4)]
+            result = network.any_of(((not_empty, 1), (group, 1)) for group in groups)
+        return lower(m, network, inputs, [result])[0]
 
 
-class _Skid(wiring.Component):
+class _SkidBuffer(wiring.Component):
     """Holds the beat that a stall catches, so that `ready` ends in one register however far it has come."""
 
     def __init__(self, width: int) -> None:
@@ -127,69 +186,95 @@ class _Skid(wiring.Component):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        sink, source = self.sink, self.source
-        moving, caught = Signal(name="moving"), Signal(name="caught")
+        sink = self.sink
+        source = self.source
+        passing = Signal(name="passing")  # the buffer is empty, and the sink is joined straight to the source
+        held_valid = Signal(name="held_valid")
         held = Signal(len(sink.payload), name="held", reset_less=True)
         m.d.comb += [
-            sink.ready.eq(moving),
-            source.valid.eq(gated(moving, sink.valid, caught)),
-            source.payload.eq(Mux(moving, sink.payload, held)),
+            sink.ready.eq(passing),
+            source.valid.eq(and_or_mux(passing, sink.valid, held_valid)),
+            source.payload.eq(Mux(passing, sink.payload, held)),
         ]
-        m.d.sync += [moving.eq(source.ready | ~source.valid), caught.eq(source.valid)]
-        with m.If(moving):
+        m.d.sync += passing.eq(source.ready | ~source.valid)
+        m.d.sync += held_valid.eq(source.valid)
+        with m.If(passing):
             m.d.sync += held.eq(sink.payload)
         return m
 
 
-def _difference(ups: Value, downs: Value) -> Value:
-    """The ones in two bits less those in two others. Written as a sum, it would become a slow chain of adders."""
-    negative = (downs.all() & ~ups.all()) | (downs.any() & ~ups.any())
-    return Cat(Cat(ups, downs).xor(), negative | (ups.all() & ~downs.any()), negative)
+def _net_change(increments: Value, decrements: Value) -> Value:
+    """Return the ones in two bits less the ones in two others, as three bits of two's complement.
+
+    Written as a sum, it would become a slow chain of adders.
+    """
+    odd = Cat(increments, decrements).xor()
+    negative = (decrements.all() & ~increments.all()) | (decrements.any() & ~increments.any())
+    plus_two = increments.all() & ~decrements.any()
+    return Cat(odd, negative | plus_two, negative)
 
 
-class LandingQueue(wiring.Component):
+class CreditQueue(wiring.Component):
     """Catches what leaves a pipeline that never stalls, and says in time when to stop feeding it. Latency: 2.
 
-    Each cycle with `granted` books a place, until `flight` cycles later, when a beat has landed in it or never will.
-    `granted` must fall in the cycle after `room`, but for `unbooked` beats. While the pipeline is fed whenever it
-    may be, the queue never runs dry.
+    Each cycle with `reserve` holds a place for `pipeline_latency` cycles. By then its beat has been pushed, or never
+    will be. `reserve` must fall in the cycle after `has_room` does. There are `spare_places` more for beats that are
+    pushed in spite of that rule.
     """
 
     LATENCY = 2
 
-    def __init__(self, width: int, *, flight: int, unbooked: int, lut: int) -> None:
-        self._flight, self._lut = flight, lut
-        # In full flow, a place is booked for its flight, its way through the queue and one cycle more.
-        # A multiple of four is quicker to compare with.
-        self._limit = (flight + self.LATENCY + 1) // 4 * 4 + 4
-        self._places = self._limit + 2 + unbooked  # two more are granted before the count shows the limit
-        landing = {"landing": In(1), "beat": In(width)}
-        super().__init__({"granted": In(1), "room": Out(1), **landing, "source": Out(stream.Signature(width))})
+    def __init__(self, width: int, *, pipeline_latency: int, spare_places: int, lut: int) -> None:
+        self._pipeline_latency = pipeline_latency
+        self._lut = lut
+        # In full flow, a place is in use for the beat's way through the pipeline and the queue, and one cycle more.
+        in_full_flow = pipeline_latency + self.LATENCY + 1
+        # The limit is the next multiple of four above that, which is quicker to compare with.
+        self._limit = in_full_flow // 4 * 4 + 4
+        # Two more places are reserved before the count shows the limit.
+        self._places = self._limit + 2 + spare_places
+        super().__init__(
+            {
+                "reserve": In(1),
+                "has_room": Out(1),
+                "push": In(1),
+                "beat": In(width),
+                "source": Out(stream.Signature(width)),
+            }
+        )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        banks, parts = [], _banks(self.beat)
+        parts = _bank_slices(self.beat)
+        outputs = []
         for index, part in enumerate(parts):
-            m.submodules[f"bank{index}"] = bank = _Bank(len(part), _pointer_bits(self._places), self._lut)
-            m.d.comb += [bank.landing.eq(self.landing), bank.beat.eq(part)]
-            source = bank.source
+            m.submodules[f"bank{index}"] = bank = _Bank(len(part), _pointer_width(self._places), self._lut)
+            m.d.comb += bank.push.eq(self.push)
+            m.d.comb += bank.beat.eq(part)
+            output = bank.source
             if len(parts) > 1:
-                m.submodules[f"skid{index}"] = skid = _Skid(len(part))
-                wiring.connect(m, source, skid.sink)
-                source = skid.source
-            m.d.comb += source.ready.eq(self.source.ready)
-            banks.append(source)
-        m.d.comb += [self.source.payload.eq(Cat(bank.payload for bank in banks)), self.source.valid.eq(banks[0].valid)]
+                m.submodules[f"skid{index}"] = skid = _SkidBuffer(len(part))
+                wiring.connect(m, bank.source, skid.sink)
+                output = skid.source
+            m.d.comb += output.ready.eq(self.source.ready)
+            outputs.append(output)
+        m.d.comb += self.source.payload.eq(Cat(output.payload for output in outputs))
+        m.d.comb += self.source.valid.eq(outputs[0].valid)  # the banks move in step
         self._count_places(m)
         return m
 
     def _count_places(self, m: Module) -> None:
-        grants, left = Signal(self._flight, name="grants"), Signal(name="left")
-        change, booked = Signal(range(-2, 3), name="change"), Signal(range(self._places + 1), name="booked")
+        """Count the places in use: one for each reservation until it expires, and one for each beat until it leaves."""
+        reservations = Signal(self._pipeline_latency, name="reservations")  # newest first
+        beat_left = Signal(name="beat_left")
+        change = Signal(range(-2, 3), name="change")
+        in_use = Signal(range(self._places + 1), name="in_use")
+        increments = Cat(self.reserve, self.push)
+        decrements = Cat(reservations[-1], beat_left)
         m.d.sync += [
-            grants.eq(Cat(self.granted, grants)),
-            left.eq(self.source.valid & self.source.ready),
-            change.eq(_difference(Cat(self.granted, self.landing), Cat(grants[-1], left))),
-            booked.eq(booked + change),
+            reservations.eq(Cat(self.reserve, reservations)),
+            beat_left.eq(self.source.valid & self.source.ready),
+            change.eq(_net_change(increments, decrements)),
+            in_use.eq(in_use + change),
         ]
-        m.d.comb += self.room.eq(booked[2:] < self._limit // 4)
+        m.d.comb += self.has_room.eq(in_use[2:] < self._limit // 4)

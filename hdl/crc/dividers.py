@@ -1,113 +1,175 @@
 # amaranth: UnusedElaboratable=no
-"""Divide each frame of a stream by the generator, a beat a cycle and with no handshake."""
+"""Divide each frame of a stream by the CRC's generator, a beat a cycle and with no handshake.
+
+A divider is a loop around one state register, with pipeline stages before and after it:
+
+    data, keep -> front logic -> state -> back logic -> result
+                   (`before`)     ^  |     (`after`)
+                                  +--+
+
+The state is never cleared. Outside a frame the feedback is masked instead, so one frame may follow another with no
+idle cycle. Everything but the loop is a plain pipeline, which may hold rubbish between beats.
+
+`PaddedDivider` is the usual one. It divides whole beats, with zeros in the empty lanes, and allows for those zeros
+outside the loop. That needs a generator with a constant term. `EngineDivider` serves `append` for any other.
+"""
+
+from math import ceil
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..logic.lowering import lower
-from ..logic.sharing import members
 from ..options import Stages, Target, fan_in
 from ..wires import delayed, named
-from . import frame_logic
-from .algebra import companion, rows_of, unchanged
-from .engine import CrcEngine
+from .algebra import companion, rows_of, untransformed
+from .engine import CrcEngine, matrix_times
+from .frame_logic import division_logic, padding_logic, verdict_logic
 from .layout import Layout
 from .logic import Logic
+from .trailer import Unpadding, trailer_logic
+
+_MASK_LEVELS = 1  # of logic before a divider's `data`, which put zeros in the empty lanes
 
 
-def staged(m: Module, name: str, logic: Logic, inputs: Value, registers: int, *, lead: int = 0, tail: int = 0) -> Value:
-    """The logic with its registers evenly spread, if `lead` levels of other logic come before it and `tail` after."""
-    network, outputs = logic
-    depth = network.depth(outputs)
-    span = -(-(lead + depth + tail) // (registers + 1))
-    levels = [min(depth, max(0, span * register - lead)) for register in range(1, registers + 1)]
-    return Cat(lower(m, network, inputs, outputs, levels, prefix=f"{name}_"))
+def add_logic(
+    m: Module,
+    name: str,
+    logic: Logic,
+    inputs: Value,
+    *,
+    registers: int = 0,
+    levels_before: int = 0,
+    levels_after: int = 0,
+) -> Value:
+    """Add the logic to `m`, and return its outputs.
+
+    The registers are spread evenly over the whole path, which has so many levels of other logic before and after.
+    """
+    depth = logic.depth
+    levels_per_stage = ceil((levels_before + depth + levels_after) / (registers + 1))
+    register_levels = []
+    for register in range(1, registers + 1):
+        level = levels_per_stage * register - levels_before
+        register_levels.append(min(depth, max(0, level)))
+    return Cat(lower(m, logic.network, inputs, logic.outputs, register_levels, prefix=f"{name}_"))
 
 
 class Divider(wiring.Component):
-    """`data`, with zeros in its empty lanes, and `keep` come first, and the other inputs `before` cycles later.
+    """The ports and the timing that both dividers have.
 
-    `result` follows those by 1 + `after` cycles. For a last beat, it says whether the frame is bad, or it is the CRC
-    as it is sent, turned by the padding and inverted if the frame is spoiled.
+    `result` means something only for a frame's last beat, and comes 1 + `after` cycles after that beat's `take`. For
+    `check` it says whether the frame is bad. For `append` it is the CRC as it is sent, rotated by the number of empty
+    lanes, and inverted if the frame is bad.
     """
 
     before: int
     after: int
 
-    def __init__(self, layout: Layout, result: int) -> None:
-        self._layout, lanes = layout, len(layout.lanes)
-        later = {"take": In(1), "in_frame": In(1), "filled": In(lanes), "spoiled": In(1)}
-        super().__init__({"data": In(8 * lanes), "keep": In(lanes), **later, "result": Out(result)})
+    def __init__(self, layout: Layout, result_width: int) -> None:
+        self._layout = layout
+        lanes = len(layout.lanes)
+        super().__init__(
+            {
+                "data": In(8 * lanes),  # with zeros in its empty lanes
+                "keep": In(lanes),
+                # These describe the same beat, but come `before` cycles later.
+                "take": In(1),  # the beat is valid
+                "in_frame": In(1),  # it is not the first of its frame
+                "filled": In(lanes),  # its `keep` with the gaps filled
+                "frame_bad": In(1),  # it, or an earlier beat of its frame, had a gap or `user`
+                "result": Out(result_width),
+            }
+        )
 
 
 class PaddedDivider(Divider):
     """Divides whole beats. The generator must have a constant term, so that the padding loses nothing."""
 
     def __init__(self, layout: Layout, stages: Stages, target: Target, *, checking: bool) -> None:
-        width, lut = layout.crc.width, fan_in(target)
-        super().__init__(layout, 1 if checking else width)
+        super().__init__(layout, 1 if checking else layout.crc.width)
+        lut = fan_in(target)
+        # With no stage before the loop, the front logic is inside it, and a change of basis would gain nothing.
         # A lone stage does more for the deep logic after the loop of `append` than for the loop.
-        closed = stages == 0 or (stages == 1 and not checking)
-        matrices = layout.powers(layout.data_width, width), layout.powers(width, layout.data_width)
-        self._form = form = (unchanged if closed else companion)(*matrices)
-        self._front = frame_logic.division_logic(layout, form, lut, checking=checking, closed=closed)
-        self._back = (frame_logic.verdict_logic if checking else frame_logic.trailer_logic)(layout, form, lut)
-        self._padding = None
-        if not checking:
-            plan = frame_logic.Unpadding(layout)
-            self._padding = frame_logic.padding_logic(len(layout.lanes), lut, plan.span + plan.steps, plan.controls)
+        front_in_loop = stages == 0 or (stages == 1 and not checking)
+        if front_in_loop:
+            self._form = untransformed(layout.step_matrix, layout.data_matrix)
+        else:
+            self._form = companion(layout.step_matrix, layout.data_matrix)
+        self._front = division_logic(layout, self._form, lut, checking=checking, with_feedback=front_in_loop)
 
-        # The mask is a level before the front, and what uses the result is one or two after the back.
-        front, back = (network.depth(outputs) for network, outputs in (self._front, self._back))
-        self._tail = 1 if checking or stages == "max" else 2
+        self._padding: Logic | None = None
+        if checking:
+            self._back = verdict_logic(layout, self._form, lut)
+        else:
+            self._back = trailer_logic(layout, self._form, lut)
+            plan = Unpadding(layout)
+            self._padding = padding_logic(len(layout.lanes), lut, plan.control_width, plan.controls)
+
+        # The levels of logic between `result` and the next register.
+        self._result_levels = 1 if checking or stages == "max" else 2
         if stages == "max":
-            self.before, self.after = front + 1, back
-            return
+            self.before = _MASK_LEVELS + self._front.depth
+            self.after = self._back.depth
+        else:
+            self.before = 0 if front_in_loop else self._stages_before_loop(stages)
+            self.after = stages - self.before
 
-        def longest(before: int) -> tuple[int, int]:
-            return max(-(-(front + 1) // before), -(-(back + self._tail) // (stages - before + 1))), abs(
-                front + 1 - before
-            )
+    def _stages_before_loop(self, stages: int) -> int:
+        """Return how many of the stages go before the loop, so that the longest path is shortest."""
+        front_levels = _MASK_LEVELS + self._front.depth
+        back_levels = self._back.depth + self._result_levels
 
-        self.before = 0 if closed else min(range(1, stages + 1), key=longest)
-        self.after = stages - self.before
+        def cost(before: int) -> tuple[int, int]:
+            after = stages - before
+            longest_path = max(ceil(front_levels / before), ceil(back_levels / (after + 1)))
+            return longest_path, abs(front_levels - before)
+
+        return min(range(1, stages + 1), key=cost)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         state = Signal(self._layout.crc.width, name="state", reset_less=True)
-        beat = Cat(self.data, self.keep)
-        if self.before:
-            added = staged(m, "front", self._front, beat, self.before - 1, lead=1)
-            rows = rows_of(self._form.feedback, len(state))
-            carried = named(m, "carried", Cat(Cat(state[bit] for bit in members(row)).xor() for row in rows))
-            following = delayed(m, added, 1, name="added") ^ Mux(self.in_frame, carried, 0)
-        else:
-            so_far = named(m, "so_far", state & self.in_frame.replicate(len(state)))
-            following = staged(m, "loop", self._front, Cat(beat, so_far), 0)
-        next_state = named(m, "next_state", following)
+        next_state = named(m, "next_state", self._next_state(m, state))
         with m.If(self.take):
             m.d.sync += state.eq(next_state)
 
-        known = [state, delayed(m, self.spoiled, 1, name="spoiled")]
-        if self._padding:
-            known.append(delayed(m, staged(m, "lanes", self._padding, self.filled, 0), 1, name="padding"))
-        m.d.comb += self.result.eq(staged(m, "back", self._back, Cat(known), self.after, tail=self._tail))
+        # The back logic's other inputs wait a cycle, to arrive with the state.
+        inputs = [state, delayed(m, self.frame_bad, 1, name="frame_bad")]
+        if self._padding is not None:
+            controls = add_logic(m, "lanes", self._padding, self.filled)
+            inputs.append(delayed(m, controls, 1, name="padding"))
+        result = add_logic(m, "back", self._back, Cat(inputs), registers=self.after, levels_after=self._result_levels)
+        m.d.comb += self.result.eq(result)
         return m
+
+    def _next_state(self, m: Module, state: Signal) -> Value:
+        beat = Cat(self.data, self.keep)
+        if not self.before:
+            so_far = named(m, "so_far", state & self.in_frame.replicate(len(state)))
+            return add_logic(m, "loop", self._front, Cat(beat, so_far))
+        added = add_logic(m, "front", self._front, beat, registers=self.before - 1, levels_before=_MASK_LEVELS)
+        feedback = named(m, "feedback", matrix_times(rows_of(self._form.feedback, len(state)), state))
+        return delayed(m, added, 1, name="added") ^ Mux(self.in_frame, feedback, 0)
 
 
 class EngineDivider(Divider):
-    """Gives the CRC for any generator, from an engine with byte enables."""
+    """Gives the CRC for any generator, from an engine with byte enables and a multiplexer that rotates its output."""
 
     def __init__(self, layout: Layout, stages: Stages, target: Target) -> None:
         super().__init__(layout, layout.crc.width)
         self._engine = CrcEngine(layout.crc, data_width=layout.data_width, keep=True, stages=stages, target=target)
-        self.before, self.after = 0, self._engine.latency - 1
-        size = layout.crc.width // 8
-        self._turns = min(size, len(layout.lanes) + 1)
-        self._turning = frame_logic.padding_logic(
-            len(layout.lanes), fan_in(target), self._turns, lambda padding: 1 << padding % size
-        )
+        self.before = 0
+        self.after = self._engine.latency - 1
+        lanes = len(layout.lanes)
+        crc_bytes = layout.crc.width // 8
+
+        def one_hot_rotation(padding: int) -> int:
+            return 1 << (padding % crc_bytes)
+
+        self._rotations = min(crc_bytes, lanes + 1)
+        self._rotation_logic = padding_logic(lanes, fan_in(target), self._rotations, one_hot_rotation)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -118,11 +180,13 @@ class EngineDivider(Divider):
             engine.valid.eq(self.take),
             engine.start.eq(~self.in_frame),
         ]
-        turn = delayed(m, staged(m, "lanes", self._turning, self.filled, 0), engine.latency, name="turn")
-        spoiled = delayed(m, self.spoiled, engine.latency, name="spoiled")
-        sent = Cat(self._layout.turned(list(engine.crc)))
+        rotation = add_logic(m, "lanes", self._rotation_logic, self.filled)
+        rotation = delayed(m, rotation, engine.latency, name="rotation")
+        frame_bad = delayed(m, self.frame_bad, engine.latency, name="frame_bad")
+
+        crc = Cat(self._layout.reflected(list(engine.crc)))
         trailer: Value = Const(0)
-        for lanes in range(self._turns):
-            trailer = named(m, f"turned{lanes}", Mux(turn[lanes], sent.rotate_left(8 * lanes), trailer))
-        m.d.comb += self.result.eq(trailer ^ spoiled.replicate(len(sent)))
+        for lanes in range(self._rotations):
+            trailer = named(m, f"rotated{lanes}", Mux(rotation[lanes], crc.rotate_left(8 * lanes), trailer))
+        m.d.comb += self.result.eq(trailer ^ frame_bad.replicate(len(crc)))
         return m

@@ -1,6 +1,9 @@
-"""The CRC engine: one word a cycle."""
+"""The CRC engine, which takes one word a cycle. Its gates are in `logic.py`, and its registers here."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from collections.abc import Sequence
+from math import ceil
+
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...golden import Crc
@@ -33,19 +36,20 @@ class CrcEngine(BlockComponent):
         target: Target = "lut4",
     ) -> None:
         self._layout = Layout(code, data_width, keep, byte_order)
-        data_width = self._layout.data_width
         check_stages(stages)
         if stages:
-            self._pipelined = logic = pipelined_logic(self._layout, fan_in(target))
-            self._depths = [network.depth(outputs) for network, outputs in (logic.front, logic.back)]
-            stages = max(1, self._depths[0]) + self._depths[1] if stages == "max" else stages
+            self._pipelined = pipelined_logic(self._layout, fan_in(target))
+            if stages == "max":
+                stages = max(1, self._pipelined.front.depth) + self._pipelined.back.depth
         else:
             self._direct = direct_logic(self._layout, fan_in(target))
         self.latency: int = 1 + int(stages)
-        inputs = {"start": In(1), "valid": In(1), "data": In(data_width)}
-        outputs = {"crc": Out(code.width, init=self._layout.shown(code.init)), "match": Out(1)}
+
+        inputs = {"start": In(1), "valid": In(1), "data": In(self._layout.data_width)}
+        outputs = {"crc": Out(code.width, init=self._layout.output_for(code.init)), "match": Out(1)}
         if keep:
-            super().__init__(signature := WithEnables({**inputs, "keep": In(data_width // 8), **outputs}, "keep"))
+            signature = WithEnables({**inputs, "keep": In(len(self._layout.lanes)), **outputs}, "keep")
+            super().__init__(signature)
             signature.enable_all(self)
         else:
             super().__init__(inputs | outputs)
@@ -53,50 +57,83 @@ class CrcEngine(BlockComponent):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         layout = self._layout
-        word = Cat(self.data, self.keep) if layout.keep else self.data
-        taken = named(m, "taken", self.valid & self.keep[layout.lanes[0]]) if layout.keep else self.valid
-        (self._add_pipeline if self.latency > 1 else self._add_loop)(m, word, taken)
-        m.d.comb += self.match.eq(self.crc == layout.matching)
+        if layout.keep:
+            word = Cat(self.data, self.keep)
+            taken = named(m, "taken", self.valid & self.keep[layout.lanes[0]])  # a word with no bytes is ignored
+        else:
+            word = self.data
+            taken = self.valid
+        if self.latency > 1:
+            self._add_pipeline(m, word, taken)
+        else:
+            self._add_direct_loop(m, word, taken)
+        m.d.comb += self.match.eq(self.crc == layout.residue_output)
         return m
 
-    def _add_loop(self, m: Module, word: Value, taken: Value) -> None:
-        layout, (network, outputs) = self._layout, self._direct
-        so_far = Signal(len(self.crc), name="so_far")
-        m.d.comb += so_far.eq(Mux(self.start, self.crc.init, self.crc))
+    def _add_direct_loop(self, m: Module, word: Value, taken: Value) -> None:
+        """Add the engine with no stages, whose only register is the port `crc`."""
+        layout = self._layout
+        logic = self._direct
+        so_far = named(m, "so_far", Mux(self.start, self.crc.init, self.crc))
+        inputs = Cat(*layout.reflected(list(so_far)), word)
         # Synthesis keeps two levels as they are without a fence, and can then fold `start` into them.
-        fences = network.depth(outputs) > 2
-        following = lower(m, network, Cat(*layout.turned(list(so_far)), word), outputs, fences=fences)
-        next_crc = named(m, "next_crc", Cat(layout.turned(following)))
+        coefficients = lower(m, logic.network, inputs, logic.outputs, fences=logic.depth > 2)
+        next_crc = named(m, "next_crc", Cat(layout.reflected(coefficients)))
         with m.If(self.start & ~taken):
             m.d.sync += self.crc.eq(self.crc.init)
         with m.Elif(taken):
             m.d.sync += self.crc.eq(next_crc)
 
+    def _stages_before_loop(self) -> int:
+        """Return how many of the stages go before the loop, so that the longest path is shortest."""
+        stages = self.latency - 1
+        front_depth = self._pipelined.front.depth
+        back_depth = self._pipelined.back.depth
+
+        def cost(before: int) -> tuple[int, int]:
+            after = stages - before
+            longest_path = max(ceil(front_depth / before), ceil(back_depth / (after + 1)))
+            return longest_path, abs(before - front_depth)
+
+        return min(range(1, stages + 1), key=cost)
+
     def _add_pipeline(self, m: Module, word: Value, taken: Value) -> None:
-        logic, stages = self._pipelined, self.latency - 1
-        front_depth, back_depth = self._depths
+        """Add the front logic with its registers, the loop, and the back logic with its registers."""
+        front = self._pipelined.front
+        back = self._pipelined.back
+        before = self._stages_before_loop()
+        after = self.latency - 1 - before
 
-        def longest(before: int) -> tuple[int, int]:
-            spans = -(-front_depth // before), -(-back_depth // (stages - before + 1))
-            return max(spans), abs(before - front_depth)
+        # The last of the front's registers is at its output, so that the loop has a whole cycle.
+        registers = [*place_registers(front.network, front.outputs, before - 1), front.depth]
+        added = Cat(lower(m, front.network, word, front.outputs, registers, prefix="front_"))
 
-        before = min(range(1, stages + 1), key=longest)
-        registers = [*place_registers(*logic.front, before - 1), front_depth]
-        arrived = lower(m, logic.front[0], word, logic.front[1], registers, prefix="front_")
         # Reset travels down the pipeline as a `start` with no word, so the loop needs no reset of its own.
-        # Zeros in the first rank mean that, as a register that starts at one costs inverters on iCE40.
-        took, continuing = Signal(name="took"), Signal(name="continuing")
-        m.d.sync += [took.eq(taken), continuing.eq(taken | ~self.start)]
-        load = delayed(m, Mux(continuing, took, 1), before - 1, name="load", init=0)
+        # Zeros in the first rank mean that, because a register that starts at one costs inverters on iCE40.
+        was_taken = Signal(name="was_taken")
+        continuing = Signal(name="continuing")
+        m.d.sync += was_taken.eq(taken)
+        m.d.sync += continuing.eq(taken | ~self.start)
+        load = delayed(m, Mux(continuing, was_taken, 1), before - 1, name="load", init=0)
         clear = delayed(m, ~continuing, before - 1, name="clear", init=0)
         restart = delayed(m, self.start, before, name="restart", init=0)
 
-        state = Signal(len(arrived), name="state", reset_less=True)  # with the last word's padding above it
-        carried = Cat(Cat(state[bit] for bit in members(row)).xor() if row else Cat(0) for row in logic.feedback)
-        following = named(m, "next_state", Cat(arrived) ^ Mux(restart, 0, named(m, "carried", carried)))
+        # Above the state, the register holds the number of empty lanes in the last word, which has no feedback.
+        state = Signal(len(added), name="state", reset_less=True)
+        feedback = named(m, "feedback", matrix_times(self._pipelined.feedback, state))
+        next_state = named(m, "next_state", added ^ Mux(restart, 0, feedback))
         with m.If(load):
-            m.d.sync += state.eq(Mux(clear, 0, following))
+            m.d.sync += state.eq(Mux(clear, 0, next_state))
 
-        registers = place_registers(*logic.back, stages - before)
-        change = lower(m, logic.back[0], state, logic.back[1], registers, prefix="back_")
-        m.d.comb += self.crc.eq(Cat(self._layout.turned(change)) ^ self.crc.init)
+        registers = place_registers(back.network, back.outputs, after)
+        difference = lower(m, back.network, state, back.outputs, registers, prefix="back_")
+        m.d.comb += self.crc.eq(Cat(self._layout.reflected(difference)) ^ self.crc.init)
+
+
+def matrix_times(rows: Sequence[int], vector: Value) -> Value:
+    """Return a matrix times a vector as plain XORs, for a matrix that is too sparse to need the optimiser."""
+    bits = []
+    for row in rows:
+        terms = Cat(vector[bit] for bit in members(row))
+        bits.append(terms.xor() if row else Const(0))
+    return Cat(bits)

@@ -1,96 +1,180 @@
-"""The gates of the two kinds of CRC engine. Every network lists the CRC's coefficients lowest power first."""
+"""The gates of the two kinds of CRC engine. Every network lists the CRC's coefficients lowest power first.
+
+Taking a word d of n bits turns the remainder s into (s x^n + d x^width) modulo the generator, which is linear in both.
+The direct engine does all of that inside its loop. The pipelined engine keeps its state in another basis, where the
+feedback takes one LUT, and moves the wide matrices before and after the loop, where registers can be added.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from ...golden import InputError
 from ..logic.linear import multiply
-from ..logic.network import Network
-from .algebra import apply, backwards, companion, rows_of
+from ..logic.network import Cube, Network
+from .algebra import StateSpace, apply, backwards, companion, rows_of
 from .layout import Layout
 
-Logic = tuple[Network, list[int]]
+_Coefficients = list[int | None]  # a signal for each power of x, or None for a constant zero
 
 
-def _padding(network: Network, keep: Sequence[int]) -> list[int]:
-    """How many lanes are empty, in binary. The empty ones are the last, so each bit of the count is a parity."""
-    counted = [keep[len(keep) - (1 << bit) : 0 : -(1 << bit)] for bit in range((len(keep) - 1).bit_length())]
+class Logic(NamedTuple):
+    """A network and the signals that are its outputs."""
+
+    network: Network
+    outputs: list[int]
+
+    @property
+    def depth(self) -> int:
+        return self.network.depth(self.outputs)
+
+
+def _count_empty_lanes(network: Network, keep: Sequence[int]) -> list[int]:
+    """Return how many lanes are empty, in binary.
+
+    The empty lanes are the last ones, so bit b of the count is the parity of the empty ones among every 2^b-th lane
+    from the end. The first lane is never empty.
+    """
+    count = []
     with network.making("padding"):
-        return [network.xor(lanes, len(lanes) % 2) for lanes in counted]
+        for bit in range((len(keep) - 1).bit_length()):
+            stride = 1 << bit
+            sampled = keep[len(keep) - stride : 0 : -stride]
+            count.append(network.xor(sampled, invert=len(sampled) % 2))
+    return count
 
 
 def direct_logic(layout: Layout, lut: int) -> Logic:
-    """From (the CRC as shown, data, keep) to the next CRC as shown. Stored so, the output needs no inverters."""
-    width, bits, lanes = layout.crc.width, layout.data_width, layout.lanes if layout.keep else []
-    network = Network(width + bits + len(lanes), lut)
-    state, data = network.inputs[:width], [width + bit for bit in layout.data_bits]
-    inversion = layout.inversion
-    if len(lanes) < 2:
-        step = layout.powers(bits, width)
-        rows = rows_of(step + layout.powers(width, bits), width)
-        with network.making("divide"):
-            return network, multiply(network, rows, state + data, apply(step, inversion) ^ inversion)
+    """Return the logic from (state, data, keep) to the next state.
 
-    # state x^bits + data x^width, shifted down over the empty lanes, is the dividend for any number of bytes.
-    keep = [width + bits + lane for lane in lanes]
-    dividend: list[int | None] = []
-    for power in range(bits + width):
-        terms, invert = ([state[power - bits]], inversion >> power - bits & 1) if power >= bits else ([], 0)
-        lane = (bits + width - 1 - power) // 8
-        if power >= width and lane == 0:
-            terms.append(data[power - width])
-        cubes = [((data[power - width], 1), (keep[lane], 1))] if power >= width and lane else []
-        with network.making("dividend"):
-            dividend.append(network.gate(terms, cubes, invert) if terms or cubes else None)
-    for bit, shifted in enumerate(_padding(network, keep)):
-        above = dividend[8 << bit :] + [None] * (8 << bit)
+    The state has the final XOR applied already, so the port `crc` needs no inverters.
+    """
+    width = layout.crc.width
+    data_width = layout.data_width
+    lanes = layout.lanes if layout.keep else []
+    network = Network(width + data_width + len(lanes), lut)
+    state = network.inputs[:width]
+    data = [width + bit for bit in layout.data_bits]
+    keep = [width + data_width + lane for lane in lanes]
+
+    if len(lanes) < 2:  # every word is whole
+        step = layout.step_matrix
+        rows = rows_of(step + layout.data_matrix, width)
+        invert = apply(step, layout.inversion) ^ layout.inversion
+        with network.making("divide"):
+            return Logic(network, multiply(network, rows, state + data, invert))
+
+    # The dividend of a whole word, shifted down over the empty lanes, is the dividend for any number of bytes.
+    with network.making("dividend"):
+        dividend = _dividend(network, layout, state, data, keep)
+    for bit, enabled in enumerate(_count_empty_lanes(network, keep)):
         with network.making("align"):
-            dividend = [
-                None if high is None and low is None else network.select(shifted, high, low)
-                for high, low in zip(above, dividend, strict=True)
-            ]
-    powers = layout.powers(0, bits + width)
-    present = {signal: powers[power] for power, signal in enumerate(dividend) if signal is not None}
+            dividend = _shifted_down(network, dividend, 8 << bit, enabled)
+
+    powers = layout.powers(0, data_width + width)
+    columns = {signal: powers[power] for power, signal in enumerate(dividend) if signal is not None}
+    rows = rows_of(list(columns.values()), width)
     with network.making("divide"):
-        return network, multiply(network, rows_of(list(present.values()), width), list(present), inversion)
+        return Logic(network, multiply(network, rows, list(columns), layout.inversion))
+
+
+def _dividend(network: Network, layout: Layout, state: list[int], data: list[int], keep: list[int]) -> _Coefficients:
+    """Return remainder x^data_width + data x^width, with zeros for the data of the empty lanes."""
+    width = layout.crc.width
+    data_width = layout.data_width
+    inversion = layout.inversion
+    dividend: _Coefficients = []
+    for power in range(data_width + width):
+        terms = []
+        masked: list[Cube] = []
+        invert = 0
+        if power >= data_width:
+            terms.append(state[power - data_width])
+            invert = inversion >> (power - data_width) & 1
+        if power >= width:
+            data_bit = data[power - width]
+            lane = (data_width + width - 1 - power) // 8
+            if lane == 0:  # a word is taken only if this lane has a byte
+                terms.append(data_bit)
+            else:
+                masked.append(((data_bit, 1), (keep[lane], 1)))
+        dividend.append(network.gate(terms, masked, invert) if terms or masked else None)
+    return dividend
+
+
+def _shifted_down(network: Network, coefficients: _Coefficients, distance: int, enabled: int) -> _Coefficients:
+    """Return one rank of a barrel shifter: the coefficients, moved down by `distance` if `enabled` is set."""
+    shifted = coefficients[distance:] + [None] * distance
+    result: _Coefficients = []
+    for moved, unmoved in zip(shifted, coefficients, strict=True):
+        if moved is None and unmoved is None:
+            result.append(None)
+        else:
+            result.append(network.select(enabled, moved, unmoved))
+    return result
 
 
 @dataclass(frozen=True)
 class PipelinedLogic:
-    """The wide matrices stand before and after a loop of one LUT, whose state is zero for an empty message."""
+    """The logic before, in and after the loop of a pipelined engine, whose state is zero for an empty message."""
 
-    front: Logic  # from (data, keep) to (what the word adds to the state, padding)
-    feedback: list[int]  # rows
-    back: Logic  # from (state, padding) to how the CRC differs from an empty message's
+    front: Logic  # from (data, keep) to (what the word adds to the state, the number of empty lanes)
+    feedback: list[int]  # the rows of the loop's matrix
+    back: Logic  # from (state, the number of empty lanes) to how the remainder differs from an empty message's
 
 
 def pipelined_logic(layout: Layout, lut: int) -> PipelinedLogic:
-    """A partial word is padded with zeros, and the padding is divided out again after the loop.
+    """Return the logic of a pipelined engine. It pads a partial word with zeros, and divides them out after the loop.
 
     All zeros in the registers after the loop mean an empty message, so none of them needs a start value.
     """
-    crc, bits, lanes = layout.crc, layout.data_width, layout.lanes if layout.keep else []
-    lost = crc.width - crc.burst_length
-    if len(lanes) > 1 and lost > 8 and crc.init % (1 << lost - 8):
-        raise InputError(f"x^{lost} divides this polynomial, so byte enables cannot be pipelined; use stages 0")
-    form = companion(layout.powers(bits, crc.width), layout.powers(crc.width, bits))
-    init = apply(form.inverse, crc.init)
+    crc = layout.crc
+    factors_of_x = crc.width - crc.burst_length
+    has_partial_words = layout.keep and len(layout.lanes) > 1
+    # Dividing out the padding gives a multiple of x^factors_of_x. After just one byte, `init` may not have become one.
+    if has_partial_words and factors_of_x > 8 and crc.init % (1 << (factors_of_x - 8)):
+        raise InputError(f"x^{factors_of_x} divides this polynomial, so byte enables cannot be pipelined; use stages 0")
+    form = companion(layout.step_matrix, layout.data_matrix)
+    front = _front_logic(layout, form, lut)
+    back = _back_logic(layout, form, lut, count_bits=len(front.outputs) - crc.width)
+    return PipelinedLogic(front, rows_of(form.feedback, crc.width), back)
 
-    front = Network(bits + len(lanes), lut)
-    data, keep = layout.data_bits, [bits + lane for lane in lanes]
-    with front.making("mask"):
-        for power in range(bits - 8 if lanes else 0):
-            data[power] = front.gate(cubes=[((data[power], 1), (keep[(bits - 1 - power) // 8], 1))])
-    padding = _padding(front, keep) if lanes else []
-    with front.making("divide"):
-        added = multiply(front, rows_of(form.data, crc.width), data, apply(form.feedback, init) ^ init)
 
-    back = Network(crc.width + len(padding), lut)
-    with back.making("remainder"):
-        register = multiply(back, rows_of(form.basis, crc.width), back.inputs[: crc.width])
-    for bit, padded in enumerate(back.inputs[crc.width :]):
+def offset_per_word(form: StateSpace, init: int) -> int:
+    """Return the constant that each word must add to a state that is kept as its difference from `init`."""
+    start = apply(form.inverse, init)
+    return apply(form.feedback, start) ^ start
+
+
+def _front_logic(layout: Layout, form: StateSpace, lut: int) -> Logic:
+    data_width = layout.data_width
+    lanes = layout.lanes if layout.keep else []
+    network = Network(data_width + len(lanes), lut)
+    data = layout.data_bits
+    empty_lanes = []
+    if lanes:
+        keep = [data_width + lane for lane in lanes]
+        with network.making("mask"):
+            for power in range(data_width - 8):  # the first lane is never empty
+                lane = (data_width - 1 - power) // 8
+                data[power] = network.gate(cubes=[((data[power], 1), (keep[lane], 1))])
+        empty_lanes = _count_empty_lanes(network, keep)
+    rows = rows_of(form.data, layout.crc.width)
+    with network.making("divide"):
+        added = multiply(network, rows, data, offset_per_word(form, layout.crc.init))
+    return Logic(network, added + empty_lanes)
+
+
+def _back_logic(layout: Layout, form: StateSpace, lut: int, *, count_bits: int) -> Logic:
+    crc = layout.crc
+    network = Network(crc.width + count_bits, lut)
+    state = network.inputs[: crc.width]
+    empty_lanes = network.inputs[crc.width :]
+    with network.making("remainder"):
+        remainder = multiply(network, rows_of(form.basis, crc.width), state)
+    for bit, enabled in enumerate(empty_lanes):
         undo = backwards(crc.generator, 8 << bit)
-        with back.making("unpad"):
-            undone = multiply(back, rows_of(undo, crc.width), register, apply(undo, crc.init) ^ crc.init)
-            register = [back.select(padded, *ways) for ways in zip(undone, register, strict=True)]
-    return PipelinedLogic((front, added + padding), rows_of(form.feedback, crc.width), (back, register))
+        with network.making("unpad"):
+            unpadded = multiply(network, rows_of(undo, crc.width), remainder, apply(undo, crc.init) ^ crc.init)
+            remainder = [network.select(enabled, new, old) for new, old in zip(unpadded, remainder, strict=True)]
+    return Logic(network, remainder)

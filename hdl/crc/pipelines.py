@@ -1,5 +1,13 @@
 # amaranth: UnusedElaboratable=no
-"""The insides of the stream blocks: pipelines with no handshake, whose lanes are in the order of sending."""
+"""The insides of the stream blocks: pipelines with no handshake, whose lanes are in the order of sending.
+
+A beat takes three paths side by side. Its bytes go into the divider. A copy of them waits in a delay line. Its *shape*,
+which is `valid`, `keep` and `last`, is tidied and delayed too. The shape comes out a cycle before the bytes and the
+divider's result, so that what steers those wide signals can be worked out first and come from registers.
+
+Whatever goes in, what comes out is well formed: only a frame's last beat is short, and no beat has a gap. A beat with
+no bytes is dropped, unless it ends its frame. Any other gap is filled with zeros, and makes the frame bad.
+"""
 
 from typing import NamedTuple
 
@@ -9,120 +17,160 @@ from amaranth.lib.wiring import In, Out
 
 from ..options import Stages, Target, fan_in
 from ..wires import delayed, named, per_bit
-from .buffers import delay_line, gated
-from .dividers import Divider, EngineDivider, PaddedDivider, staged
+from .buffers import and_or_mux, delay_line
+from .dividers import Divider, EngineDivider, PaddedDivider, add_logic
 from .frame_logic import framing_logic
 from .layout import Layout
 
 
-def beat(lanes: int) -> wiring.Signature:
-    """`user` marks the frame as bad."""
+def _beat_signature(lanes: int) -> wiring.Signature:
+    """Return the signature of a beat with no `ready`. `user` marks the frame as bad."""
     return wiring.Signature(
         {"valid": Out(1), "data": Out(8 * lanes), "keep": Out(lanes), "last": Out(1), "user": Out(1)}
     )
 
 
 class _Shape(NamedTuple):
-    """A beat without its bytes. `last` is low between beats."""
+    """A beat without its bytes."""
 
     valid: Value
     keep: Value
     last: Value
 
 
-class Pipeline(wiring.Component):
-    """Runs each beat past a divider. A beat with no bytes is dropped, unless it ends its frame.
+class _Divided(NamedTuple):
+    """A beat that has passed the divider."""
 
-    Any other gap in a frame is filled with zeros and spoils the frame, so what comes out is always well formed.
-    """
+    shape: _Shape  # its `last` is low between beats
+    frame_bad: Value  # it, or an earlier beat of its frame, had a gap or `user`
+    data: Value  # a cycle later than the others, with the divider's result
+
+
+class Pipeline(wiring.Component):
+    """What `append` and `check` have in common: the paths from the input `i` to the end of the divider."""
 
     latency: int
 
-    def __init__(self, layout: Layout, divider: Divider, stages: Stages, target: Target, *, wider_by: int) -> None:
-        self._layout, self._divider, self.lut = layout, divider, fan_in(target)
-        self._lanes, self._crc_bytes = len(layout.lanes), layout.crc.width // 8
-        self._stages, self._fastest = divider.before + divider.after, stages == "max"
-        self._ram = target.startswith("lut")
-        super().__init__({"i": In(beat(self._lanes)), "o": Out(beat(self._lanes + wider_by))})
+    def __init__(self, layout: Layout, divider: Divider, stages: Stages, target: Target, *, extra_lanes: int) -> None:
+        self._layout = layout
+        self._divider = divider
+        self._lanes = len(layout.lanes)
+        self._crc_bytes = layout.crc.width // 8
+        self._stages = divider.before + divider.after
+        self._max_stages = stages == "max"
+        self._has_block_ram = target.startswith("lut")
+        self.lut = fan_in(target)
+        super().__init__({"i": In(_beat_signature(self._lanes)), "o": Out(_beat_signature(self._lanes + extra_lanes))})
 
-    def _divide(self, m: Module) -> tuple[_Shape, Value, Value]:
-        """A beat's shape and whether its frame is spoiled; and a cycle later, with the divider's result, its bytes."""
+    def _divide(self, m: Module) -> _Divided:
         m.submodules.divider = divider = self._divider
         masked = named(m, "masked", self.i.data & per_bit(self.i.keep, len(self.i.data)))
-        early, late = max(0, divider.before - 1), min(1, divider.before)
-        inputs = Cat(self.i.keep, self.i.last, self.i.user)
-        *filled, counts, flaw = staged(m, "framing", framing_logic(self._lanes, self.lut), inputs, early, tail=1)
-        offered = delayed(m, self.i.valid, early, name="offered", init=0)
-        take = delayed(m, named(m, "counted", offered & counts), late, name="take", init=0)
-        flawed = delayed(m, named(m, "flaw", offered & flaw), late, name="flawed", init=0)
-        last = delayed(m, self.i.last, early, name="last")
-        ends = delayed(m, named(m, "ending", offered & last), late, name="ends", init=0)
+        m.d.comb += divider.data.eq(masked)
+        m.d.comb += divider.keep.eq(self.i.keep)
+        frame_ends = self._add_framing(m)
 
-        in_frame, was_spoiled = Signal(name="in_frame"), Signal(name="was_spoiled")
-        m.d.sync += in_frame.eq((in_frame | take) & ~ends)
-        m.d.sync += was_spoiled.eq(divider.spoiled & ~ends)
+        shape = _Shape(
+            valid=delayed(m, divider.take, divider.after, name="divided_valid", init=0),
+            keep=self._delay_line(m, divider.filled, divider.after, "divided_keep"),
+            last=delayed(m, frame_ends, divider.after, name="divided_last", init=0),
+        )
+        data = self._delay_line(m, masked, 1 + self._stages, "payload")
+        frame_bad = delayed(m, divider.frame_bad, divider.after, name="divided_bad")
+        return _Divided(shape, frame_bad, data)
+
+    def _delay_line(self, m: Module, value: Value, cycles: int, name: str) -> Value:
+        return delay_line(m, value, cycles, name=name, allow_ram=self._has_block_ram, register_ram=self._max_stages)
+
+    def _add_framing(self, m: Module) -> Value:
+        """Drive the divider's control inputs, and return whether the beat that its loop now takes ends a frame."""
+        divider = self._divider
+        # Of the stages before the divider's loop, the last comes after the framing logic, and the others are inside it.
+        inner_stages = max(0, divider.before - 1)
+        final_stage = min(1, divider.before)
+
+        logic = framing_logic(self._lanes, self.lut)
+        inputs = Cat(self.i.keep, self.i.last, self.i.user)
+        *filled, occupied, bad = add_logic(m, "framing", logic, inputs, registers=inner_stages, levels_after=1)
+        valid = delayed(m, self.i.valid, inner_stages, name="valid", init=0)
+        take = delayed(m, named(m, "next_take", valid & occupied), final_stage, name="take", init=0)
+        beat_bad = delayed(m, named(m, "next_beat_bad", valid & bad), final_stage, name="beat_bad", init=0)
+        last = delayed(m, self.i.last, inner_stages, name="last")
+        frame_ends = delayed(m, named(m, "next_frame_ends", valid & last), final_stage, name="frame_ends", init=0)
+
+        in_frame = Signal(name="in_frame")
+        earlier_beat_bad = Signal(name="earlier_beat_bad")
+        m.d.sync += in_frame.eq((in_frame | take) & ~frame_ends)
+        m.d.sync += earlier_beat_bad.eq(divider.frame_bad & ~frame_ends)
         m.d.comb += [
-            divider.data.eq(masked),
-            divider.keep.eq(self.i.keep),
             divider.take.eq(take),
             divider.in_frame.eq(in_frame),
-            divider.filled.eq(delayed(m, Cat(filled), late, name="filled")),
-            divider.spoiled.eq(was_spoiled | flawed),
+            divider.filled.eq(delayed(m, Cat(filled), final_stage, name="filled")),
+            divider.frame_bad.eq(earlier_beat_bad | beat_bad),
         ]
-        shape = _Shape(
-            delayed(m, take, divider.after, name="divided_valid", init=0),
-            delay_line(m, divider.filled, divider.after, name="divided_keep", ram=self._ram, margins=self._fastest),
-            delayed(m, ends, divider.after, name="divided_last", init=0),
-        )
-        payload = delay_line(m, masked, 1 + self._stages, name="payload", ram=self._ram, margins=self._fastest)
-        return shape, delayed(m, divider.spoiled, divider.after, name="divided_spoiled"), payload
+        return frame_ends
 
 
-class Appending(Pipeline):
+class AppendPipeline(Pipeline):
     """Puts the CRC after the last byte, in a beat that is wider by the CRC. With `max`, `o` is zero between beats."""
 
     def __init__(self, layout: Layout, stages: Stages, target: Target) -> None:
-        invertible = layout.crc.poly & 1
-        divider = (
-            PaddedDivider(layout, stages, target, checking=False)
-            if invertible
-            else EngineDivider(layout, stages, target)
-        )
-        super().__init__(layout, divider, stages, target, wider_by=layout.crc.width // 8)
+        divider: Divider
+        if layout.crc.poly & 1:  # the generator has a constant term
+            divider = PaddedDivider(layout, stages, target, checking=False)
+        else:
+            divider = EngineDivider(layout, stages, target)
+        super().__init__(layout, divider, stages, target, extra_lanes=layout.crc.width // 8)
         self.latency = self._stages + 1
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        lanes, size, out = self._lanes, self._crc_bytes, self.o
-        shape, spoiled, payload = self._divide(m)
-        in_payload, in_trailer = Signal(lanes, name="in_payload"), Signal(lanes + size, name="in_trailer")
+        lanes = self._lanes
+        crc_bytes = self._crc_bytes
+        shape, frame_bad, payload = self._divide(m)
+
+        payload_lanes = Signal(lanes, name="payload_lanes")
+        trailer_lanes = Signal(lanes + crc_bytes, name="trailer_lanes")
+        keep_with_crc = Cat(Const(-1, crc_bytes), shape.keep)
+        keep_without_crc = Cat(shape.keep, Const(0, crc_bytes))
         m.d.sync += [
-            in_payload.eq(shape.keep & shape.valid.replicate(lanes)),
-            in_trailer.eq(
-                Cat(Const(-1, size), shape.keep) & ~Cat(shape.keep, Const(0, size)) & shape.last.replicate(lanes + size)
-            ),
-            out.valid.eq(shape.valid),
-            out.last.eq(shape.last),
-            out.user.eq(shape.last & spoiled),
+            payload_lanes.eq(shape.keep & shape.valid.replicate(lanes)),
+            trailer_lanes.eq(keep_with_crc & ~keep_without_crc & shape.last.replicate(lanes + crc_bytes)),
+            self.o.valid.eq(shape.valid),
+            self.o.last.eq(shape.last),
+            self.o.user.eq(shape.last & frame_bad),
         ]
-        # The result is turned so that, repeated across the lanes, it lies right wherever the CRC begins.
-        turned = [self._divider.result.word_select((lanes - 1 - lane) % size, 8) for lane in range(lanes + size)]
-        repeated = Cat(byte[::-1] if self._layout.crc.refin else byte for byte in turned)
-        trailer = named(m, "trailer", repeated & per_bit(in_trailer, len(repeated)))
-        if self._fastest:
-            payload = named(m, "kept", payload & per_bit(in_payload, len(payload)))
-        m.d.comb += [out.data.eq(payload | trailer), out.keep.eq(in_payload | in_trailer)]
+
+        repeated = self._repeated_crc()
+        trailer = named(m, "trailer", repeated & per_bit(trailer_lanes, len(repeated)))
+        if self._max_stages:
+            payload = named(m, "valid_payload", payload & per_bit(payload_lanes, len(payload)))
+        m.d.comb += self.o.data.eq(payload | trailer)
+        m.d.comb += self.o.keep.eq(payload_lanes | trailer_lanes)
         return m
 
+    def _repeated_crc(self) -> Value:
+        """Return the result repeated across the lanes. It is rotated to be right wherever the CRC begins."""
+        repeated = []
+        for lane in range(self._lanes + self._crc_bytes):
+            byte = self._divider.result.word_select((self._lanes - 1 - lane) % self._crc_bytes, 8)
+            repeated.append(byte[::-1] if self._layout.crc.refin else byte)
+        return Cat(repeated)
 
-class Checking(Pipeline):
-    """Strips the CRC. A beat is held back until so many bytes have followed it that it must be payload.
 
-    Held beats of an unfinished frame are open, and move only when pushed. The others drain by themselves.
+class CheckPipeline(Pipeline):
+    """Strips the CRC, and marks the last beat of a bad frame.
+
+    Until a frame ends, any of its latest bytes may turn out to be the CRC. So its beats are held back in a window of
+    slots, newest first. A slot is *open* while its frame is unfinished. An open beat moves on only when another beat
+    pushes it, and one that is pushed out of the window is sure to be whole, and not the last.
+
+    A frame's last beat *closes* its slots. Their shapes are then trimmed to the payload, they are given the frame's
+    verdict, and they drain by themselves, a slot a cycle, ahead of the next frame.
     """
 
     def __init__(self, layout: Layout, stages: Stages, target: Target) -> None:
-        super().__init__(layout, PaddedDivider(layout, stages, target, checking=True), stages, target, wider_by=0)
+        divider = PaddedDivider(layout, stages, target, checking=True)
+        super().__init__(layout, divider, stages, target, extra_lanes=0)
         # With this many whole beats after it, a beat is sure to be payload, and not the last of it.
         self.window = self._crc_bytes // self._lanes + 1
         self.latency = self._stages + self.window + 2
@@ -130,48 +178,67 @@ class Checking(Pipeline):
     def elaborate(self, platform: object) -> Module:
         m = Module()
         incoming, _, data = self._divide(m)
-        is_open = Signal(self.window, name="is_open")  # newest first
-        pushed = Cat(1, is_open[:-1]) & ~incoming.last.replicate(self.window)
-        m.d.sync += is_open.eq(gated(incoming.valid, pushed, is_open))
+        is_open = Signal(self.window, name="is_open")
+        open_after_push = Cat(1, is_open[:-1]) & ~incoming.last.replicate(self.window)
+        m.d.sync += is_open.eq(and_or_mux(incoming.valid, open_after_push, is_open))
+        # For each slot, and then the output: the beat that is moving into it belongs to a frame that ends now.
         closing = named(m, "closing", Cat(1, is_open) & incoming.last.replicate(self.window + 1))
-        leaving, runt = self._trim(m, incoming, is_open, closing)
+        outgoing, runt = self._add_shape_slots(m, incoming, is_open, closing)
 
         # The bytes and the verdict come a cycle after the shapes, so registers steer them.
         moves = delayed(m, ~is_open | incoming.valid.replicate(self.window), 1, name="moves")
         closed = delayed(m, closing, 1, name="closed")
-        bad = verdict = named(m, "verdict", self._divider.result | delayed(m, runt, 1, name="runt"))
+        verdict = named(m, "verdict", self._divider.result | delayed(m, runt, 1, name="runt"))
+        bad = verdict
         for slot in range(self.window):
-            held = Signal(len(data), name=f"held{slot}_data", reset_less=True)
+            held_data = Signal(len(data), name=f"held{slot}_data", reset_less=True)
             with m.If(moves[slot]):
-                m.d.sync += held.eq(data)
+                m.d.sync += held_data.eq(data)
             held_bad = Signal(name=f"held{slot}_bad", reset_less=True)
             m.d.sync += held_bad.eq(Mux(closed[slot], verdict, bad))
-            data, bad = held, held_bad
-        m.d.sync += self.o.valid.eq(leaving.valid)
-        marked = leaving.last & Mux(closed[-1], verdict, bad)
-        for name, value in {"data": data, "keep": leaving.keep, "last": leaving.last, "user": marked}.items():
-            m.d.comb += getattr(self.o, name).eq(delayed(m, value, 1, name=f"outgoing_{name}"))
+            data = held_data
+            bad = held_bad
+
+        marked = outgoing.last & Mux(closed[-1], verdict, bad)
+        m.d.sync += self.o.valid.eq(outgoing.valid)
+        m.d.comb += [
+            self.o.data.eq(delayed(m, data, 1, name="outgoing_data")),
+            self.o.keep.eq(delayed(m, outgoing.keep, 1, name="outgoing_keep")),
+            self.o.last.eq(delayed(m, outgoing.last, 1, name="outgoing_last")),
+            self.o.user.eq(delayed(m, marked, 1, name="outgoing_user")),
+        ]
         return m
 
-    def _trim(self, m: Module, incoming: _Shape, is_open: Value, closing: Value) -> tuple[_Shape, Value]:
-        """The shape that leaves the window; and whether a frame that ends now has no payload, and gets one byte."""
+    def _add_shape_slots(self, m: Module, incoming: _Shape, is_open: Value, closing: Value) -> tuple[_Shape, Value]:
+        """Return the shape that leaves the window, and whether a frame that ends now is a runt, with no payload.
+
+        The shapes are a shift register that moves in every cycle. An open beat is not in it, and `closing` loads it.
+        """
         lanes = self._lanes
-        present = named(m, "present", Cat(*(bit.replicate(lanes) for bit in is_open[::-1]), incoming.keep))
-        is_payload = Signal(len(present) + 1, name="is_payload")  # oldest byte first
+        # These two have a bit for each byte of the window and of the incoming beat, oldest first.
+        open_lanes = [slot_open.replicate(lanes) for slot_open in is_open[::-1]]
+        present = named(m, "present", Cat(*open_lanes, incoming.keep))
+        is_payload = Signal(len(present) + 1, name="is_payload")
+        # If the frame ends now, a byte is payload if a whole CRC comes after it.
         m.d.comb += is_payload.eq(present & present[self._crc_bytes :])
         runt = named(m, "runt", ~is_payload[::lanes].any())
-        shape = _Shape(Const(0), Const(-1, lanes), Const(0))  # of an open beat
+
+        # An empty slot has the `keep` and `last` of an open beat, so that one that is pushed out needs only `valid`.
+        previous = _Shape(valid=Const(0), keep=Const(-1, lanes), last=Const(0))
         for slot in range(self.window + 1):
             start = lanes * (self.window - slot)
-            kept = is_payload[start : start + lanes] | (runt if slot == 0 else 0)
+            forced_byte = runt if slot == 0 else 0  # a runt comes out as one byte, which carries its mark
+            keep = is_payload[start : start + lanes] | forced_byte
+            trimmed = _Shape(valid=keep[0], keep=keep, last=~is_payload[start + lanes])
             if slot == self.window:
-                shape = shape._replace(valid=shape.valid | (is_open[-1] & incoming.valid))
+                pushed_out = is_open[-1] & incoming.valid
+                previous = previous._replace(valid=previous.valid | pushed_out)
             held = _Shape(
-                Signal(name=f"held{slot}_valid"),
-                Signal(lanes, name=f"held{slot}_keep", reset_less=True),
-                Signal(name=f"held{slot}_last", reset_less=True),
+                valid=Signal(name=f"held{slot}_valid"),
+                keep=Signal(lanes, name=f"held{slot}_keep", reset_less=True),
+                last=Signal(name=f"held{slot}_last", reset_less=True),
             )
-            for register, trimmed, same in zip(held, (kept[0], kept, ~is_payload[start + lanes]), shape, strict=True):
-                m.d.sync += register.eq(gated(closing[slot], trimmed, same))
-            shape = held
-        return shape, runt
+            for register, when_closing, otherwise in zip(held, trimmed, previous, strict=True):
+                m.d.sync += register.eq(and_or_mux(closing[slot], when_closing, otherwise))
+            previous = held
+        return previous, runt

@@ -1,8 +1,12 @@
 # amaranth: UnusedElaboratable=no
 """Append a CRC to each frame of an AXI4-Stream, or check and strip it.
 
-With a number of stages, a stall stops the whole pipeline. With `max` it runs on, into a queue.
+The work is done by a pipeline with no handshake, in `pipelines.py`. The blocks here put the handshakes around it, in one
+of two ways. With a number of stages, a stall stops the whole pipeline, through the enables of its registers. With `max`
+the pipeline never stops: it runs on into a queue, which closes the input in time, so `tready` comes from a register.
 """
+
+from typing import NamedTuple
 
 from amaranth import Cat, Const, EnableInserter, Module, Mux, Signal, Value
 from amaranth.lib import wiring
@@ -13,18 +17,29 @@ from ..component import BlockComponent
 from ..enables import WithEnables
 from ..options import Stages, Target, check_stages, check_switches
 from ..wires import named, outside_reset
-from .buffers import LandingQueue
+from .buffers import CreditQueue
 from .layout import ByteOrder, Layout
-from .pipelines import Appending, Checking, Pipeline
+from .pipelines import AppendPipeline, CheckPipeline, Pipeline
 
 
 def _axi_stream(width: int, *, user: bool) -> wiring.Signature:
     members = {"tdata": Out(width), "tkeep": Out(width // 8), "tvalid": Out(1), "tready": In(1), "tlast": Out(1)}
-    return WithEnables(members | {"tuser": Out(1)} if user else members, "tkeep")
+    if user:
+        members["tuser"] = Out(1)
+    return WithEnables(members, "tkeep")
+
+
+class _Beat(NamedTuple):
+    """What a beat carries, with its lanes in the order of sending."""
+
+    data: Value
+    keep: Value
+    last: Value
+    user: Value
 
 
 class _FrameBlock(BlockComponent):
-    """The handshakes around a pipeline."""
+    """The AXI4-Stream ports and handshakes around a pipeline."""
 
     def __init__(
         self,
@@ -38,54 +53,83 @@ class _FrameBlock(BlockComponent):
     ) -> None:
         self._layout = Layout(code, data_width, True, byte_order)
         check_stages(stages)
-        data_width, stages = self._layout.data_width, stages if stages == "max" else int(stages)
+        if stages != "max":
+            stages = int(stages)
         check_switches(user=user)
         if code.width % 8:
             raise InputError(f"{code.name} has {code.width} bits; append and check need a CRC of whole bytes")
-        self._lanes, self._crc_bytes, self._user, self._queued = data_width // 8, code.width // 8, user, stages == "max"
+        data_width = self._layout.data_width
+        self._lanes = data_width // 8
+        self._crc_bytes = code.width // 8
+        self._has_user_input = user
+        self._queued = stages == "max"
+        # The byte order is only a matter of wiring at the ports, so the pipeline is always little-endian.
         self._pipeline = self._make_pipeline(Layout(code, data_width, True, "little"), stages, target)
-        source, sink = _axi_stream(data_width, user=user), _axi_stream(data_width, user=True)
-        super().__init__({"s_axis": In(source), "m_axis": Out(sink)})
+        super().__init__(
+            {"s_axis": In(_axi_stream(data_width, user=user)), "m_axis": Out(_axi_stream(data_width, user=True))}
+        )
 
     def _make_pipeline(self, layout: Layout, stages: Stages, target: Target) -> Pipeline:
         raise NotImplementedError
 
     @property
-    def _flight(self) -> int:
-        """The cycles from taking a beat to `_send`."""
+    def _latency_before_queue(self) -> int:
         return self._pipeline.latency
 
     @property
     def latency(self) -> int:  # type: ignore[override]
-        return self._flight + LandingQueue.LATENCY * self._queued
+        if self._queued:
+            return self._latency_before_queue + CreditQueue.LATENCY
+        return self._latency_before_queue
 
-    def _reordered(self, value: Value) -> Value:
-        size = len(value) // self._lanes
-        return Cat(value[size * lane : size * (lane + 1)] for lane in self._layout.lanes)
+    def _in_order_of_sending(self, port: Value) -> Value:
+        """Return the lanes of a `tdata` or a `tkeep`, with the one that is sent first lowest."""
+        lane_width = len(port) // self._lanes
+        return Cat(port[lane_width * lane : lane_width * (lane + 1)] for lane in self._layout.lanes)
 
     def _receive(self, m: Module, ready: Value) -> None:
-        source, beat = self.s_axis, self._pipeline.i
-        m.submodules.pipeline = self._pipeline if self._queued else EnableInserter(ready)(self._pipeline)
+        """Add the pipeline, and feed it from `s_axis` in the cycles when `ready` is high."""
+        port = self.s_axis
+        beat = self._pipeline.i
+        if self._queued:
+            m.submodules.pipeline = self._pipeline
+            valid = port.tvalid & ready
+        else:
+            m.submodules.pipeline = EnableInserter(ready)(self._pipeline)
+            valid = port.tvalid
         m.d.comb += [
-            source.tready.eq(outside_reset(ready)),
-            beat.valid.eq(source.tvalid & ready if self._queued else source.tvalid),
-            beat.data.eq(self._reordered(source.tdata)),
-            beat.keep.eq(self._reordered(source.tkeep)),
-            beat.last.eq(source.tlast),
-            beat.user.eq(source.tuser if self._user else 0),
+            port.tready.eq(outside_reset(ready)),
+            beat.valid.eq(valid),
+            beat.data.eq(self._in_order_of_sending(port.tdata)),
+            beat.keep.eq(self._in_order_of_sending(port.tkeep)),
+            beat.last.eq(port.tlast),
+            beat.user.eq(port.tuser if self._has_user_input else 0),
         ]
 
-    def _send(self, m: Module, valid: Value, data: Value, keep: Value, last: Value, user: Value) -> None:
-        sink = self.m_axis
-        ports = Cat(self._reordered(sink.tdata), self._reordered(sink.tkeep), sink.tlast, sink.tuser)
-        m.d.comb += [sink.tvalid.eq(valid), ports.eq(Cat(data, keep, last, user))]
+    def _send(self, m: Module, valid: Value, packed_beat: Value) -> None:
+        """Drive `m_axis` from the fields of a `_Beat`, joined with `Cat`."""
+        port = self.m_axis
+        outputs = _Beat(
+            data=self._in_order_of_sending(port.tdata),
+            keep=self._in_order_of_sending(port.tkeep),
+            last=port.tlast,
+            user=port.tuser,
+        )
+        m.d.comb += port.tvalid.eq(valid)
+        m.d.comb += Cat(outputs).eq(packed_beat)
 
-    def _send_through_queue(self, m: Module, valid: Value, *fields: Value, unbooked: int) -> LandingQueue:
-        queue = LandingQueue(len(Cat(fields)), flight=self._flight, unbooked=unbooked, lut=self._pipeline.lut)
-        m.submodules.queue = queue
-        m.d.comb += [queue.landing.eq(valid), queue.beat.eq(Cat(fields)), queue.source.ready.eq(self.m_axis.tready)]
-        beat, width = queue.source.payload, 8 * self._lanes
-        self._send(m, queue.source.valid, beat[:width], beat[width:-2], beat[-2], beat[-1])
+    def _send_through_queue(self, m: Module, valid: Value, beat: _Beat, *, spare_places: int) -> CreditQueue:
+        """Drive `m_axis` from a queue of these beats. The caller must drive the queue's `reserve`."""
+        m.submodules.queue = queue = CreditQueue(
+            len(Cat(beat)),
+            pipeline_latency=self._latency_before_queue,
+            spare_places=spare_places,
+            lut=self._pipeline.lut,
+        )
+        m.d.comb += queue.push.eq(valid)
+        m.d.comb += queue.beat.eq(Cat(beat))
+        m.d.comb += queue.source.ready.eq(self.m_axis.tready)
+        self._send(m, queue.source.valid, queue.source.payload)
         return queue
 
 
@@ -96,45 +140,68 @@ class CrcAppend(_FrameBlock):
     """
 
     def _make_pipeline(self, layout: Layout, stages: Stages, target: Target) -> Pipeline:
-        return Appending(layout, stages, target)
+        return AppendPipeline(layout, stages, target)
 
     @property
-    def _flight(self) -> int:
-        return self._pipeline.latency + 1
+    def _latency_before_queue(self) -> int:
+        return self._pipeline.latency + 1  # the output register
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        lanes, beat = self._lanes, self._pipeline.o
-        # The outgoing beat, and above it the bytes of the CRC that spill into later ones.
-        # A reset would put one more LUT between a stall and their enables. The queue needs `spilt` to start empty.
+        lanes = self._lanes
+        wide = self._pipeline.o
+        # The output register holds a wide beat: the outgoing one, and above it the CRC's bytes that spill out of that.
+        # A reset would put one more LUT between a stall and the enables. The queue needs `spill` to start empty.
         data = Signal(8 * lanes, name="data", reset_less=True)
-        spilt = Signal(8 * self._crc_bytes, name="spilt", reset_less=not self._queued)
-        keep, last, user = Signal(len(beat.keep), name="keep"), Signal(name="last"), Signal(name="user")
-        valid, spills, wide = keep[0], keep[lanes], Cat(data, spilt)
-        outgoing = (data, keep[:lanes], named(m, "ends", last & ~spills), named(m, "ends_bad", user & ~spills))
-        registers = (wide, keep, last, user)
-        fresh = (beat.data, beat.keep, beat.last, beat.user)
-        rest = (wide[8 * lanes :], keep[lanes:], spills, spills & user)
+        spill = Signal(8 * self._crc_bytes, name="spill", reset_less=not self._queued)
+        keep = Signal(len(wide.keep), name="keep")
+        last = Signal(name="last")
+        user = Signal(name="user")
+        valid = keep[0]
+        spilling = keep[lanes]
+        outgoing = _Beat(
+            data=data,
+            keep=keep[:lanes],
+            last=named(m, "outgoing_last", last & ~spilling),
+            user=named(m, "outgoing_user", user & ~spilling),
+        )
+
+        # The register next takes a beat from the pipeline or, while it is spilling, its own upper lanes.
+        registers = _Beat(Cat(data, spill), keep, last, user)
+        from_pipeline = _Beat(wide.data, wide.keep, wide.last, wide.user)
+        shifted_down = _Beat(registers.data[8 * lanes :], keep[lanes:], last=spilling, user=spilling & user)
+        fields = list(zip(registers, from_pipeline, shifted_down, strict=True))
         if self._queued:
-            self._pause_for_spills(m, valid, *outgoing)
-            m.d.sync += [register.eq(new | old) for register, new, old in zip(registers, fresh, rest, strict=True)]
-            return m
-        moves = named(m, "moves", ~valid | self.m_axis.tready)
-        self._receive(m, named(m, "advance", moves & ~spills))
-        with m.If(moves):
-            m.d.sync += [each.eq(Mux(spills, old, new)) for each, new, old in zip(registers, fresh, rest, strict=True)]
-        self._send(m, valid, *outgoing)
+            self._add_queue_and_pauses(m, valid, outgoing)
+            # The pauses see to it that one of the two is always zero.
+            m.d.sync += [register.eq(new | shifted) for register, new, shifted in fields]
+        else:
+            output_free = named(m, "output_free", ~valid | self.m_axis.tready)
+            self._receive(m, named(m, "advance", output_free & ~spilling))
+            with m.If(output_free):
+                m.d.sync += [register.eq(Mux(spilling, shifted, new)) for register, new, shifted in fields]
+            self._send(m, valid, Cat(outgoing))
         return m
 
-    def _pause_for_spills(self, m: Module, *outgoing: Value) -> None:
-        """Leave an empty cycle behind a frame for each beat that its CRC will add."""
-        lanes, size, beat = self._lanes, self._crc_bytes, self._pipeline.i
-        added = [beat.keep[lane:].any() if lane >= 0 else Const(1) for lane in range(lanes - size, lanes, lanes)]
-        queue = self._send_through_queue(m, *outgoing, unbooked=len(added))
-        blocked, pauses = Signal(name="blocked"), Signal(len(added), name="pauses")
-        owed = named(m, "owed", Cat(added) & (beat.valid & beat.last).replicate(len(added)) | pauses[1:])
-        m.d.sync += [pauses.eq(owed), blocked.eq(owed[0] | ~queue.room)]
-        m.d.comb += queue.granted.eq(~blocked | pauses[0])
+    def _add_queue_and_pauses(self, m: Module, valid: Value, outgoing: _Beat) -> None:
+        """Add the queue, and close the input after each frame for as many cycles as its CRC will add beats."""
+        lanes = self._lanes
+        incoming = self._pipeline.i
+        # Item i says that the CRC would add more than i beats after this one: it has a byte in `lane` or later.
+        adds_beat = []
+        for lane in range(lanes - self._crc_bytes, lanes, lanes):
+            adds_beat.append(incoming.keep[lane:].any() if lane >= 0 else Const(1))
+        most_added = len(adds_beat)
+        queue = self._send_through_queue(m, valid, outgoing, spare_places=most_added)
+
+        blocked = Signal(name="blocked")
+        pauses = Signal(most_added, name="pauses")  # a one for this cycle, and for each later one, that is left empty
+        frame_ends = incoming.valid & incoming.last
+        next_pauses = named(m, "next_pauses", Cat(adds_beat) & frame_ends.replicate(most_added) | pauses[1:])
+        m.d.sync += pauses.eq(next_pauses)
+        m.d.sync += blocked.eq(next_pauses[0] | ~queue.has_room)
+        # A pause becomes a beat, so it reserves a place even if the queue has no room. The spare places are for that.
+        m.d.comb += queue.reserve.eq(~blocked | pauses[0])
         self._receive(m, ~blocked)
 
 
@@ -145,25 +212,26 @@ class CrcCheck(_FrameBlock):
     one byte, marked bad.
     """
 
-    _pipeline: Checking
+    _pipeline: CheckPipeline
 
     def _make_pipeline(self, layout: Layout, stages: Stages, target: Target) -> Pipeline:
         if not layout.crc.poly & 1:
             name = layout.crc.name
             raise InputError(f"{name} has no constant term, so its residue misses some errors; check needs one")
-        return Checking(layout, stages, target)
+        return CheckPipeline(layout, stages, target)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         beat = self._pipeline.o
-        outgoing = (beat.valid, beat.data, beat.keep, beat.last, beat.user)
+        outgoing = _Beat(beat.data, beat.keep, beat.last, beat.user)
         if self._queued:
-            queue = self._send_through_queue(m, *outgoing, unbooked=self._pipeline.window)
+            # Beats that wait in the pipeline's window outlast their reservations.
+            queue = self._send_through_queue(m, beat.valid, outgoing, spare_places=self._pipeline.window)
             blocked = Signal(name="blocked")
-            m.d.sync += blocked.eq(~queue.room)
-            m.d.comb += queue.granted.eq(~blocked)
+            m.d.sync += blocked.eq(~queue.has_room)
+            m.d.comb += queue.reserve.eq(~blocked)
             self._receive(m, ~blocked)
         else:
             self._receive(m, named(m, "advance", ~beat.valid | self.m_axis.tready))
-            self._send(m, *outgoing)
+            self._send(m, beat.valid, Cat(outgoing))
         return m
