@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ...golden import gf2, polynomial
-from ..logic.sharing import members
 
 # The search for a basis tries fewer in proportion as the matrices grow past `_SMALL_MATRIX` entries.
 _MOST_BASES_TRIED = 96
@@ -14,10 +13,7 @@ _SMALL_MATRIX = 4096
 
 def apply(columns: Sequence[int], vector: int) -> int:
     """Return the matrix times the vector."""
-    total = 0
-    for index in members(vector):
-        total ^= columns[index]
-    return total
+    return gf2.sum_of(columns, vector)
 
 
 def rows_of(columns: Sequence[int], height: int) -> list[int]:

@@ -1,9 +1,9 @@
 # amaranth: UnusedElaboratable=no
 """Append a CRC to each frame of an AXI4-Stream, or check and strip it.
 
-The work is done by a pipeline with no handshake, in `pipelines.py`. The blocks here put the handshakes around it, in one
-of two ways. With a number of stages, a stall stops the whole pipeline, through the enables of its registers. With `max`
-the pipeline never stops: it runs on into a queue, which closes the input in time, so `tready` comes from a register.
+The work is done by a pipeline with no handshake, in `pipelines.py`. The blocks here put the handshakes around it, in
+one of two ways. With a number of stages, a stall stops the whole pipeline, through the enables of its registers. With
+`max` the pipeline never stops: it runs on into a queue, which closes the input in time, so `tready` is a register.
 """
 
 from typing import NamedTuple
