@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""A queue between an encoder and a decoder."""
+"""A FIFO whose words are corrected: a plain queue of codewords between an encoder and a decoder."""
 
 from typing import Any
 
@@ -17,7 +17,10 @@ from .queues import OneClockQueue, TwoClockQueue
 from .sides import sides
 
 MAX_DEPTH = 1 << 20
-_LEAST_FOR_FULL_RATE = {False: 4, True: 8}  # with one clock, and with two
+
+# A shallower queue could not pass a word in every cycle.
+_MIN_DEPTH_ONE_CLOCK = 4
+_MIN_DEPTH_TWO_CLOCKS = 8
 
 
 class EccFifo(BlockComponent):
@@ -38,8 +41,10 @@ class EccFifo(BlockComponent):
         inject: bool = True,
         target: Target = "lut4",
     ) -> None:
-        self._two_clocks, self._injects = check_switch("two_clocks", two_clocks), check_switch("inject", inject)
-        self._depth = max(check_range("the depth", depth, 1, MAX_DEPTH), _LEAST_FOR_FULL_RATE[self._two_clocks])
+        self._two_clocks = check_switch("two_clocks", two_clocks)
+        self._injects = check_switch("inject", inject)
+        min_depth = _MIN_DEPTH_TWO_CLOCKS if self._two_clocks else _MIN_DEPTH_ONE_CLOCK
+        self._depth = max(check_range("the depth", depth, 1, MAX_DEPTH), min_depth)
         self._decoder = Decoder(code, stages=stages, handshake=True, target=target)
         self._encoder = Encoder(code, target=target)
         self.domains = sides(self._two_clocks).ports
@@ -52,22 +57,30 @@ class EccFifo(BlockComponent):
 
     @property
     def w_stream(self) -> Any:
+        """The input side, as an `amaranth.lib.stream` interface made of the same signals."""
         side = stream.Signature(len(self.in_data)).flip().create()
-        side.payload, side.valid, side.ready = self.in_data, self.in_valid, self.in_ready
+        side.payload = self.in_data
+        side.valid = self.in_valid
+        side.ready = self.in_ready
         return side
 
     @property
     def r_stream(self) -> Any:
+        """The output side, as an `amaranth.lib.stream` interface made of the same signals."""
         side = stream.Signature(len(self.out_data)).create()
-        side.payload, side.valid, side.ready = self.out_data, self.out_valid, self.out_ready
+        side.payload = self.out_data
+        side.valid = self.out_valid
+        side.ready = self.out_ready
         return side
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         m.submodules.encoder = encoder = self._encoder
-        decoder, width = self._decoder, len(encoder.codeword)
+        decoder = self._decoder
+        width = len(encoder.codeword)
         if self._two_clocks:
             m.submodules.queue = queue = TwoClockQueue(width=width, depth=self._depth)
+            # The words in the decoder's stages are dropped with those in the queue.
             m.submodules.decoder = DomainRenamer("read")(ResetInserter(queue.r_closed)(decoder))
             m.d.comb += self.in_ready.eq(queue.w_rdy)
             m.d.comb += self.out_valid.eq(decoder.out_valid & ~queue.r_closed)
@@ -76,13 +89,21 @@ class EccFifo(BlockComponent):
             m.submodules.decoder = decoder
             m.d.comb += self.in_ready.eq(outside_reset(queue.w_rdy))
             m.d.comb += self.out_valid.eq(decoder.out_valid)
+
+        # From the input into the queue.
         m.d.comb += [
             encoder.data.eq(self.in_data),
             queue.w_data.eq(encoder.codeword ^ self.inject if self._injects else encoder.codeword),
             queue.w_en.eq(self.in_valid),
+        ]
+        # From the queue into the decoder.
+        m.d.comb += [
             decoder.codeword.eq(queue.r_data),
             decoder.in_valid.eq(queue.r_rdy),
             queue.r_en.eq(decoder.in_ready),
+        ]
+        # From the decoder to the output.
+        m.d.comb += [
             decoder.out_ready.eq(self.out_ready),
             self.out_data.eq(decoder.data),
             self.corrected.eq(self.out_valid & decoder.corrected),

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Sides(NamedTuple):
+    """The name of each side's domain. With one clock, both are `sync`."""
+
     write: str
     read: str
 
