@@ -15,13 +15,17 @@ from .logic import decoder_logic, encoder_logic
 
 
 class _Pipeline(BlockComponent):
-    """A network between data ports, with `latency` registers and the flow control that they need."""
+    """A network between data ports, with `latency` registers and the flow control that they need.
+
+    The first of the `ports` is the network's input. The others take its outputs, in order.
+    """
 
     def __init__(
         self, logic: tuple[Network, list[int]], ports: dict[str, wiring.Member], stages: Stages, handshake: bool
     ) -> None:
         self._network, self._outputs = logic
-        self._data_ports, self._handshake = list(ports), handshake
+        self._data_ports = list(ports)
+        self._handshake = handshake
         self.latency: int = max(1, self._network.depth(self._outputs)) if stages == "max" else int(stages)
         if self.latency or handshake:
             ports |= {"in_valid": In(1), "out_valid": Out(1)}
@@ -31,26 +35,33 @@ class _Pipeline(BlockComponent):
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        advance: Value | None = None
-        if self._handshake and self.latency:
-            advance = named(m, "advance", self.out_ready | ~self.out_valid)
-            m.d.comb += self.in_ready.eq(outside_reset(advance))
-        elif self._handshake:  # with no register, a reset has no word to drop
-            m.d.comb += self.in_ready.eq(self.out_ready)
-        if self.latency:
-            valid = Signal(self.latency, name="valid")
-            with m.If(1 if advance is None else advance):
-                m.d.sync += valid.eq(Cat(self.in_valid, valid))
-            m.d.comb += self.out_valid.eq(valid[-1])
-        elif self._handshake:
-            m.d.comb += self.out_valid.eq(self.in_valid)
+        advance = self._add_flow_control(m)
         source, *results = (getattr(self, name) for name in self._data_ports)
         registers = place_registers(self._network, self._outputs, self.latency)
         outputs = lower(m, self._network, source, self._outputs, registers, enable=advance)
+        start = 0
         for result in results:
-            m.d.comb += result.eq(Cat(outputs[: len(result)]))
-            del outputs[: len(result)]
+            m.d.comb += result.eq(Cat(outputs[start : start + len(result)]))
+            start += len(result)
         return m
+
+    def _add_flow_control(self, m: Module) -> Value | None:
+        """Drive `out_valid` and `in_ready`, where they exist. Return the registers' enable, if they can stall."""
+        if not self.latency:
+            if self._handshake:
+                m.d.comb += self.in_ready.eq(self.out_ready)  # with no register, a reset has no word to drop
+                m.d.comb += self.out_valid.eq(self.in_valid)
+            return None
+
+        advance = None
+        if self._handshake:  # a stall stops every stage at once
+            advance = named(m, "advance", self.out_ready | ~self.out_valid)
+            m.d.comb += self.in_ready.eq(outside_reset(advance))
+        valid = Signal(self.latency, name="valid")
+        with m.If(1 if advance is None else advance):
+            m.d.sync += valid.eq(Cat(self.in_valid, valid))
+        m.d.comb += self.out_valid.eq(valid[-1])
+        return advance
 
 
 class Encoder(_Pipeline):

@@ -1,4 +1,8 @@
-"""The gates of an encoder and a decoder, derived from a code's matrices, structure and promise alone."""
+"""The gates of an encoder and a decoder, derived from a code's matrices, structure and promise alone.
+
+An encoder is one matrix. A decoder is built by one of several methods, each in a module of its own, and `_methods`
+chooses among them. Where two are worth trying, both are built and the one with fewer gates is kept.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -24,7 +28,7 @@ _BY_STRUCTURE = (
 
 
 def encoder_logic(code: LinearCode, lut: int) -> tuple[Network, list[int]]:
-    """A network from the data to the codeword."""
+    """Return a network from the data to the codeword, and its outputs."""
     check_ones(code.G)
     network = Network(code.k, lut)
     with network.making("checks"):
@@ -39,13 +43,21 @@ def check_decodable(code: LinearCode) -> None:
 def decoder_logic(
     code: LinearCode, lut: int, *, repaired: bool = False, registered: bool = False
 ) -> tuple[Network, list[int]]:
-    """A network from the codeword to the data, the syndrome, the two flags and, if asked, the repaired word."""
-    built = (_decoder(method, Network(code.n, lut, registered=registered), code, repaired) for method in _methods(code))
-    return min(built, key=lambda logic: len(logic[0].needed(logic[1])))
+    """Return a network from the codeword, and its outputs: data, syndrome, the two flags and any repaired word."""
+
+    def gate_count(logic: tuple[Network, list[int]]) -> int:
+        network, outputs = logic
+        return len(network.needed(outputs))
+
+    candidates = []
+    for method in _methods(code):
+        network = Network(code.n, lut, registered=registered)
+        candidates.append((network, _decoder_outputs(method, network, code, repaired)))
+    return min(candidates, key=gate_count)
 
 
 def _methods(code: LinearCode) -> list[Method]:
-    """The ways to decode this code that are worth building."""
+    """Return the ways to decode this code that are worth building, or refuse a code that is past a limit."""
     check_ones(code.H)
     if code.recovery is not None:
         check_ones(code.recovery)
@@ -56,9 +68,11 @@ def _methods(code: LinearCode) -> list[Method]:
         return [grid.by_grid]
     for suits, method in _BY_STRUCTURE:
         if suits(code):
-            return [by_table, method] if promise.by_weight and promise.patterns <= _SMALL_TABLE else [method]
+            table_is_small = promise.by_weight and promise.patterns <= _SMALL_TABLE
+            return [by_table, method] if table_is_small else [method]
     if not promise.by_weight:
-        if (size := sum(map(len, windows_of(code))) * len(code.H)) > _MAX_WINDOW_BITS:
+        size = sum(len(window) for window in windows_of(code)) * len(code.H)
+        if size > _MAX_WINDOW_BITS:
             raise InputError(
                 f"{code.name} {promise}, which takes {size:,} terms, past the limit of {_MAX_WINDOW_BITS:,} in hardware"
             )
@@ -72,29 +86,45 @@ def _methods(code: LinearCode) -> list[Method]:
     return [by_table]
 
 
-def _decoder(method: Method, network: Network, code: LinearCode, repaired: bool) -> tuple[Network, list[int]]:
+def _decoder_outputs(method: Method, network: Network, code: LinearCode, repaired: bool) -> list[int]:
+    """Build a decoder in the network by one method, and return its outputs in the order of the ports."""
     positions = range(code.n) if repaired else code.data_positions
     decoding = method(network, code, positions)
-    bits = dict(zip(positions, decoding.bits, strict=True))
+    bit_at = dict(zip(positions, decoding.bits, strict=True))
+    data = []
     with network.making("repair"):
-        data = [network.inverse(bits[at]) if code.offset[at] else bits[at] for at in code.data_positions]
-    if code.recovery is not None:
+        for position in code.data_positions:
+            stored_inverted = code.offset[position]
+            data.append(network.inverse(bit_at[position]) if stored_inverted else bit_at[position])
+    if code.recovery is not None:  # the codeword does not hold the data as it is
         with network.making("recover"):
             data = _affine(network, gf2.to_ints(code.recovery.T), data, 0)
-    flags = [decoding.corrected, decoding.uncorrectable]
-    return network, [*data, *decoding.syndrome, *flags, *(decoding.bits if repaired else [])]
+    outputs = [*data, *decoding.syndrome, decoding.corrected, decoding.uncorrectable]
+    if repaired:
+        outputs += decoding.bits
+    return outputs
 
 
 def _flag_only(network: Network, code: LinearCode, positions: Sequence[int]) -> Decoding:
+    """Decode a code that corrects nothing: every non-zero syndrome is uncorrectable."""
     syndrome = syndrome_of(network, code)
     with network.making("flags"):
-        return Decoding(list(positions), syndrome, network.gate(), network.any_set(syndrome))
+        never = network.gate()
+        return Decoding(list(positions), syndrome, corrected=never, uncorrectable=network.any_set(syndrome))
 
 
 def _affine(network: Network, rows: Sequence[int], signals: Sequence[int], invert: int) -> list[int]:
-    """Like `multiply`, with the rows that only copy a bit kept out of the optimiser's way."""
-    sums = [index for index, row in enumerate(rows) if row.bit_count() != 1 or invert >> index & 1]
-    flips = sum((invert >> index & 1) << place for place, index in enumerate(sums))
-    made = multiply(network, [rows[index] for index in sums], signals, flips) if sums else []
-    computed = dict(zip(sums, made, strict=True))
-    return [computed[index] if index in computed else signals[row.bit_length() - 1] for index, row in enumerate(rows)]
+    """Do what `multiply` does, but keep the rows that only copy a bit out of the optimiser's way."""
+    outputs: dict[int, int] = {}
+    needing_gates = []
+    for index, row in enumerate(rows):
+        inverted = invert >> index & 1
+        if row.bit_count() == 1 and not inverted:
+            outputs[index] = signals[row.bit_length() - 1]
+        else:
+            needing_gates.append(index)
+    if needing_gates:
+        their_inversions = sum((invert >> index & 1) << place for place, index in enumerate(needing_gates))
+        sums = multiply(network, [rows[index] for index in needing_gates], signals, their_inversions)
+        outputs.update(zip(needing_gates, sums, strict=True))
+    return [outputs[index] for index in range(len(rows))]

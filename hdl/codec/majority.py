@@ -1,4 +1,8 @@
-"""Decode a repetition code by counting the copies that differ from the first."""
+"""Decode a repetition code by counting the copies that differ from the first.
+
+Each syndrome bit says that one copy differs from the first. If few differ, those are the errors. If many differ, the
+errors are the first copy and those that agree with it. Any count in between is more than the code corrects.
+"""
 
 import heapq
 from collections.abc import Sequence
@@ -15,36 +19,43 @@ def suits(code: LinearCode) -> bool:
 
 
 def by_majority(network: Network, code: LinearCode, positions: Sequence[int]) -> Decoding:
-    syndrome, most = syndrome_of(network, code), code.promise.corrects
+    most_errors = code.promise.corrects
+    syndrome = syndrome_of(network, code)
     with network.making("count"):
-        count = _count(network, syndrome)
+        count = _population_count(network, syndrome)
     with network.making("match"):
-        few, many = (
-            network.any_of(among(network, count, values, paired=True))
-            for values in (range(most + 1), range(code.n - most, code.n))
-        )
-    flips: list[list[Cube]] = [[((many, 1),)]]
+        few = network.any_of(among(network, count, range(most_errors + 1), paired=True))
+        many = network.any_of(among(network, count, range(code.n - most_errors, code.n), paired=True))
+
+    flips: list[list[Cube]] = [[((many, 1),)]]  # for the first copy
     for differs in syndrome:
         flips.append([((few, 1), (differs, 1)), ((many, 1), (differs, 0))])
-    bits = [repair(network, at, flips[at]) for at in positions]
-    if 2 * most + 1 < code.n:
+    bits = [repair(network, position, flips[position]) for position in positions]
+
+    if 2 * most_errors + 1 < code.n:
         return Decoding(bits, syndrome, *flags_of(network, syndrome, [((few, 1),), ((many, 1),)]))
+    # Every count is either few or many, so no word is uncorrectable.
     with network.making("flags"):
-        return Decoding(bits, syndrome, network.any_set(syndrome), network.gate())
+        return Decoding(bits, syndrome, corrected=network.any_set(syndrome), uncorrectable=network.gate())
 
 
-def _count(network: Network, signals: Sequence[int]) -> list[int]:
-    """How many are set, in binary: adders take the three earliest signals of a weight until one is left."""
-    digits, waiting = [], [(network.level[signal], signal) for signal in signals]
-    while waiting:
-        heapq.heapify(waiting)
+def _population_count(network: Network, signals: Sequence[int]) -> list[int]:
+    """Return how many signals are set, in binary.
+
+    For each digit, full adders take the three earliest signals until one is left. Their carries make the next digit.
+    """
+    digits = []
+    addends = [(network.level[signal], signal) for signal in signals]
+    while addends:
+        heapq.heapify(addends)
         carries = []
-        while len(waiting) > 1:
-            added = [heapq.heappop(waiting)[1] for _ in range(min(3, len(waiting)))]
-            total = network.xor(added)
-            carry = network.gate(cubes=[((a, 1), (b, 1)) for a, b in combinations(added, 2)])
-            heapq.heappush(waiting, (network.level[total], total))
+        while len(addends) > 1:
+            earliest = [heapq.heappop(addends)[1] for _ in range(min(3, len(addends)))]
+            total = network.xor(earliest)
+            carry = network.gate(cubes=[((a, 1), (b, 1)) for a, b in combinations(earliest, 2)])
+            heapq.heappush(addends, (network.level[total], total))
             carries.append((network.level[carry], carry))
-        digits.append(waiting[0][1])
-        waiting = carries
+        _, digit = addends[0]
+        digits.append(digit)
+        addends = carries
     return digits

@@ -1,4 +1,11 @@
-"""Decode any code by comparing its syndrome with that of each correctable error."""
+"""Decode any code by comparing its syndrome with that of each correctable error.
+
+At most one comparison matches, and it flips the bits of its error. A non-zero syndrome with no match is uncorrectable.
+
+A code that corrects single errors, such as SECDED, has one comparison for each column of H, and gets more care. Its
+comparisons share a first decoding of the syndrome's parts, and its flags are made straight from the syndrome, since an
+OR of all the matches would be the decoder's longest path.
+"""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -9,55 +16,72 @@ from operator import xor
 from ...golden import LinearCode, gf2
 from ..logic.flags import plan_flags
 from ..logic.linear import multiply
-from ..logic.network import CELLS, UNLIMITED, Network, equals
+from ..logic.network import CELLS, UNLIMITED, Cube, Network, equals
 from ..logic.recognition import among, build_matches, by_halves, field, plan_matches, tests_of
-from .parts import Decoding, repair, syndrome_of
+from .parts import Decoding, Flags, repair, syndrome_of
 
 
 def by_table(network: Network, code: LinearCode, positions: Sequence[int]) -> Decoding:
-    columns, width = gf2.to_ints(code.H.T), len(code.H)
+    columns = gf2.to_ints(code.H.T)
     if code.promise.corrects == 1 and network.lut == CELLS:
         return _single_errors_in_cells(network, code, columns, positions)
     if code.promise.corrects == 1 and network.has_luts:
-        return _single_errors(network, code, columns, positions)
-    patterns = {
-        reduce(xor, (columns[position] for position in pattern)): pattern
-        for weight in range(1, code.promise.corrects + 1)
-        for pattern in combinations(range(code.n), weight)
-    }
+        return _single_errors_in_luts(network, code, columns, positions)
+    return _any_errors(network, code, columns, positions)
+
+
+def _any_errors(network: Network, code: LinearCode, columns: list[int], positions: Sequence[int]) -> Decoding:
+    """Decode with one comparison for each correctable error."""
+    errors: dict[int, tuple[int, ...]] = {}  # the flipped positions, by their syndrome
+    for weight in range(1, code.promise.corrects + 1):
+        for error in combinations(range(code.n), weight):
+            errors[reduce(xor, (columns[position] for position in error))] = error
+
     syndrome = syndrome_of(network, code)
     with network.making("match"):
         if network.lut == UNLIMITED:
-            cubes = {value: equals(syndrome, value) for value in patterns}
+            cubes = {value: equals(syndrome, value) for value in errors}
         else:
-            cubes = build_matches(network, syndrome, plan_matches(patterns, width, network.width, network.width))
-        matches = [network.any_of([cubes[value]]) for value in patterns]
-    # At most one syndrome matches, so XOR serves as OR, and the optimiser can share it.
-    repairs = {position: 1 << len(matches) + bit for bit, position in enumerate(positions)}
-    for index, pattern in enumerate(patterns.values()):
-        for position in repairs.keys() & pattern:
-            repairs[position] |= 1 << index
+            plan = plan_matches(errors, len(syndrome), network.width, network.width)
+            cubes = build_matches(network, syndrome, plan)
+        matches = [network.any_of([cubes[value]]) for value in errors]
+
+    # At most one syndrome matches, so XOR serves as OR, and the optimiser can share it. Each repaired bit is a row
+    # of a matrix over the matches and the received bits, and `corrected` is one more.
+    rows = {position: 1 << (len(matches) + index) for index, position in enumerate(positions)}
+    for index, error in enumerate(errors.values()):
+        for position in rows.keys() & error:
+            rows[position] |= 1 << index
+    any_match = (1 << len(matches)) - 1
     with network.making("repair"):
-        *bits, corrected = multiply(network, [*repairs.values(), (1 << len(matches)) - 1], [*matches, *repairs])
+        *bits, corrected = multiply(network, [*rows.values(), any_match], [*matches, *positions])
     with network.making("flags"):
         uncorrectable = network.gate(cubes=[((network.any_set(syndrome), 1), (corrected, 0))])
     return Decoding(bits, syndrome, corrected, uncorrectable)
 
 
-def _single_errors(network: Network, code: LinearCode, columns: list[int], positions: Sequence[int]) -> Decoding:
-    """After a shared first decoding of the syndrome, each data bit takes one LUT."""
-    width, room = len(code.H), network.width - 1
-    plan = plan_matches([columns[position] for position in positions], width, network.width, room)
-    flags = plan_flags(columns, width, network.width, tests_of(plan))
-    with_parity = flags is not None and any(None in flag.tests for flag in flags)
-    syndrome = syndrome_of(network, code, with_parity=with_parity)
-    parity = syndrome.pop() if with_parity else None
+def _single_errors_in_luts(
+    network: Network, code: LinearCode, columns: list[int], positions: Sequence[int]
+) -> Decoding:
+    """Decode so that, after a shared first decoding of the syndrome, each data bit takes one LUT."""
+    checks = len(code.H)
+    room = network.width - 1  # the inputs of that LUT, besides the received bit
+    plan = plan_matches([columns[position] for position in positions], checks, network.width, room)
+    flag_plans = plan_flags(columns, checks, network.width, tests_of(plan))
+    # Among a flag's tests, None stands for the parity of the syndrome.
+    needs_parity = flag_plans is not None and any(None in flag.tests for flag in flag_plans)
+    syndrome = syndrome_of(network, code, with_parity=needs_parity)
+    parity = syndrome.pop() if needs_parity else None
+
+    bits = []
     with network.making("match"):
         cubes = build_matches(network, syndrome, plan)
-        bits = [repair(network, at, [network.narrow(cubes[columns[at]], room)]) for at in positions]
+        for position in positions:
+            match = network.narrow(cubes[columns[position]], room)
+            bits.append(repair(network, position, [match]))
     with network.making("flags"):
-        if flags:
-            corrected, uncorrectable = (flag.build(network, syndrome, parity) for flag in flags)
+        if flag_plans:
+            corrected, uncorrectable = (flag.build(network, syndrome, parity) for flag in flag_plans)
         else:
             corrected, uncorrectable = _deep_flags(network, syndrome, columns, network.depth(bits))
     return Decoding(bits, syndrome, corrected, uncorrectable)
@@ -66,44 +90,75 @@ def _single_errors(network: Network, code: LinearCode, columns: list[int], posit
 def _single_errors_in_cells(
     network: Network, code: LinearCode, columns: list[int], positions: Sequence[int]
 ) -> Decoding:
-    """Cells cost by their inputs, so everything is built from pairs, and the flags reuse parts of the matches."""
+    """Decode for standard cells. They cost by their inputs, so all is built from pairs, which the flags reuse."""
     syndrome = syndrome_of(network, code)
+    bits = []
     with network.making("match"):
-        bits = [repair(network, at, [((by_halves(network, syndrome, [columns[at]]), 1),)]) for at in positions]
+        for position in positions:
+            match = by_halves(network, syndrome, [columns[position]])
+            bits.append(repair(network, position, [((match, 1),)]))
     with network.making("flags"):
-        ways = [by_halves(network, syndrome, columns)]
-        if len(syndrome) > network.width and all(column.bit_count() % 2 for column in columns):
-            ways.append(_among_odd(network, syndrome, columns))
-        corrected = min(ways, key=lambda way: len(network.needed([*bits, way])))
+        candidates = [by_halves(network, syndrome, columns)]
+        if len(syndrome) > network.width and _all_odd(columns):
+            candidates.append(_among_odd(network, syndrome, columns))
+        corrected = min(candidates, key=lambda candidate: len(network.needed([*bits, candidate])))
         clean = by_halves(network, syndrome, [0])
-        return Decoding(bits, syndrome, corrected, network.gate(cubes=[((corrected, 0), (clean, 0))]))
+        uncorrectable = network.gate(cubes=[((corrected, 0), (clean, 0))])
+    return Decoding(bits, syndrome, corrected, uncorrectable)
+
+
+def _all_odd(columns: list[int]) -> bool:
+    """Return whether every column has an odd number of ones, as in a Hsiao code."""
+    return all(column.bit_count() % 2 for column in columns)
 
 
 def _among_odd(network: Network, syndrome: list[int], columns: list[int]) -> int:
-    """Whether the syndrome is one of these odd columns. Once it is known to be odd, one half often settles that."""
-    middle, signals, rest = len(syndrome) // 2, [], set(columns)
-    for bits in (range(middle), range(middle, len(syndrome))):
-        counts = Counter(field(column, bits) for column in columns)
-        if settling := {half for half, count in counts.items() if 2 * count == 1 << len(syndrome) - len(bits)}:
-            signals.append(by_halves(network, syndrome[bits.start : bits.stop], settling))
-            rest = {column for column in rest if field(column, bits) not in settling}
+    """Return whether the syndrome is one of these odd columns.
+
+    Once it is known to be odd, one half often decides that: when every odd syndrome with that half is a column.
+    """
+    middle = len(syndrome) // 2
+    decided = []
+    other_columns = set(columns)
+    for half in (range(middle), range(middle, len(syndrome))):
+        odd_completions = (1 << (len(syndrome) - len(half))) // 2
+        counts = Counter(field(column, half) for column in columns)
+        deciding_values = {value for value, count in counts.items() if count == odd_completions}
+        if deciding_values:
+            decided.append(by_halves(network, syndrome[half.start : half.stop], deciding_values))
+            other_columns = {column for column in other_columns if field(column, half) not in deciding_values}
+
     odd = network.xor(syndrome)
-    others = [((by_halves(network, syndrome, rest), 1),)] if rest else []
-    return network.any_of([*(((odd, 1), (signal, 1)) for signal in signals), *others])
+    cubes: list[Cube] = [((odd, 1), (signal, 1)) for signal in decided]
+    if other_columns:
+        cubes.append(((by_halves(network, syndrome, other_columns), 1),))
+    return network.any_of(cubes)
 
 
-def _deep_flags(network: Network, syndrome: list[int], columns: list[int], in_time: int) -> tuple[int, int]:
-    """The flags of a code with no two-level form: the shallowest of a few ways, and then the smallest."""
+def _deep_flags(network: Network, syndrome: list[int], columns: list[int], data_depth: int) -> Flags:
+    """Return the flags of a code with no two-level form for them.
+
+    Of a few candidates the shallowest wins, and then the smallest. To be shallower than the data is no gain.
+    """
     nonzero = network.any_set(syndrome)
     corrected = network.any_of(among(network, syndrome, columns))
-    ways = [
-        (corrected, network.gate(cubes=[((nonzero, 1), (corrected, 0))])),
-        (corrected, network.any_of(among(network, syndrome, [0, *columns]), invert=1)),
+    candidates = [
+        Flags(corrected, network.gate(cubes=[((nonzero, 1), (corrected, 0))])),
+        Flags(corrected, network.any_of(among(network, syndrome, [0, *columns]), invert=1)),
     ]
-    if all(column.bit_count() % 2 for column in columns):  # then the parity stands in for any one bit
-        odd, low = network.xor(syndrome), (1 << len(syndrome) - 1) - 1
-        for rest, values in ((syndrome[1:], [c >> 1 for c in columns]), (syndrome[:-1], [c & low for c in columns])):
-            listed = network.any_of(among(network, rest, values))
-            unlisted = [((nonzero, 1), (odd, 0)), ((nonzero, 1), (listed, 0))]
-            ways.append((network.gate(cubes=[((odd, 1), (listed, 1))]), network.gate(cubes=unlisted)))
-    return min(ways, key=lambda flags: (max(in_time, network.depth(flags)), len(network.needed(flags))))
+    if _all_odd(columns):
+        # The parity then stands in for any one bit of the syndrome, so the first or the last need not be compared.
+        odd = network.xor(syndrome)
+        all_but_last = (1 << (len(syndrome) - 1)) - 1
+        without_first = syndrome[1:], [column >> 1 for column in columns]
+        without_last = syndrome[:-1], [column & all_but_last for column in columns]
+        for compared, values in (without_first, without_last):
+            listed = network.any_of(among(network, compared, values))
+            corrected = network.gate(cubes=[((odd, 1), (listed, 1))])
+            uncorrectable = network.gate(cubes=[((nonzero, 1), (odd, 0)), ((nonzero, 1), (listed, 0))])
+            candidates.append(Flags(corrected, uncorrectable))
+
+    def cost(flags: Flags) -> tuple[int, int]:
+        return max(data_depth, network.depth(flags)), len(network.needed(flags))
+
+    return min(candidates, key=cost)
