@@ -1,5 +1,35 @@
 # amaranth: UnusedElaboratable=no
-"""The bridge, joined from its parts."""
+"""The bridge, joined from its parts.
+
+The memory holds the data at its own addresses, and the check bits at the top. So each access of the user's becomes two
+of the memory's. The bridge cuts bursts into *runs* of beats whose check bits lie together, and reads or writes each run
+as one burst of data and one of check bits. `geometry.py` explains the terms, and `streams.py` has each arrow's fields.
+
+    s_axi                                                                                m_axi
+                 +----------------+     +-----------+     +--------+     +--------+
+    AW, W -----> | write frontend | --> |           | --> | write  | --> | writer | ---> AW, W
+        B <----- |                |     |           |     | buffer |     |        | <--- B
+                 +----------------+     |           |     +--------+     +--------+
+                         ^              | scheduler |                         |
+                         +--------------|- - - - - -|---- write responses ----+
+                 +----------------+     |           |                    +--------+
+       AR -----> | read frontend  | --> |           | -----------------> | reader | ---> AR
+        R <----- |                |     +-----------+                    |        | <--- R
+                 +----------------+       ^       ^ repairs              +--------+
+                         ^                |     +----------+                  |
+                         |                |     | reporter | --> registers    |
+                         |                |     +----------+                  |
+                         |                |       ^                           |
+                         +----------------+-------+------- read responses ----+
+
+The bridge keeps these true:
+
+- No read meets new data with old check bits, because reads and writes take turns at the memory (`turns.py`).
+- No write is lost to a read-modify-write, because that runs with nothing else in flight (`scheduler.py`).
+- The memory never waits for the user. A write starts when its data is here (`write_buffer.py`), and a read when its
+  response has a place to wait (`frontend.py`).
+- Each corrected error is counted at most once, however many reads meet it before its repair (`reporter.py`).
+"""
 
 from amaranth import Module, Signal, Value
 from amaranth.lib import wiring
@@ -15,14 +45,14 @@ from ..memory.register_map import Addressing, AddressMap
 from ..memory.registers import Registers
 from ..options import Stages, Target
 from ..wires import delayed, unused
-from . import ports
-from .channels import ReadChannels, WriteChannels
-from .collector import Collector
+from . import axi
+from .frontend import ReadFrontend, WriteFrontend
 from .geometry import Geometry
-from .reader import Reader
-from .reporter import Reporter
+from .reader import MemoryReader
+from .reporter import ErrorReporter
 from .scheduler import Scheduler
-from .writer import Writer
+from .write_buffer import WriteBuffer
+from .writer import MemoryWriter
 
 MAX_ID_WIDTH = 32
 
@@ -72,10 +102,10 @@ class EccBridge(BlockComponent):
         )
         prot_width = 3 if check_switch("pass_prot", pass_prot) else 0
         self._geometry = geometry = Geometry(features, layout, int(width), int(id_width), prot_width)
-        self._reader = Reader(geometry)
+        self._reader = MemoryReader(geometry)
         self.usable_bytes: int = layout.usable
-        # Two cycles to walk the burst, one to ask, the line's beats, the decoding, and two in the queue to R.
-        self.latency: int = 3 + geometry.line_beats + self._reader.latency + 2
+        # Two cycles to split the burst, one for AR, the check line's beats, the decoding, and two in the FIFO to R.
+        self.latency: int = 3 + geometry.beats_per_line + self._reader.latency + 2
         self.address_map = AddressMap(features)
         self.register_addresses: dict[str, int] = {
             name: register.index for name, register in self.address_map.registers.items()
@@ -90,75 +120,119 @@ class EccBridge(BlockComponent):
         self.facts = {
             "Memory": f"{layout.usable} of {layout.size} bytes are usable; checks from {layout.check_base:#x}"
         }
-        buses = {"s_axi": In(ports.axi(geometry)), "m_axi": Out(ports.axi(geometry))}
-        super().__init__({**buses, "s_axil": In(axi_lite(self.address_map.index_width, 32)), "irq": Out(1)})
-        for names, bus, reason in (
-            (("awlock", "arlock"), self.s_axi, "an exclusive access is served as a normal one, and so fails"),
-            (("awcache", "arcache"), self.s_axi, "every access is treated alike"),
-            (() if pass_prot else ("awprot", "arprot"), self.s_axi, "the memory is given 0, which is Secure"),
-            (("wlast",), self.s_axi, "beats are counted"),
-            (("bid", "rid", "rlast"), self.m_axi, "one ID is used, and beats are counted"),
-        ):
-            for name in names:
-                unused(getattr(bus, name), reason)
+        super().__init__(
+            {
+                "s_axi": In(axi.signature(geometry)),
+                "m_axi": Out(axi.signature(geometry)),
+                "s_axil": In(axi_lite(self.address_map.index_width, 32)),
+                "irq": Out(1),
+            }
+        )
+        self._explain_unused_inputs()
+
+    def _explain_unused_inputs(self) -> None:
+        user, memory = self.s_axi, self.m_axi
+        for port in (user.awlock, user.arlock):
+            unused(port, "an exclusive access is served as a normal one, and so fails")
+        for port in (user.awcache, user.arcache):
+            unused(port, "every access is treated alike")
+        if self._geometry.prot_width == 0:
+            for port in (user.awprot, user.arprot):
+                unused(port, "the memory is given 0, which is Secure")
+        unused(user.wlast, "beats are counted")
+        for port in (memory.bid, memory.rid, memory.rlast):
+            unused(port, "one ID is used, and beats are counted")
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
         geometry = self._geometry
         m.submodules.reader = reader = self._reader
-        m.submodules.reads = reads = ReadChannels(geometry, reader.in_flight)
-        m.submodules.writes = writes = WriteChannels(geometry)
+        m.submodules.read_frontend = read_frontend = ReadFrontend(geometry, reader.max_in_flight)
+        m.submodules.write_frontend = write_frontend = WriteFrontend(geometry)
         m.submodules.scheduler = scheduler = Scheduler(geometry)
-        m.submodules.collector = collector = Collector(geometry)
-        m.submodules.writer = writer = Writer(geometry)
-        m.submodules.reporter = reporter = Reporter(geometry, reader.in_flight)
+        m.submodules.write_buffer = write_buffer = WriteBuffer(geometry)
+        m.submodules.writer = writer = MemoryWriter(geometry)
+        m.submodules.reporter = reporter = ErrorReporter(geometry, reader.max_in_flight)
         m.submodules.registers = registers = Registers(geometry.features)
-        for outer, inner in ((self.s_axi, reads), (self.s_axi, writes), (self.m_axi, reader), (self.m_axi, writer)):
-            for name, member in inner.bus.signature.members.items():
-                ours, theirs = getattr(inner.bus, name), getattr(outer, name)
-                m.d.comb += ours.eq(theirs) if member.flow == In else theirs.eq(ours)
-        for source, sink in (
-            (reads.step, scheduler.step),
-            (scheduler.ask, reader.ask),
-            (writes.offer, scheduler.offer),
-            (scheduler.store, collector.store),
-            (collector.run, writer.run),
-            (collector.beats, writer.beats),
-            (writer.answer, writes.answer),
-            (reporter.suspect, scheduler.suspect),
-        ):
-            wiring.connect(m, source, sink)
-        wiring.connect(m, reader.found, reads.found, scheduler.found, reporter.found)
-        events = registers.events
+
+        # The read path.
+        axi.connect_channels(m, self.s_axi, read_frontend.bus)
+        wiring.connect(m, read_frontend.beats, scheduler.user_read)
+        wiring.connect(m, scheduler.read_request, reader.request)
+        axi.connect_channels(m, self.m_axi, reader.bus)
+        wiring.connect(m, reader.response, read_frontend.response)
+        wiring.connect(m, reader.response, scheduler.read_response)
+        wiring.connect(m, reader.response, reporter.response)
+        wiring.connect(m, reporter.repair, scheduler.repair)
         m.d.comb += [
-            scheduler.read_room.eq(reader.room),
-            scheduler.return_room.eq(reads.room),
-            scheduler.reads_idle.eq(reader.idle),
-            scheduler.write_room.eq(collector.room),
-            scheduler.writes_idle.eq(collector.idle & writer.idle),
-            scheduler.write_waiting.eq(collector.run.valid),
-            scheduler.writes_done.eq(writer.idle),
-            *ports.copied(scheduler, reporter, "clear", "logging"),
-            writer.allowed.eq(scheduler.may_write),
-            scheduler.scrub_due.eq(events.scrub_due),
-            *ports.copied(collector, events, "inject_armed", "inject_mask"),
-            events.injected.eq(collector.injected),
-            *ports.copied(events, scheduler, "filling", "scrubbed"),
-            *ports.copied(events, reporter, "corrected", "uncorrectable", "addr", "syndrome", "pass_done"),
-            self.irq.eq(registers.irq),
+            scheduler.reader_has_room.eq(reader.has_room),
+            scheduler.reader_idle.eq(reader.idle),
+            scheduler.r_fifo_has_room.eq(read_frontend.has_room),
+            scheduler.errors_pending.eq(reporter.errors_pending),
+            scheduler.logging.eq(reporter.logging),
         ]
-        self._serve_registers(
-            m, registers.reg, delayed(m, ~reporter.clear | scheduler.repairing, 1, name="hold", init=0)
-        )
+
+        # The write path.
+        axi.connect_channels(m, self.s_axi, write_frontend.bus)
+        wiring.connect(m, write_frontend.beats, scheduler.user_write)
+        wiring.connect(m, scheduler.write_request, write_buffer.request)
+        wiring.connect(m, write_buffer.runs, writer.runs)
+        wiring.connect(m, write_buffer.beats, writer.beats)
+        axi.connect_channels(m, self.m_axi, writer.bus)
+        wiring.connect(m, writer.response, write_frontend.response)
+        m.d.comb += [
+            scheduler.write_buffer_has_room.eq(write_buffer.has_room),
+            scheduler.write_buffer_idle.eq(write_buffer.idle),
+            scheduler.write_waiting.eq(write_buffer.runs.valid),
+            scheduler.writer_idle.eq(writer.idle),
+            writer.may_start.eq(scheduler.may_write),
+        ]
+
+        self._connect_events(m, registers.events, scheduler, write_buffer, reporter)
+        m.d.comb += self.irq.eq(registers.irq)
+        log_incomplete = delayed(m, reporter.errors_pending | scheduler.repairing, 1, name="hold", init=0)
+        self._serve_registers(m, registers.reg, hold=log_incomplete)
         return m
 
-    def _serve_registers(self, m: Module, reg: wiring.PureInterface, hold: Value) -> None:
-        """An access waits during `hold`, so that it sees the log with every error that has been met."""
+    def _connect_events(
+        self,
+        m: Module,
+        events: wiring.PureInterface,
+        scheduler: Scheduler,
+        write_buffer: WriteBuffer,
+        reporter: ErrorReporter,
+    ) -> None:
+        """Join the registers to the fill and the scrubber, to injection, and to the errors that they log."""
+        m.d.comb += [
+            scheduler.scrub_due.eq(events.scrub_due),
+            events.filling.eq(scheduler.filling),
+            events.scrubbed.eq(scheduler.scrubbed),
+            events.pass_done.eq(reporter.pass_done),
+        ]
+        m.d.comb += [
+            write_buffer.inject_armed.eq(events.inject_armed),
+            write_buffer.inject_mask.eq(events.inject_mask),
+            events.injected.eq(write_buffer.injected),
+        ]
+        m.d.comb += [
+            events.corrected.eq(reporter.corrected),
+            events.uncorrectable.eq(reporter.uncorrectable),
+            events.addr.eq(reporter.word_address),
+            events.syndrome.eq(reporter.syndrome),
+        ]
+
+    def _serve_registers(self, m: Module, reg: wiring.PureInterface, *, hold: Value) -> None:
+        """Serve `s_axil`. An access waits during `hold`, so that it sees the log with every error that has been met."""
         bus = self.s_axil
         access = AxiLiteAccess(m, bus, hold)
-        partial = Signal(name="partial_write")
+        partial_write = Signal()  # a register can only be written whole
         with m.If(access.start):
-            m.d.sync += [reg.addr.eq(access.address), reg.wdata.eq(bus.wdata)]
-            m.d.sync += partial.eq(access.writing & bus.wstrb.any() & ~bus.wstrb.all())
+            m.d.sync += [
+                reg.addr.eq(access.address),
+                reg.wdata.eq(bus.wdata),
+                partial_write.eq(access.writing & bus.wstrb.any() & ~bus.wstrb.all()),
+            ]
         m.d.sync += reg.write.eq(access.start & access.writing & bus.wstrb.all())
-        access.finish(delayed(m, access.start, 2, name="accessed", init=0), partial | reg.error, reg.rdata)
+        done = delayed(m, access.start, 2, name="accessed", init=0)
+        failed = partial_write | reg.error
+        access.finish(done, failed, reg.rdata)

@@ -1,126 +1,190 @@
-"""Write runs to the memory, and turn its responses into the user's."""
+"""Write runs to the memory, and turn the memory's responses into the user's.
+
+Each run is two bursts: its data, and then its group's check line. The line's strobes are set only for the slots of the
+words that were written, so the other words of the group keep their check bits, and the line need not be read first.
+
+AW, W and B each work through the same runs in the same order, at their own pace. AW starts a run. W counts the runs
+that have started, and gathers each one's check bits into the line while its data goes out. B learns from a FIFO which
+run the next two responses belong to. A rejected run has no bursts, but passes through that FIFO to keep its place.
+"""
 
 from itertools import product
+from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..wires import named
-from . import ports
-from .collector import beat_fields, run_fields
+from . import axi, streams
+from .counters import count_up_and_down
+from .fifo import CreditFifo
 from .geometry import Geometry
-from .queue import Queue
 
-_ONLY_FOR_AW = ("beat", "more", "prot")  # of a run's fields
-_MOST_RUNS = 16  # that the memory has not yet answered
+_MAX_PENDING_RUNS = 16  # that the memory has not yet answered
+_SPARE = 2  # runs that may start after the FIFO of pending runs last said that it had room
 
 
-class Writer(wiring.Component):
-    """While `allowed`, begins each run: a burst of data, then its line with only those words' slots enabled.
+class _Line(NamedTuple):
+    """A check line as it goes out on W."""
 
-    A burst of the user's gets its `answer` when the memory has answered for all of its data and checks.
+    data: Value
+    strobes: Value
+
+
+class MemoryWriter(wiring.Component):
+    """Writes `runs`, whose data comes on `beats`. A run starts only while `may_start` is set.
+
+    A burst of the user's gets its `response` when the memory has answered for all of its data and check bits.
     """
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
         super().__init__(
             {
-                "run": In(ports.record(run_fields(geometry))),
-                "beats": In(ports.record(beat_fields(geometry))),
-                "bus": Out(ports.axi(geometry, ports.WRITE_CHANNELS)),
-                "answer": Out(ports.record(ports.answer(geometry), ready=False)),
-                "allowed": In(1),
+                "runs": In(streams.write_run(geometry)),
+                "beats": In(streams.encoded_beat(geometry)),
+                "bus": Out(axi.signature(geometry, axi.WRITE_CHANNELS)),
+                "response": Out(streams.write_response(geometry)),
+                "may_start": In(1),
                 "idle": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        run = self.run
-        fields = {name: shape for name, shape in run_fields(self._geometry).items() if name not in _ONLY_FOR_AW}
-        m.submodules.owed = owed = Queue(fields, _MOST_RUNS, spare=2)
-        m.d.comb += [owed.push.valid.eq(run.valid & run.ready), *ports.copied(owed.push, run, *fields)]
-        m.d.comb += self.idle.eq(owed.empty)
-        self._send(m, self._request(m, self.allowed & owed.room))
-        self._respond(m, owed.pop)
+        fields = {"id": self._geometry.id_width, "last": 1, "rejected": 1, "from_user": 1, "resp": 2}
+        m.submodules.pending_runs = pending = CreditFifo(data.StructLayout(fields), _MAX_PENDING_RUNS, spare=_SPARE)
+        run = self.runs.payload
+        entry = pending.push.payload
+        m.d.comb += [
+            pending.push.valid.eq(self.runs.valid & self.runs.ready),
+            entry.id.eq(run.id),
+            entry.last.eq(run.last),
+            entry.rejected.eq(run.rejected),
+            entry.from_user.eq(run.from_user),
+            entry.resp.eq(run.resp),
+        ]
+        m.d.comb += self.idle.eq(pending.empty)
+
+        new_run = self._send_aw(m, self.may_start & pending.has_room)
+        self._send_w(m, new_run)
+        self._take_b(m, pending.pop)
         return m
 
-    def _request(self, m: Module, allowed: Value) -> Value:
-        """Drive AW. Returns whether a run begins."""
-        geometry, run, bus = self._geometry, self.run, self.bus
-        line_due = Signal()  # the data's address has been given, and the line's is next
-        group = Signal(geometry.beat_width - geometry.place_width, reset_less=True)
-        prot = Signal(geometry.prot_width)  # of both bursts
-        free = named(m, "free", ~bus.awvalid | bus.awready)
-        m.d.comb += run.ready.eq(allowed & free & ~line_due)
-        begins = named(m, "begins", run.valid & run.ready & ~run.refused)
-        with m.If(~line_due):
-            m.d.sync += group.eq(run.beat[geometry.place_width :])
-        with m.If(free):
+    def _send_aw(self, m: Module, may_start: Value) -> Value:
+        """Send the address of a run's data, and then that of its check line. Return whether a run starts."""
+        geometry, bus = self._geometry, self.bus
+        run = self.runs.payload
+        line_is_next = Signal()  # the data's address has been sent
+        run_group = Signal(geometry.beat_address_width - geometry.offset_width, reset_less=True)
+        run_prot = Signal(geometry.prot_width)
+        aw_free = named(m, "aw_free", ~bus.awvalid | bus.awready)
+
+        m.d.comb += self.runs.ready.eq(may_start & aw_free & ~line_is_next)
+        new_run = named(m, "new_run", self.runs.valid & self.runs.ready & ~run.rejected)
+        with m.If(~line_is_next):
+            m.d.sync += run_group.eq(geometry.group_of(run.beat_address))
+
+        line_address = geometry.line_address(run_group)
+        with m.If(aw_free):
             m.d.sync += [
-                bus.awvalid.eq(begins | line_due),
-                line_due.eq(begins),
-                bus.awaddr.eq(Mux(line_due, geometry.line_address(group), geometry.data_address(run.beat))),
-                bus.awlen.eq(Mux(line_due, geometry.line_beats - 1, run.more)),
+                bus.awvalid.eq(new_run | line_is_next),
+                line_is_next.eq(new_run),
+                bus.awaddr.eq(Mux(line_is_next, line_address, geometry.data_address(run.beat_address))),
+                bus.awlen.eq(Mux(line_is_next, geometry.beats_per_line - 1, run.len)),
             ]
-            with m.If(~line_due):
-                m.d.sync += prot.eq(run.prot)
-        m.d.comb += bus.awprot.eq(prot)
-        ports.plain_bursts(m, geometry, bus, "aw")
-        return begins
+            with m.If(~line_is_next):
+                m.d.sync += run_prot.eq(run.prot)
 
-    def _send(self, m: Module, begins: Value) -> None:
-        """Drive W, which does not wait for AW's handshake."""
-        geometry, beats, bus = self._geometry, self.beats, self.bus
-        begun = Signal()
-        unsent = Signal(range(_MOST_RUNS + 2))  # runs that have begun, and whose line has not gone
-        part = Signal(geometry.line_beats)  # one-hot: the beat of the line that is offered
-        on_line = named(m, "on_line", part.any())
-        finished = named(m, "finished", part[-1] & bus.wready)
-        m.d.sync += begun.eq(begins)
-        with m.If(begun != finished):
-            m.d.sync += unsent.eq(unsent + Cat(1, finished.replicate(len(unsent) - 1)))
-        may_send = named(m, "may_send", unsent.any() & ~on_line)
-        m.d.comb += [bus.wvalid.eq(on_line | beats.valid & may_send), beats.ready.eq(bus.wready & may_send)]
+        m.d.comb += [
+            bus.awprot.eq(run_prot),
+            bus.awid.eq(0),
+            bus.awsize.eq(geometry.lane_width),
+            bus.awburst.eq(axi.INCR),
+            bus.awlock.eq(0),
+            bus.awcache.eq(axi.NORMAL_BUFFERABLE),
+        ]
+        return new_run
+
+    def _send_w(self, m: Module, new_run: Value) -> None:
+        """Send the data of each run that has started, and then its check line. W does not wait for AW's handshake."""
+        geometry, bus = self._geometry, self.bus
+        beat = self.beats.payload
+        line_beat = Signal(geometry.beats_per_line)  # one-hot: the beat of the line that is on W, or 0 during data
+        sending_line = named(m, "sending_line", line_beat.any())
+        line_sent = named(m, "line_sent", line_beat[-1] & bus.wready)
+
+        run_started = Signal()
+        unsent_runs = Signal(range(_MAX_PENDING_RUNS + 2))  # that have started, and whose line has not gone
+        m.d.sync += run_started.eq(new_run)
+        count_up_and_down(m, unsent_runs, up=run_started, down=line_sent)
+
+        sending_data = named(m, "sending_data", unsent_runs.any() & ~sending_line)
+        data_valid = self.beats.valid & sending_data
+        m.d.comb += bus.wvalid.eq(sending_line | data_valid)
+        m.d.comb += self.beats.ready.eq(bus.wready & sending_data)
         with m.If(bus.wready):
-            m.d.sync += part.eq(Cat(beats.valid & may_send & beats.ends, part))
+            m.d.sync += line_beat.eq(Cat(data_valid & beat.ends_run, line_beat))
 
-        line, enabled = self._line(m, beats.valid & ~on_line, finished)
-        strobes = Cat(word.replicate(geometry.layout.word_bytes) for word in beats.words)
-        m.d.comb += [bus.wdata.eq(beats.data), bus.wstrb.eq(strobes), bus.wlast.eq(beats.ends)]
-        for index, offered in enumerate(part):
-            with m.If(offered):
-                m.d.comb += bus.wdata.eq(line[index * geometry.width :][: geometry.width])
-                m.d.comb += bus.wstrb.eq(enabled[index * geometry.lanes :][: geometry.lanes])
-                m.d.comb += bus.wlast.eq(index == len(part) - 1)
+        line = self._gather_line(m, gather=self.beats.valid & ~sending_line, clear=line_sent)
+        data_strobes = Cat(written.replicate(geometry.layout.word_bytes) for written in beat.word_mask)
+        m.d.comb += [
+            bus.wdata.eq(beat.data),
+            bus.wstrb.eq(data_strobes),
+            bus.wlast.eq(beat.ends_run),
+        ]
+        for index in range(geometry.beats_per_line):
+            with m.If(line_beat[index]):
+                m.d.comb += [
+                    bus.wdata.eq(line.data.word_select(index, geometry.data_width)),
+                    bus.wstrb.eq(line.strobes.word_select(index, geometry.bytes_per_beat)),
+                    bus.wlast.eq(index == geometry.beats_per_line - 1),
+                ]
 
-    def _line(self, m: Module, gather: Value, clear: Value) -> tuple[Value, Value]:
-        """The checks of the run's beats, each in its slot, and the line's strobes."""
-        geometry, beats, width = self._geometry, self.beats, self._geometry.check_bits
-        slots = Signal(geometry.group * geometry.words * width, reset_less=True)
-        filled = Signal(geometry.group * geometry.words)
-        arriving = Signal.like(filled)
-        padded = []
-        for index, (place, word) in enumerate(product(range(geometry.group), range(geometry.words))):
-            slot = slots[index * width :][:width]
-            m.d.comb += arriving[index].eq(gather & (beats.place == place) & beats.words[word])
-            with m.If(arriving[index]):
-                m.d.sync += slot.eq(beats.checks[word * width :][:width])
-            padded += [slot, Const(0, 8 * geometry.layout.slot_bytes - width)]
-        m.d.sync += filled.eq(Mux(clear, 0, filled | arriving))
-        return Cat(padded), Cat(each.replicate(geometry.layout.slot_bytes) for each in filled)
+    def _gather_line(self, m: Module, *, gather: Value, clear: Value) -> _Line:
+        """In each cycle of `gather`, put the check bits of the waiting beat's written words into their slots."""
+        geometry = self._geometry
+        beat = self.beats.payload
+        width = geometry.checks_per_word
+        slot_bytes = geometry.layout.slot_bytes
+        slot_count = geometry.beats_per_group * geometry.words_per_beat
+        slots = Signal(slot_count * width, reset_less=True)
+        slots_filled = Signal(slot_count)
+        slots_loading = Signal(slot_count)
 
-    def _respond(self, m: Module, owed: wiring.PureInterface) -> None:
-        """Take B, twice for each run. The OR of two responses is the worse."""
-        bus, answer = self.bus, self.answer
-        second = Signal()
-        so_far = Signal(2)
-        responded = named(m, "responded", bus.bvalid & bus.bready)
-        worst = named(m, "worst", so_far | owed.resp | Mux(responded, bus.bresp, 0))
-        m.d.comb += [bus.bready.eq(owed.valid & ~owed.refused), owed.ready.eq(owed.refused | bus.bvalid & second)]
-        m.d.comb += [answer.valid.eq(owed.valid & owed.ready & owed.last), answer.id.eq(owed.id), answer.resp.eq(worst)]
-        with m.If(responded):
-            m.d.sync += second.eq(~second)
-        with m.If(owed.valid & owed.from_user):
-            m.d.sync += so_far.eq(Mux(answer.valid, 0, worst))
+        padded_slots = []
+        words_of_group = product(range(geometry.beats_per_group), range(geometry.words_per_beat))
+        for index, (offset, word) in enumerate(words_of_group):
+            slot = slots.word_select(index, width)
+            m.d.comb += slots_loading[index].eq(gather & (beat.offset == offset) & beat.word_mask[word])
+            with m.If(slots_loading[index]):
+                m.d.sync += slot.eq(beat.checks.word_select(word, width))
+            padded_slots.append(Cat(slot, Const(0, 8 * slot_bytes - width)))
+        m.d.sync += slots_filled.eq(Mux(clear, 0, slots_filled | slots_loading))
+
+        strobes = Cat(filled.replicate(slot_bytes) for filled in slots_filled)
+        return _Line(Cat(padded_slots), strobes)
+
+    def _take_b(self, m: Module, pending: stream.Interface) -> None:
+        """Take two responses for each run, and give the user the worst of those that belong to a burst."""
+        bus = self.bus
+        run = pending.payload
+        b_is_line = Signal()  # the response to the run's data has come
+        b_transfer = named(m, "b_transfer", bus.bvalid & bus.bready)
+        m.d.comb += bus.bready.eq(pending.valid & ~run.rejected)
+        m.d.comb += pending.ready.eq(run.rejected | (bus.bvalid & b_is_line))
+        with m.If(b_transfer):
+            m.d.sync += b_is_line.eq(~b_is_line)
+
+        # The OR of two responses is the worse of them. A repair may come between the runs of a burst, and its
+        # responses are not the user's.
+        resp_so_far = Signal(2)
+        worst_resp = named(m, "worst_resp", resp_so_far | run.resp | Mux(b_transfer, bus.bresp, 0))
+        with m.If(pending.valid & run.from_user):
+            m.d.sync += resp_so_far.eq(Mux(self.response.valid, 0, worst_resp))
+        m.d.comb += [
+            self.response.valid.eq(pending.valid & pending.ready & run.last),
+            self.response.payload.id.eq(run.id),
+            self.response.payload.resp.eq(worst_resp),
+        ]
