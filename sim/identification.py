@@ -29,8 +29,8 @@ from ..toolchain.files import scratch
 from .benches.codec import probing, recognition
 from .benches.codec.entries import CONTROL_PORTS, guess_handshake
 from .benches.codec.recognition import MeasuredEncoder
-from .outside.accounts import port_notes
 from .outside.adapting import read_rtl, simulator_tracer
+from .outside.coverage import port_notes
 from .proof.proving import prove
 from .results import NO_PROOF
 from .wrapping.glue import build_glue, with_inputs_delayed

@@ -26,8 +26,8 @@ from .benches.block import MAX_FRAME_BYTES, Settings, Subject
 from .benches.blocks import BENCHES
 from .harness.resets import intakes_of
 from .harness.runner import Progress, check_simulator, icarus_effort, run_bench
-from .outside.accounts import Demands, accounted
 from .outside.adapting import Adapted, Wired, adapt, simulator_tracer, wire
+from .outside.coverage import Strictness, with_coverage
 from .outside.remapping import passing_map
 from .results import Coverage, Mismatch, Verdict, logged, syndrome_hint
 from .wrapping.simulation import TWO_STATES, Simulation
@@ -75,7 +75,7 @@ def verify(
     check_range("the seed", seed, 0, (1 << 64) - 1)
     settings = Settings(seed=int(seed), budget=budget, channel=channel, words=words, frame_bytes=frame_bytes)
     check_options(design, rtl, settings)
-    demands = Demands.of(strict, ignore, has_rtl=rtl is not None)
+    strictness = Strictness.of(strict, ignore, has_rtl=rtl is not None)
     if language not in (None, *LANGUAGES):
         raise InputError(f"there is no language {quoted(language)}; choose from {', '.join(LANGUAGES)}")
     require_sim_extra("cocotb", "cocotbext.axi", "cocotbext.eth")
@@ -85,7 +85,7 @@ def verify(
             wired = wire(design, rtl, folder)
             if language not in (None, wired.language):
                 raise InputError(f"the files are in {wired.language}, by their names; --language is for our own text")
-            return logged(_verify_outside_rtl(wired, rtl, demands, run))
+            return logged(_verify_outside_rtl(wired, rtl, strictness, run))
         if language is None:
             language = "vhdl" if simulator == "ghdl" else "verilog"
         return logged(_verify_own_text(design, language, verilog, folder, run))
@@ -117,14 +117,14 @@ def _verify_own_text(design: Design, language: str, edited_text: str | None, fol
     return Verdict(design.block, design.top, tool, checks, mismatch, notes)
 
 
-def _verify_outside_rtl(wired: Wired, rtl: Rtl, demands: Demands, run: _Run) -> Verdict:
+def _verify_outside_rtl(wired: Wired, rtl: Rtl, strictness: Strictness, run: _Run) -> Verdict:
     """Simulate somebody's module. Add what went unchecked to a pass, and hints on the cause to a failure."""
-    demands.waived(wired.wiring.module)  # a wrong name is refused before the work
+    strictness.waived(wired.wiring.module)  # a wrong name is refused before the work
     differences, caveats = _compare_with_synthesis(wired)
     verdict, coverage, adapted = _simulate(wired, run)
     if not verdict.mismatch:
         coverage.gaps += [f"Synthesis can build something else at {place}." for place in differences]
-        return accounted(replace(verdict, notes=verdict.notes + caveats), wired.wiring, coverage, demands)
+        return with_coverage(replace(verdict, notes=verdict.notes + caveats), wired.wiring, coverage, strictness)
 
     def passes(remapped: Rtl) -> bool:
         with scratch() as folder:
@@ -139,7 +139,7 @@ def _verify_outside_rtl(wired: Wired, rtl: Rtl, demands: Demands, run: _Run) -> 
         hints += port_map_hint + only_the_syndrome
         if not port_map_hint and not only_the_syndrome:
             hints += adapted.diagnosis()
-    verdict = accounted(verdict, wired.wiring, coverage, demands)
+    verdict = with_coverage(verdict, wired.wiring, coverage, strictness)
     return replace(verdict, notes=verdict.notes + hints)
 
 

@@ -47,7 +47,7 @@ def read(signal: Any) -> Value:
         return text
 
 
-def known(signal: Any) -> int:
+def read_known(signal: Any) -> int:
     """Return the value of a signal, and raise `Failure` if it holds an X or a Z."""
     value = read(signal)
     if isinstance(value, str):
@@ -85,16 +85,16 @@ class Session:
 
     async def run(self, bench: Callable[[], Coroutine[Any, Any, None]]) -> None:
         """Run the bench until it returns or any task raises `Failure`, and write down the result."""
-        main = self.beside(bench())
+        main = self.start_task(bench())
         if self.job.intakes:
-            self.beside(self._watch_resets(self.job.intakes))
+            self.start_task(self._watch_resets(self.job.intakes))
         await First(main.complete, self._failed.wait())
         if not self._mismatch:
             main.result()  # raises whatever else stopped the bench
         result = BenchResult(dict(self._counts), self._mismatch, self._notes, self.coverage)
         Path(RESULT_FILE).write_bytes(pickle.dumps(result))
 
-    def beside(self, work: Coroutine[Any, Any, None]) -> Any:
+    def start_task(self, work: Coroutine[Any, Any, None]) -> Any:
         """Start a task that runs beside the bench, and return it. A `Failure` in it ends the whole run."""
 
         async def guarded() -> None:
@@ -143,6 +143,6 @@ class Session:
             if read(reset) != 1:
                 continue
             for name in intakes.readies:
-                if known(dut[name]):
+                if read_known(dut[name]):
                     raise Failure(f"{name} is high during a reset, which would drop what it takes")
             self.passed("cycles of reset, in which nothing is taken")

@@ -23,7 +23,7 @@ from ..wrapping.glue import build_glue, with_inputs_delayed
 from ..wrapping.job import Trace
 from ..wrapping.simulation import Simulation, Wrapped
 from ..wrapping.wiring import Wiring
-from .accounts import port_notes
+from .coverage import port_notes
 
 # Gives the function that runs scripts on a wrapped module. `verify` has a simulator run them, and `prove` its netlist.
 Tracer = Callable[[Wrapped], Trace]

@@ -18,7 +18,7 @@ import numpy as np
 
 from ...golden import InputError, LinearCode, gf2
 from ...golden.blocks.patterns import Errors
-from ..benches.codec.claims import CORRECTED_WORDS, listed, without_the_flag
+from ..benches.codec.claims import CORRECTED_WORDS, and_list, without_the_flag
 from ..results import Check, Coverage
 from .algebra import Algebra
 from .cases import BatchWord, Datapath, Value, in_all_cases, require_cases
@@ -140,7 +140,7 @@ class DecoderClaims:
             return f"every {errors.title} is flagged" if "uncorrectable" in compared else without_the_flag(compared)
         if any(name in compared for name in CORRECTED_WORDS):
             return f"every {errors.title} is corrected"
-        return f"{listed(compared)} alone, on every {errors.title}"
+        return f"{and_list(compared)} alone, on every {errors.title}"
 
     def _data_of(self, word: Sequence[int]) -> list[int]:
         """Return the data that a word carries, with no correction. Its bits may be forms, or sets of cases."""

@@ -66,7 +66,7 @@ class Divider:
     @cached_property
     def actions(self) -> list[Action]:
         """Everything that may happen in a cycle with no reset. A whole word comes first."""
-        lengths: list[int | None] = list(range(self.format.width, 0, -self.format.step))
+        lengths: list[int | None] = list(range(self.format.width, 0, -self.format.granularity))
         if self.format.keep:
             lengths.append(0)
         if self.has("valid"):

@@ -22,8 +22,8 @@ from ...hdl import Design
 from ...hdl.text.languages import language_named
 from ...toolchain.files import scratch
 from ..benches.block import Subject
-from ..outside.accounts import Demands, accounted
 from ..outside.adapting import Adapted, Wired, adapt, wire
+from ..outside.coverage import Strictness, with_coverage
 from ..outside.remapping import passing_map
 from ..results import NO_PROOF, Check, Coverage, Mismatch, Verdict, logged, syndrome_hint
 from ..wrapping.simulation import Wrapped
@@ -56,10 +56,10 @@ def prove(
     With `strict`, a partial pass fails; the outputs in `ignore` may go unchecked.
     """
     _check_arguments(design, rtl, verilog, top, language)
-    demands = Demands.of(strict, ignore, has_rtl=rtl is not None)
+    strictness = Strictness.of(strict, ignore, has_rtl=rtl is not None)
     with scratch() as folder:
         if rtl is not None:
-            verdict = _prove_rtl(design, rtl, demands, folder)
+            verdict = _prove_rtl(design, rtl, strictness, folder)
         elif verilog is not None or top not in (None, design.top):
             text = generated(design).text if verilog is None else verilog
             verdict = _prove_other_text(design, text, top or design.top, folder)
@@ -162,12 +162,12 @@ class _Attempt(NamedTuple):
     remappable: Adapted | None
 
 
-def _prove_rtl(design: Design, rtl: Rtl, demands: Demands, folder: Path) -> Verdict:
+def _prove_rtl(design: Design, rtl: Rtl, strictness: Strictness, folder: Path) -> Verdict:
     """Prove somebody's module. If it fails, look for a port map with which it would pass, and give that as a hint."""
     wired = wire(design, rtl, folder)
-    demands.waived(wired.wiring.module)  # a wrong name is refused before the work
+    strictness.waived(wired.wiring.module)  # a wrong name is refused before the work
     verdict, coverage, remappable = _attempt(wired)
-    verdict = accounted(verdict, wired.wiring, coverage, demands)
+    verdict = with_coverage(verdict, wired.wiring, coverage, strictness)
     if not (remappable and verdict.mismatch):
         return verdict
 

@@ -76,7 +76,7 @@ async def _expect_resp(bench: BridgeTestbench, burst: Burst, resp: int) -> None:
 async def prot_values(bench: BridgeTestbench) -> None:
     """The memory's bursts carry the AxPROT of the access that they serve, or 0 without `--pass-prot` or in a repair."""
     seen: list[int] = []
-    recording = bench.session.beside(record_prots(bench.dut, seen))
+    recording = bench.session.start_task(record_prots(bench.dut, seen))
 
     def with_prot(burst: Burst, prot: int) -> Burst:
         burst.prot = prot

@@ -6,7 +6,7 @@ from typing import Any
 
 from cocotb.triggers import RisingEdge
 
-from ...harness.session import Failure, Session, Value, known, read
+from ...harness.session import Failure, Session, Value, read, read_known
 from ..parts.steps import wait_cycles
 
 # The channels that the bridge drives, and the signals of each that must hold still during a stall.
@@ -33,7 +33,7 @@ class Stalls:
         """From now on, pause each channel for about this share of the time."""
         if self._task is not None:
             self._task.cancel()
-        self._task = self._session.beside(self._pause_at_random(share)) if share else None
+        self._task = self._session.start_task(self._pause_at_random(share)) if share else None
         for channel in self._channels:
             channel.pause = False
 
@@ -49,7 +49,7 @@ class Stalls:
 
 def is_transferring(dut: Any, channel: str) -> bool:
     """Return whether both valid and ready are high on a channel such as `m_axi_ar`."""
-    return bool(known(dut[f"{channel}valid"]) and known(dut[f"{channel}ready"]))
+    return bool(read_known(dut[f"{channel}valid"]) and read_known(dut[f"{channel}ready"]))
 
 
 async def record_prots(dut: Any, prots: list[int]) -> None:
@@ -58,7 +58,7 @@ async def record_prots(dut: Any, prots: list[int]) -> None:
         await RisingEdge(dut.clk)
         for channel in ("m_axi_aw", "m_axi_ar"):
             if is_transferring(dut, channel):
-                prots.append(known(dut[f"{channel}prot"]))
+                prots.append(read_known(dut[f"{channel}prot"]))
 
 
 async def check_stalled_payloads(dut: Any) -> None:
@@ -68,8 +68,8 @@ async def check_stalled_payloads(dut: Any) -> None:
         await RisingEdge(dut.clk)
         for channel, names in _PAYLOADS.items():
             previous = stalled_offers.pop(channel, None)
-            valid = known(dut[f"{channel}valid"])
-            is_stalled = valid == 1 and not known(dut[f"{channel}ready"])
+            valid = read_known(dut[f"{channel}valid"])
+            is_stalled = valid == 1 and not read_known(dut[f"{channel}ready"])
             if previous is None and not is_stalled:
                 continue
             offer = [valid, *(read(dut[channel + name]) for name in names)]

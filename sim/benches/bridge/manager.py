@@ -69,8 +69,8 @@ class Manager:
         self._register_driver = AxiLiteDriver(dut, self._job, rng)
 
         self._in_flight: defaultdict[_Stream, deque[Burst]] = defaultdict(deque)
-        session.beside(self._receive_read_data())
-        session.beside(self._receive_write_responses())
+        session.start_task(self._receive_read_data())
+        session.start_task(self._receive_write_responses())
 
     # Bursts
 

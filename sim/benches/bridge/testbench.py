@@ -10,7 +10,7 @@ from cocotb.triggers import FallingEdge, RisingEdge
 
 from ...harness.jobs import PERIOD_NS
 from ...harness.resets import LONG_RESET, reset_length
-from ...harness.session import Session, known
+from ...harness.session import Session, read_known
 from ..parts.drivers.driver import TIMEOUT
 from ..parts.registers import Registers
 from ..parts.report import Report
@@ -145,7 +145,7 @@ class BridgeTestbench:
         counter = self.scrubber.counter
         for _ in range(_FILL_CYCLES_PER_BEAT * END_BEATS):
             await FallingEdge(self.dut.clk)
-            if known(counter) == END_BEATS:
+            if read_known(counter) == END_BEATS:
                 counter.value = self.job.beats - END_BEATS
                 return
         raise self.report.failure("the fill is stuck")

@@ -18,7 +18,7 @@ _MONITORED = 600  # transactions in which every cycle is monitored too, which is
 async def random_traffic(bench: BridgeTestbench) -> None:
     """Random bursts among random upsets and stalls get the model's answers. The scrubber runs in every third round."""
     transactions = bench.job.transactions
-    monitor = bench.session.beside(check_stalled_payloads(bench.dut))
+    monitor = bench.session.start_task(check_stalled_payloads(bench.dut))
     for round_number, start in enumerate(range(0, transactions, _ROUND)):
         if start == _MONITORED:
             monitor.cancel()

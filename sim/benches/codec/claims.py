@@ -10,7 +10,7 @@ from ....golden import LinearCode
 CORRECTED_WORDS = ("data", "repaired")  # the outputs that show a correction
 
 
-def listed(names: Collection[str]) -> str:
+def and_list(names: Collection[str]) -> str:
     """Return the names as a sentence lists them: `a, b and c`."""
     *others, last = names
     if not others:
@@ -20,7 +20,7 @@ def listed(names: Collection[str]) -> str:
 
 def without_the_flag(compared: Collection[str]) -> str:
     """Return the title for errors that the code promises to flag, where the design has no flag to compare."""
-    return f"{listed(compared)} alone, on words that cannot be corrected"
+    return f"{and_list(compared)} alone, on words that cannot be corrected"
 
 
 def decoder_gaps(code: LinearCode, compared: Collection[str]) -> list[str]:
@@ -41,7 +41,7 @@ def stall_gaps(ports: Collection[str], was_stalled: bool) -> list[str]:
         return []
     if not was_stalled:
         missing = [name for name in ("in_valid", "in_ready", "out_valid") if name not in ports]
-        return [f"out_ready was held high, since a check of stalls needs {listed(missing or ['a clock'])} too."]
+        return [f"out_ready was held high, since a check of stalls needs {and_list(missing or ['a clock'])} too."]
     if "in_ready" not in ports:
         return ["Stalls were checked with one word in flight, since in_ready is not mapped."]
     return []

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ...harness.session import Failure, Session, Values, by_name, differs, known, read
+from ...harness.session import Failure, Session, Values, by_name, differs, read, read_known
 from .job import CodecJob, Vector
 
 _VARIABLE_LATENCY_TIMEOUT = 5000  # cycles that a design may take over a word, if out_valid says when it is done
@@ -132,7 +132,7 @@ class Driver:
 
     def _check_in_ready(self, in_valid: bool, out_ready: bool) -> bool:
         """Return whether the design can take a word. Fail if it has refused for too long with no reason."""
-        in_ready = "in_ready" not in self._controls or bool(known(self._controls["in_ready"]))
+        in_ready = "in_ready" not in self._controls or bool(read_known(self._controls["in_ready"]))
         may_wait_for_valid = self.job.variable_latency and not in_valid
         if in_ready or not out_ready or may_wait_for_valid:
             self._cycles_not_ready = 0
@@ -147,7 +147,7 @@ class Driver:
         job = self.job
         oldest = self._in_flight[0] if self._in_flight else None
         if self.checks_out_valid:
-            out_valid = bool(known(self._controls["out_valid"]))
+            out_valid = bool(read_known(self._controls["out_valid"]))
         else:
             out_valid = oldest is not None and oldest.due == self.cycle
 

@@ -31,7 +31,7 @@ class WordFormat:
     big_endian: bool
 
     @property
-    def step(self) -> int:
+    def granularity(self) -> int:
         """The number of bits of which a message's length is a multiple."""
         return 8 if self.keep else self.width
 

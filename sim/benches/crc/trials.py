@@ -49,15 +49,15 @@ class Plan(Stimulus):
 
     def lengths_up_to(self, longest: int) -> range:
         """Return every length in bits, up to this one, that a message can have."""
-        return range(self.form.step, longest + 1, self.form.step)
+        return range(self.form.granularity, longest + 1, self.form.granularity)
 
     def random_length(self, longest: int) -> int:
-        return self.rng.randrange(self.form.step, longest + 1, self.form.step)
+        return self.rng.randrange(self.form.granularity, longest + 1, self.form.granularity)
 
     def random_frame(self, least_bits: int) -> Bits:
         """Return a random message followed by its CRC, with at least so many bits before the CRC."""
         crc = self.form.crc
-        length = math.ceil((least_bits + crc.width) / self.form.step) * self.form.step
+        length = math.ceil((least_bits + crc.width) / self.form.granularity) * self.form.granularity
         return crc.encode(self.random_bits(length - crc.width))
 
     def reset(self, *, with_word: bool = False) -> None:
@@ -130,7 +130,7 @@ def all_zeros_and_all_ones(plan: Plan) -> None:
 
 def messages_with_their_crc(plan: Plan) -> None:
     """Send good frames, which raise `match`, with the CRC at each position in a word."""
-    for extra_bits in range(0, 2 * plan.form.width, plan.form.step):
+    for extra_bits in range(0, 2 * plan.form.width, plan.form.granularity):
         plan.message(plan.random_frame(1 + extra_bits), "a message with its own CRC", gaps=0.1)
 
 
@@ -181,7 +181,7 @@ def residues_wrong_in_one_bit(plan: Plan) -> None:
 
 def many_short_messages(plan: Plan) -> None:
     for _ in range(_SHORT_MESSAGES):
-        plan.message(plan.random_bits(plan.form.step), "short messages in a row")
+        plan.message(plan.random_bits(plan.form.granularity), "short messages in a row")
 
 
 def long_stalls(plan: Plan) -> None:

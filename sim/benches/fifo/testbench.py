@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....golden import EccMemory, Status
-from ...harness.session import Failure, Session, Value, by_name, differs, known, read
+from ...harness.session import Failure, Session, Value, by_name, differs, read, read_known
 from ..parts.clocks import Clocks, Side
 from .job import FifoJob
 
@@ -53,7 +53,7 @@ class Writer(Side):
     def sample(self) -> None:
         if not self._offering:
             return
-        if known(self._dut.in_ready):
+        if read_known(self._dut.in_ready):
             self._contents.append(self.script.popleft())
             self._offering = False
         else:
@@ -87,7 +87,7 @@ class Reader(Side):
         self._dut.out_ready.value = self._ready
 
     def sample(self) -> None:
-        valid = bool(known(self._dut.out_valid))
+        valid = bool(read_known(self._dut.out_valid))
         payload = [read(signal) for signal in self._payload_signals]
         if self.word_is_waiting and not valid and not self.valid_may_fall:
             raise Failure("out_valid fell before the word was taken")

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from cocotb.triggers import Timer
 
-from ...harness.session import known
+from ...harness.session import read_known
 
 SLOW_TURN = 24  # cycles that a slowed memory takes for an access; longer than a due scrub gives way to requests
 
@@ -40,7 +40,7 @@ class RamCells:
         return len(self._cells)
 
     def peek(self, address: int) -> int:
-        return known(self._cells[address]) & self._mask
+        return read_known(self._cells[address]) & self._mask
 
     async def poke(self, address: int, codeword: int) -> None:
         if self._poke_signal is None:

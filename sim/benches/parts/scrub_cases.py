@@ -51,7 +51,7 @@ async def time_scrub_steps(bench: MemoryTestbench, *, interval: int, steps: int,
             if position != previous:
                 step_cycles.append(cycle)
 
-    recording = bench.session.beside(record_steps())
+    recording = bench.session.start_task(record_steps())
     await bench.scrubber.set_interval(interval)
     for _ in range(timeout):
         if len(step_cycles) >= steps:

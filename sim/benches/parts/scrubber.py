@@ -3,7 +3,7 @@
 from collections.abc import Callable, Coroutine
 from typing import Any
 
-from ...harness.session import Session, known
+from ...harness.session import Session, read_known
 from .jobs import MemoryJob
 from .registers import Registers
 
@@ -36,7 +36,7 @@ class Scrubber:
 
     def next_address(self) -> int:
         """Return the first word that the next step will scrub."""
-        return known(self.counter) * self._words_per_step
+        return read_known(self.counter) * self._words_per_step
 
     async def set_interval(self, interval: int) -> None:
         """Scrub once in so many cycles, or never if that is 0. A design with no scrubber is left alone."""
@@ -63,7 +63,7 @@ class Scrubber:
                 await self.counter.value_change
                 steps += 1
 
-        counting = self._session.beside(count_steps())
+        counting = self._session.start_task(count_steps())
         await workload()
         counting.cancel()
         return steps

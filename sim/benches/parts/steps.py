@@ -6,7 +6,7 @@ from typing import Any
 from cocotb.triggers import FallingEdge, RisingEdge, Timer
 
 from ...harness.jobs import PERIOD_NS
-from ...harness.session import known
+from ...harness.session import read_known
 from .drivers.driver import TIMEOUT, Request
 from .testbench import MemoryTestbench
 
@@ -156,7 +156,7 @@ async def check_interrupt(bench: MemoryTestbench, *, pending: int, enabled: int)
     await bench.registers.write("IRQ_ENABLE", enabled)
     await bench.registers.expect("IRQ_PENDING", pending)
     expected = int((pending & enabled) != 0)
-    actual = known(bench.dut.irq)
+    actual = read_known(bench.dut.irq)
     if actual != expected:
         raise bench.report.failure(
             inputs={"IRQ_PENDING": pending, "IRQ_ENABLE": enabled}, expected={"irq": expected}, actual={"irq": actual}

@@ -43,7 +43,7 @@ async def with_requests_waiting(bench: RamTestbench) -> None:
 
         address = bench.stimulus.address()
         requests = [bench.stimulus.write(address), Request(address)]
-        waiting = bench.session.beside(access(bench, requests))
+        waiting = bench.session.start_task(access(bench, requests))
         await wait(bench, cycles)
         bench.dut.rst.value = 0
         await waiting

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from cocotb.triggers import RisingEdge
 
 from ....golden import EccMemory
-from ...harness.session import Failure, known
+from ...harness.session import Failure, read_known
 from ..parts.memory import SLOW_TURN
 from .job import RamJob
 
@@ -110,15 +110,15 @@ class SlowMemory:
     def _sample_command(self) -> _Command | None:
         """Return what the controller offers in this cycle, after checking it."""
         dut = self._dut
-        if known(dut.rst):
+        if read_known(dut.rst):
             self._answers.clear()
             self._stalled_command = None
             return None
 
         command = None
-        if known(dut.mem_req_valid):
-            address = known(dut.mem_req_addr)
-            codeword = known(dut.mem_req_data) if known(dut.mem_req_write) else None
+        if read_known(dut.mem_req_valid):
+            address = read_known(dut.mem_req_addr)
+            codeword = read_known(dut.mem_req_data) if read_known(dut.mem_req_write) else None
             if address >= self._job.depth:
                 raise Failure("the memory was given an address past its end", {"address": address})
             command = _Command(address, codeword)

@@ -57,7 +57,7 @@ class RamTestbench:
 
     async def power_up(self) -> None:
         if isinstance(self.memory, SlowMemory):
-            self.session.beside(self.memory.serve())
+            self.session.start_task(self.memory.serve())
         else:
             await self._preload_cells()
         Clock(self.dut.clk, PERIOD_NS, unit="ns", impl="gpi").start(start_high=False)
@@ -80,7 +80,7 @@ class RamTestbench:
         """Reset for so many cycles, or for a random time. Wait for the fill, and leave the scrubber stopped."""
         await self.driver.hold_reset(cycles or reset_length(self.rng))
         if self.driver.CYCLE_ACCURATE:
-            self.session.beside(as_cycle_driver(self.driver).watch_for_stale_responses())
+            self.session.start_task(as_cycle_driver(self.driver).watch_for_stale_responses())
         await RisingEdge(self.dut.clk)
 
         self.scoreboard.model.reset(fill=self.job.has_fill)

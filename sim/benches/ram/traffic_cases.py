@@ -83,7 +83,7 @@ async def _passes_under_constant_reads(bench: RamTestbench, address: int) -> int
     driver = as_cycle_driver(bench.driver)
     # A due scrub gives way to requests for a while, so a pass takes many of them for each word.
     reads = [Request(address)] * (20 * (bench.job.depth + 5))
-    traffic = bench.session.beside(access(bench, reads))
+    traffic = bench.session.start_task(access(bench, reads))
     await wait(bench, 2)
     await bench.scrubber.set_interval(1)
     while driver.unsent > 4:
@@ -107,7 +107,7 @@ async def _passes_between_reads(bench: RamTestbench, address: int) -> int:
 async def overdue_scrubs(bench: RamTestbench) -> None:
     """Under a request in every cycle, each scrub gives way for exactly the promised time, and then goes first."""
     await bench.scrubber.set_interval(1)
-    traffic = bench.session.beside(access(bench, [Request(0)] * (10 * _SCRUB_GIVES_WAY)))
+    traffic = bench.session.start_task(access(bench, [Request(0)] * (10 * _SCRUB_GIVES_WAY)))
     await wait(bench, 2 * _SCRUB_GIVES_WAY)
 
     step_cycles: list[float] = []

@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 
 from cocotb.triggers import Timer
 
-from ...harness.session import known, read
+from ...harness.session import read, read_known
 from .job import Frame, Run, StreamJob
 from .scoreboard import Received, Scoreboard, excerpt
 
@@ -86,7 +86,7 @@ class Bus:
 
     def sample(self, name: str, default: int) -> int:
         """Return the value of an output, which must be free of X and Z, or `default` if the design lacks it."""
-        return known(self._ports[name]) if name in self._ports else default
+        return read_known(self._ports[name]) if name in self._ports else default
 
     def sample_raw(self, name: str) -> int | str:
         """Return the value of an output, as text if it has an X or a Z. It is 0 if the design lacks the output."""

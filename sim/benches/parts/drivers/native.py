@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from cocotb.triggers import RisingEdge
 
 from .....golden.blocks.memory import Response
-from ....harness.session import Failure, known
+from ....harness.session import Failure, read_known
 from ..jobs import MemoryJob
 from .driver import TIMEOUT, Request
 
@@ -66,10 +66,10 @@ class NativeDriver:
     def _sample_response(self) -> Response:
         dut = self._dut
         return Response(
-            data=known(dut.rsp_data),
-            corrected=bool(known(dut.rsp_corrected)),
-            uncorrectable=bool(known(dut.rsp_uncorrectable)),
-            error=bool(known(dut.rsp_error)),
+            data=read_known(dut.rsp_data),
+            corrected=bool(read_known(dut.rsp_corrected)),
+            uncorrectable=bool(read_known(dut.rsp_uncorrectable)),
+            error=bool(read_known(dut.rsp_error)),
         )
 
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
@@ -95,11 +95,11 @@ class NativeDriver:
             self.unsent = len(waiting)
             silent_cycles += 1
 
-            if offering and known(dut.req_ready):
+            if offering and read_known(dut.req_ready):
                 waiting.popleft()
                 self._offer_nothing()
                 offering = False
-            if known(dut.rsp_valid):
+            if read_known(dut.rsp_valid):
                 taken = len(requests) - len(waiting)
                 if len(responses) >= taken:
                     raise Failure("a response came with no request outstanding")
@@ -121,7 +121,7 @@ class NativeDriver:
         if value is not None:
             return Response()
         await self._edge
-        return Response(known(dut.reg_rdata), error=bool(known(dut.reg_error)))
+        return Response(read_known(dut.reg_rdata), error=bool(read_known(dut.reg_error)))
 
     async def hold_reset(self, cycles: int) -> None:
         """Offer writes during the reset, and withdraw them as it ends. None may be stored or answered."""
@@ -137,7 +137,7 @@ class NativeDriver:
         dut = self._dut
         while True:
             await self._edge
-            if known(dut.rsp_valid):
+            if read_known(dut.rsp_valid):
                 raise Failure("a response outlived a reset")
-            if known(dut.req_valid) and known(dut.req_ready):
+            if read_known(dut.req_valid) and read_known(dut.req_ready):
                 return

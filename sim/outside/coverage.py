@@ -15,14 +15,14 @@ from ..wrapping.wiring import Wiring, is_result
 
 
 @dataclass(frozen=True)
-class Demands:
+class Strictness:
     """How much the user requires of a pass: the options `--strict` and `--ignore`."""
 
     strict: bool = False  # whether a partial pass fails
     ignore: Sequence[str] = ()  # outputs of the module that may go unchecked in a full pass
 
     @classmethod
-    def of(cls, strict: object, ignore: object, *, has_rtl: bool) -> "Demands":
+    def of(cls, strict: object, ignore: object, *, has_rtl: bool) -> "Strictness":
         """Check the user's arguments. `ignore` is a text or several, each of which may list names with commas."""
         strict = check_switch("strict", strict)
         texts = [ignore]
@@ -145,10 +145,10 @@ def _unchecked_outputs(verdict: Verdict, wiring: Wiring, coverage: Coverage) -> 
     return unchecked | {name: name for name in wiring.module.open_outputs}
 
 
-def accounted(verdict: Verdict, wiring: Wiring, coverage: Coverage, demands: Demands) -> Verdict:
+def with_coverage(verdict: Verdict, wiring: Wiring, coverage: Coverage, strictness: Strictness) -> Verdict:
     """Return the verdict with notes on all that it leaves unchecked, and as a partial pass if that makes it one."""
     unchecked = _unchecked_outputs(verdict, wiring, coverage)
-    waived = demands.waived(wiring.module)
+    waived = strictness.waived(wiring.module)
     unchecked_and_waived = [bits for name, bits in unchecked.items() if name in waived]
     unchecked_and_required = [bits for name, bits in unchecked.items() if name not in waived]
     shortfalls = [
@@ -162,6 +162,6 @@ def accounted(verdict: Verdict, wiring: Wiring, coverage: Coverage, demands: Dem
 
     if not verdict.passed or not shortfalls:
         return verdict
-    if demands.strict:
+    if strictness.strict:
         return replace(verdict, mismatch=Mismatch("the pass is only partial, and --strict is given"), partial=True)
     return replace(verdict, partial=True)
