@@ -21,7 +21,7 @@ from ..component import BlockComponent
 from ..option import Choice, File, Number, Text
 from .buses import BUSES
 from .contents import codewords, image_words
-from .features import Features
+from .features import MAX_DEPTH, Features
 from .folding import AddressFold
 from .register_map import Addressing, AddressMap
 from .registers import Registers
@@ -36,6 +36,11 @@ IMAGE_OPTIONS = {
 }
 
 _BLOCK_RAM_LATENCY = 1
+
+
+def _features_of(code: LinearCode, options: dict[str, Any]) -> Features:
+    features = Features(code=code, kept=0, **options)
+    return replace(features, depth=check_range("the depth", features.depth, 1, MAX_DEPTH))
 
 
 class _EccMemory(BlockComponent):
@@ -88,7 +93,7 @@ class EccRam(_EccMemory):
     def __init__(self, code: LinearCode, **options: Any) -> None:
         bus = options.pop("bus", BUS.default)
         image_source = [options.pop(name, None) for name in IMAGE_OPTIONS]
-        features = Features(code=code, kept=0, **options)
+        features = _features_of(code, options)
         image = image_words(code, features.depth, *image_source)
         features = replace(features, kept=len(image))
         super().__init__(features, bus, memory_latency=_BLOCK_RAM_LATENCY, memory_ports={})
@@ -108,7 +113,7 @@ class EccController(_EccMemory):
     def __init__(self, code: LinearCode, *, memory_latency: int = 4, **options: Any) -> None:
         memory_latency = check_range("the memory latency", memory_latency, 1, 64)
         bus = options.pop("bus", BUS.default)
-        features = Features(code=code, kept=0, **options)
+        features = _features_of(code, options)
         super().__init__(
             features,
             bus,

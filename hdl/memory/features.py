@@ -30,7 +30,8 @@ class Features:
     code: LinearCode
     kept: int = 0  # the words, from address 0, that hold a firmware image and that the fill leaves alone
 
-    depth: int = _option(Number("Memory: words.", default=1024, limits=(1, MAX_DEPTH)))
+    # Each block checks this against a limit of its own: a bridge may be far deeper than a RAM.
+    depth: int = _option(Number("Memory: words.", default=1024))
     fill: bool = _part("write valid codewords after reset")
     scrub: bool = _part("the background scrubber")
     byte_writes: bool = _part("read-modify-write of single bytes")

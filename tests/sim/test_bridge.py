@@ -219,3 +219,7 @@ def test_both_headers_give_the_usable_size(cli):
 def test_what_cannot_be_built_is_refused(name, options):
     with pytest.raises(InputError):
         EccBridge(code(name), **options)
+
+
+def test_a_bridge_may_have_more_words_than_a_ram():
+    assert EccBridge(code("secded:32"), size=1 << 30, target="generic").usable_bytes > 4 << 24
