@@ -8,7 +8,7 @@ import shlex
 
 import pytest
 from docs_examples import blocks, printed, shows, steps
-from docs_tables import PAGES, design_of, simulated, tables
+from docs_tables import PAGES, cells_of, design_of, simulated, tables
 
 from eccforge.boards import board, board_names
 from eccforge.boards.protocol import Operation
@@ -20,6 +20,7 @@ from eccforge.hdl.memory.register_map import all_registers
 from support import CRC32, ECCFORGE, ROOT, design, run
 
 DOCS = ROOT / "docs"
+MOST_WORDS_IN_A_CELL = 25
 BLOCK_SECTIONS = [
     "Purpose",
     "Usage",
@@ -154,6 +155,13 @@ def test_the_readme_links_to_every_page():
     readme, *pages = PAGES
     text = readme.read_text()
     assert [page.name for page in pages if f"({page.relative_to(ROOT)})" not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_a_table_cell_holds_only_a_phrase(page):
+    rows = [line for line in without_fenced_blocks(page).splitlines() if line.startswith("|")]
+    too_long = [cell for row in rows for cell in cells_of(row) if len(cell.split()) > MOST_WORDS_IN_A_CELL]
+    assert too_long == [], "move the explanation into prose or a list below the table"
 
 
 @pytest.mark.parametrize("table", tables("ports"), ids=lambda table: table.arguments)
