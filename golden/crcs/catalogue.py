@@ -10,6 +10,8 @@ _MOST_NAMED = 4
 
 
 class Parameters(NamedTuple):
+    """The six parameters of a CRC, as `Crc` describes them."""
+
     width: int
     poly: int
     init: int
@@ -27,41 +29,55 @@ ISO_CAN_FD = {
 
 @cache
 def named_parameters() -> dict[str, Parameters]:
-    """Every name in the RevEng catalogue, each before its aliases, and then ours. Amaranth gives only parameters."""
-    from amaranth.lib.crc import Algorithm, catalog
+    """Return the parameters for every name in the RevEng catalogue, each before its aliases, and for ISO CAN FD."""
+    from amaranth.lib.crc import Algorithm, catalog  # only its parameters are used
 
-    reveng = {
-        re.sub(r"CRC(\d+)_", r"CRC-\1/", identifier).replace("_", "-"): Parameters(
-            each.crc_width, each.polynomial, each.initial_crc, each.reflect_input, each.reflect_output, each.xor_output
-        )
-        for identifier, each in vars(catalog).items()
-        if isinstance(each, Algorithm)
-    }
+    reveng = {}
+    for identifier, entry in vars(catalog).items():
+        if isinstance(entry, Algorithm):
+            name = re.sub(r"CRC(\d+)_", r"CRC-\1/", identifier).replace("_", "-")  # CRC32_ISO_HDLC is CRC-32/ISO-HDLC
+            reveng[name] = Parameters(
+                width=entry.crc_width,
+                poly=entry.polynomial,
+                init=entry.initial_crc,
+                refin=entry.reflect_input,
+                refout=entry.reflect_output,
+                xorout=entry.xor_output,
+            )
     return reveng | ISO_CAN_FD
 
 
 def doubt_about(given: Parameters) -> str:
-    """What to tell somebody whose polynomial looks reversed, or in Koopman's form; nothing if it does not."""
+    """Return a warning if the polynomial looks reversed or in Koopman's form, and otherwise an empty string.
+
+    The reversed form has the coefficient of x^0 in its top bit. Koopman's keeps x^width, and leaves out x^0.
+    """
     width, poly = given.width, given.poly
-    if not poly >> width - 1 or _names(given, poly):  # both forms have their top bit set
+    has_top_bit = poly >> (width - 1)  # as both forms have
+    if not has_top_bit or _names(given, poly):
         return ""
-    reversed_poly, koopman = reflect(poly, width), (poly << 1 | 1) ^ 1 << width
-    readings = [
-        (f"the reversed form of poly={reversed_poly:#x} with refin=true", _names(given, reversed_poly, reflected=True)),
-        (f"Koopman's form of poly={koopman:#x}", _names(given, koopman)),
-    ]
-    known = [f"{form}, as in {', '.join(names)}" for form, names in readings if names]
-    if not known and poly & 1:
+    from_reversed = reflect(poly, width)
+    from_koopman = (poly << 1 | 1) ^ (1 << width)
+    names_by_form = {
+        f"the reversed form of poly={from_reversed:#x} with refin=true": _names(given, from_reversed, reflected=True),
+        f"Koopman's form of poly={from_koopman:#x}": _names(given, from_koopman),
+    }
+    known = [f"{form}, as in {', '.join(names)}" for form, names in names_by_form.items() if names]
+    if not known and poly & 1:  # with its constant term, it is a likely polynomial as it stands
         return ""
-    return f"poly={poly:#x} is used as given, but looks like {'; or '.join(known or [form for form, _ in readings])}"
+    return f"poly={poly:#x} is used as given, but looks like {'; or '.join(known or names_by_form)}"
 
 
 def _names(given: Parameters, poly: int, *, reflected: bool = False) -> list[str]:
-    """The catalogue's CRCs with this polynomial, those most like the given one first."""
+    """Return the names of a few catalogue CRCs that have this polynomial, those most like the given one first."""
     names: dict[Parameters, str] = {}
     for name, known in named_parameters().items():
         if (known.width, known.poly) == (given.width, poly):
             names.setdefault(known, f"crc:{name}")
     refin = reflected or given.refin
-    order = sorted(names, key=lambda each: (each.refin != refin, each.init != given.init, each.xorout != given.xorout))
-    return [names[known] for known in order if known.refin == order[0].refin][:_MOST_NAMED]
+
+    def differences(known: Parameters) -> tuple[bool, bool, bool]:
+        return known.refin != refin, known.init != given.init, known.xorout != given.xorout
+
+    nearest_first = sorted(names, key=differences)
+    return [names[known] for known in nearest_first if known.refin == nearest_first[0].refin][:_MOST_NAMED]

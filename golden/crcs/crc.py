@@ -1,9 +1,13 @@
-"""Cyclic redundancy checks: long division on bits, and a quick path for bytes."""
+"""Cyclic redundancy checks, by polynomial long division.
+
+`Crc._divide` is the definition: a shift register that takes one bit at a time. Bytes take two quicker paths to the same
+remainder. Whole blocks are divided by table, and a very long piece is first folded down to a short one.
+"""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +21,7 @@ from .catalogue import Parameters, doubt_about
 
 MAX_WIDTH = 128
 _BLOCK = 1024  # bytes whose tables are kept: 1 MiB of tables for a 32-bit CRC
+_TABLE_STARTS = 256 * np.arange(_BLOCK)  # where the entries for each place in a block start
 _BLOCKS_AT_ONCE = 64
 _FOLDED_BYTES = 1 << 19  # what folding leaves of a long piece; it stays in the processor's cache
 
@@ -47,7 +52,7 @@ class Crc:
             if not isinstance(value, int | np.integer):
                 raise InputError(f"{key} must be a whole number such as 0x1021, not {quoted(value)}")
             if int(value) >> self.width:
-                hint = f"; leave out the x^{self.width} term" * (key == "poly" and int(value) > 0)
+                hint = f"; leave out the x^{self.width} term" if key == "poly" and int(value) > 0 else ""
                 raise InputError(f"{key}={value:#x} does not fit in {self.width} bits{hint}")
             object.__setattr__(self, key, int(value))  # numpy's integers would overflow
         for key in ("refin", "refout"):
@@ -56,10 +61,11 @@ class Crc:
         if not isinstance(self.name, str):
             raise InputError(f"a CRC's name is a string, not {quoted(self.name)}")
         if not self.name:
-            if doubt := doubt_about(Parameters(self.width, self.poly, self.init, self.refin, self.refout, self.xorout)):
+            parameters = Parameters(self.width, self.poly, self.init, self.refin, self.refout, self.xorout)
+            if doubt := doubt_about(parameters):
                 note(doubt)
-            plain = not (self.init or self.refin or self.refout or self.xorout)
-            object.__setattr__(self, "name", f"crc:{self.generator:b}" if plain else f"crc:{self.parameters}")
+            has_options = self.init or self.refin or self.refout or self.xorout
+            object.__setattr__(self, "name", f"crc:{self.parameters}" if has_options else f"crc:{self.generator:b}")
 
     @property
     def generator(self) -> int:
@@ -93,20 +99,21 @@ class Crc:
         """Return a phrase for each class of errors that this CRC is sure to detect."""
         if not self.burst_length:
             return ["only errors that touch the CRC itself: the polynomial has a single term"]
-        found = ["every single-bit error", f"every burst of up to {self.burst_length} bits"]
-        if self.generator.bit_count() % 2 == 0:
-            found.append("every odd number of flipped bits")
+        detected = ["every single-bit error", f"every burst of up to {self.burst_length} bits"]
+        if self.generator.bit_count() % 2 == 0:  # x + 1 divides the generator
+            detected.append("every odd number of flipped bits")
+        # Two flips go undetected only if they lie a multiple of the generator's period apart.
         period = polynomial.period(polynomial.without_factor_x(self.generator))
         length = period + self.width - self.burst_length if period else polynomial.PERIOD_SEARCHED
         if length > self.width:
             reach = "up to" if period else "up to at least"
-            found.append(f"every two-bit error in frames of {reach} {length:,} bits, the CRC included")
-        return found
+            detected.append(f"every two-bit error in frames of {reach} {length:,} bits, the CRC included")
+        return detected
 
     def bits_of(self, data: Octets) -> Bits:
         """Return the bits of some bytes, in the order in which they are sent."""
         octets = np.frombuffer(as_bytes(data, "the message"), np.uint8)
-        return np.unpackbits(octets, bitorder="little" if self.refin else "big")
+        return np.unpackbits(octets, bitorder=self._bit_order)
 
     def checksum_bits(self, message: ArrayLike) -> int:
         """Return the checksum of one message of any number of bits."""
@@ -128,9 +135,12 @@ class Crc:
         check_range("the number of bits in a word", word_bits, 8, 1024)
         if word_bits % 8:
             raise InputError(f"a word of {word_bits} bits is not whole bytes; the usual sizes are 16 and 32 bits")
-        register, pieces = self.init, pieces_of(data, "the message")
-        for piece in pieces if word_bits == 8 else whole_words(pieces, int(word_bits) // 8, swap=not self.refin):
-            register = self._absorb(register, piece)
+        pieces = pieces_of(data, "the message")
+        if word_bits != 8:
+            pieces = whole_words(pieces, int(word_bits) // 8, swap=not self.refin)
+        register = self.init
+        for piece in pieces:
+            register = self._divide_bytes(register, piece)
         return self._output(register)
 
     def append(self, data: Octets) -> bytes:
@@ -138,13 +148,13 @@ class Crc:
         if self.width % 8:
             raise InputError(f"{self.name} has {self.width} bits; only a CRC of whole bytes can follow bytes")
         message = b"".join(pieces_of(data, "the message"))
-        sequence = self._sequence(self.checksum(message))
-        return message + np.packbits(sequence, bitorder="little" if self.refin else "big").tobytes()
+        sequence = self._check_sequence(self.checksum(message))
+        return message + np.packbits(sequence, bitorder=self._bit_order).tobytes()
 
     def encode(self, message: ArrayLike) -> Bits:
         """Return one message of bits followed by its frame check sequence."""
         bits = _one_word(message, "the message")
-        return np.concatenate([bits, self._sequence(self.checksum_bits(bits))])
+        return np.concatenate([bits, self._check_sequence(self.checksum_bits(bits))])
 
     def decode(self, frame: ArrayLike) -> Decoded:
         """Check one frame of bits, and return its message with the status clean or uncorrectable.
@@ -158,73 +168,108 @@ class Crc:
         remainder = (self.encode(message) ^ bits)[-self.width :]
         return Decoded(message, remainder, Status.UNCORRECTABLE if remainder.any() else Status.CLEAN)
 
+    @property
+    def _bit_order(self) -> Literal["little", "big"]:
+        """The order in which a byte's bits are sent, as numpy names it."""
+        return "little" if self.refin else "big"
+
     def _divide(self, register: int, bits: Bits) -> int:
-        top, generator = self.width, self.generator
+        """Return the register after it has taken these bits, one at a time."""
+        width, generator = self.width, self.generator
         for bit in bits.tolist():
-            register = register << 1 ^ bit << top
-            if register >> top:
+            register = (register << 1) ^ (bit << width)
+            if register >> width:
                 register ^= generator
         return register
 
     def _output(self, register: int) -> int:
-        return (polynomial.reflect(register, self.width) if self.refout else register) ^ self.xorout
+        """Return the checksum that a register stands for."""
+        if self.refout:
+            register = polynomial.reflect(register, self.width)
+        return register ^ self.xorout
 
-    def _sequence(self, checksum: int) -> Bits:
+    def _check_sequence(self, checksum: int) -> Bits:
+        """Return the bits of a checksum, in the order in which they are sent."""
         bits = gf2.from_int(checksum, self.width)
         return bits if self.refout else bits[::-1]
 
-    def _absorb(self, register: int, data: bytes) -> int:
-        """Division is linear: a block's remainder is the XOR of one table entry for each of its bytes."""
+    def _divide_bytes(self, register: int, data: bytes) -> int:
+        """Return the register after it has taken these bytes.
+
+        Division is linear. So a block leaves the XOR of one table entry for each of its own bytes, and of one for each
+        byte of the register before it.
+        """
         if len(data) >= 4 * _FOLDED_BYTES:
-            register, data = 0, self._folded(register, data)
-        whole = len(data) - len(data) % _BLOCK if len(data) >= 4 * _BLOCK else 0
+            data = self._folded(register, data)
+            register = 0
+        whole = (
+            len(data) - len(data) % _BLOCK if len(data) >= 4 * _BLOCK else 0
+        )  # a few blocks are not worth the tables
         blocks = np.frombuffer(data, np.uint8, whole).reshape(-1, _BLOCK)
         for start in range(0, len(blocks), _BLOCKS_AT_ONCE):
-            by_position, offsets, across_block = self._tables
-            entries = by_position.take(blocks[start : start + _BLOCKS_AT_ONCE] + offsets, axis=1, mode="wrap")
-            for parts in np.bitwise_xor.reduce(entries, axis=2).T.tolist():
-                carried, register = register, parts[0] if len(parts) == 1 else parts[0] | parts[1] << 64
-                for table in across_block:
-                    register ^= table[carried & 255]
-                    carried >>= 8
+            indices = blocks[start : start + _BLOCKS_AT_ONCE] + _TABLE_STARTS
+            entries = self._block_table.take(indices, axis=1, mode="wrap")
+            for limbs in np.bitwise_xor.reduce(entries, axis=2).T.tolist():
+                before = register
+                register = limbs[0] if len(limbs) == 1 else limbs[0] | limbs[1] << 64
+                for table in self._register_tables:
+                    register ^= table[before & 0xFF]
+                    before >>= 8
         return self._divide(register, self.bits_of(data[whole:]))
 
     def _folded(self, register: int, data: bytes) -> bytes:
-        """A short message that leaves, from a zero register, what `data` leaves from `register`.
+        """Return a short message that leaves, from a zero register, what `data` leaves from `register`.
 
         Squaring is linear over GF(2), so G(x) divides G(x^m) for any power of two m. Long division by that has
         rows of m bits for its digits, and needs only XOR.
         """
-        size = _FOLDED_BYTES >> (self.width - 1).bit_length()
-        padding = -len(data) % size
+        row_bytes = _FOLDED_BYTES >> (self.width - 1).bit_length()
+        padding = -len(data) % row_bytes
         message = np.concatenate([np.zeros(padding, np.uint8), np.frombuffer(data, np.uint8)])
-        start = np.packbits(gf2.from_int(register, self.width)[::-1], bitorder="little" if self.refin else "big")
+        # Starting from a register is the same as adding it to the first bits of the message.
+        start = np.packbits(gf2.from_int(register, self.width)[::-1], bitorder=self._bit_order)
         message[padding : padding + len(start)] ^= start
-        rows = list(message.view(np.uint64).reshape(-1, size // 8))
+        rows = list(message.view(np.uint64).reshape(-1, row_bytes // 8))
         taps = [self.width - power for power in range(self.width) if self.poly >> power & 1]
         for index, row in enumerate(rows[: -self.width]):
             for tap in taps:
                 rows[index + tap] ^= row
-        return message[-self.width * size :].tobytes()
+        return message[-self.width * row_bytes :].tobytes()
 
     @cached_property
-    def _tables(self) -> tuple[NDArray[Any], NDArray[np.intp], list[list[int]]]:
-        """The remainder of each byte value at each place in a block, and of each register byte across a block."""
-        powers = polynomial.powers_of_x(self.generator, 8 * _BLOCK + self.width + 8)
-        item = 4 if self.width <= 32 else 8
-        parts = -(-self.width // (8 * item))
-        raw = b"".join(power.to_bytes(item * parts, "little") for power in powers[self.width : -8])
-        by_bit = np.frombuffer(raw, f"<u{item}").reshape(_BLOCK, 8, parts)[::-1, :: -1 if self.refin else 1]
-        table = np.zeros((_BLOCK, 1, parts), by_bit.dtype)
-        for bit in range(8):
+    def _block_table(self) -> NDArray[Any]:
+        """The remainder of each byte value at each place in a block. It has a row for each 64-bit limb of the CRC."""
+        limb_bytes = 4 if self.width <= 32 else 8
+        limbs = -(-self.width // (8 * limb_bytes))
+        # The bit that is sent i places before the end of a block leaves x^(width + i).
+        powers = polynomial.powers_of_x(self.generator, self.width + 8 * _BLOCK)[self.width :]
+        raw = b"".join(power.to_bytes(limb_bytes * limbs, "little") for power in powers)
+        by_bit = np.frombuffer(raw, f"<u{limb_bytes}").reshape(_BLOCK, 8, limbs)[::-1]
+        if self.refin:
+            by_bit = by_bit[:, ::-1]
+        table = np.zeros((_BLOCK, 1, limbs), by_bit.dtype)
+        for bit in range(8):  # each bit doubles the byte values that the table has
             table = np.concatenate([table, table ^ by_bit[:, bit, None]], axis=1)
-        across_block = []
-        for start in range(8 * _BLOCK, 8 * _BLOCK + self.width, 8):
-            entries = [0]
+        return np.ascontiguousarray(table.reshape(-1, limbs).T)
+
+    @cached_property
+    def _register_tables(self) -> list[list[int]]:
+        """For each byte of the register, what each of its values has become after a block of zeros."""
+        across_block = polynomial.reduced(1 << 8 * _BLOCK, self.generator)
+        powers = polynomial.powers_of_x(self.generator, self.width + 8, across_block)
+        tables = []
+        for start in range(0, self.width, 8):
+            table = [0]
             for power in powers[start : start + 8]:
-                entries += [entry ^ power for entry in entries]
-            across_block.append(entries)
-        return np.ascontiguousarray(table.reshape(-1, parts).T), 256 * np.arange(_BLOCK), across_block
+                table += [entry ^ power for entry in table]
+            tables.append(table)
+        return tables
+
+
+def named_by_parameters(parameters: Parameters) -> Crc:
+    """Return the CRC with all its parameters as its name. Since it has a name, it gets no note on its polynomial."""
+    crc = Crc(*parameters, name="unnamed")
+    return replace(crc, name=f"crc:{crc.parameters}")
 
 
 def _one_word(values: ArrayLike, what: str) -> Bits:

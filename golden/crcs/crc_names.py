@@ -1,4 +1,11 @@
-"""CRCs by catalogue name, by polynomial or by parameters."""
+"""Read a CRC by its catalogue name, its polynomial or its parameters.
+
+    crc  = name | polynomial | [name | polynomial] pair+
+    pair = ("width" | "poly" | "init" | "refin" | "refout" | "xorout" | "check" | "residue" | "name") "=" value
+
+So a line of the RevEng catalogue can be pasted as it is. Refused are a name that fits several CRCs, a hexadecimal
+polynomial with no width, pairs that disagree, and a `check` or a `residue` that the other parameters do not give.
+"""
 
 import re
 from collections.abc import Callable
@@ -8,7 +15,7 @@ from functools import cache
 from .. import polynomial
 from ..errors import InputError, note, quoted, suggestion
 from .catalogue import ISO_CAN_FD, Parameters, named_parameters
-from .crc import Crc
+from .crc import Crc, named_by_parameters
 
 # Aliases that the RevEng catalogue lists, or that are in common use, and that Amaranth's names do not cover.
 _ALIASES = {
@@ -34,18 +41,35 @@ _ALIASES = {
 _REQUIRED = ("width", "poly")
 _FLAGS = ("refin", "refout")
 _KEYS = (*_REQUIRED, "init", *_FLAGS, "xorout", "check", "residue", "name")
-_PAIR = re.compile(r"""\b(\w+)\s*=\s*("[^"]*"|\u201c[^\u201d]*\u201d|'[^']*'|[^\s,;+]+(?:\s*\+\s*[^\s,;+]+)*)""")
+_PAIR = re.compile(
+    r"""\b (\w+) \s* = \s* (
+        "[^"]*" | \u201c[^\u201d]*\u201d | '[^']*'  # a name in quotes
+      | [^\s,;+]+ (?: \s* \+ \s* [^\s,;+]+ )*       # a number, or terms such as x^3 + x + 1
+    )""",
+    re.VERBOSE,
+)
+_LIKE_A_POLYNOMIAL = re.compile(
+    r"""  [01\s_]+ | \s*0[xb].*               # 1011, 0b1011 or 0xB
+        | .*[+^].* | \s*x\d*\s* | .*\*\*.*    # x^3 + x + 1, x3 or x**3""",
+    re.IGNORECASE | re.DOTALL | re.VERBOSE,
+)
+# A leading zero marks hexadecimal digits that have lost their 0x, so 0589 is not taken as a decimal number.
+_NUMBER = re.compile(r"0x[0-9a-f]+(_[0-9a-f]+)*|0b[01]+|0+|[1-9][0-9]{0,40}")
 
 
 def _key(name: str) -> str:
+    """Return a name with only its letters and digits, and without `crc`: CRC-32/ISO-HDLC gives 32isohdlc."""
     return re.sub(r"[^a-z0-9]|crc", "", name.lower())
 
 
 @cache
 def _by_name() -> dict[str, Crc]:
-    """Every catalogue name, aliases included."""
-    entries: dict[Parameters, Crc] = {}
-    return {name: entries.setdefault(each, Crc(*each, f"crc:{name}")) for name, each in named_parameters().items()}
+    """Return the CRC for every catalogue name. An alias gives the CRC under its main name."""
+    by_parameters: dict[Parameters, Crc] = {}
+    by_name = {}
+    for name, parameters in named_parameters().items():
+        by_name[name] = by_parameters.setdefault(parameters, Crc(*parameters, name=f"crc:{name}"))
+    return by_name
 
 
 def crc_catalogue() -> list[Crc]:
@@ -58,28 +82,31 @@ def catalogue_names() -> list[str]:
 
 
 def find(text: str) -> Crc | None:
-    """The catalogue entry with this name, if any. A name that fits several is an error."""
-    found = _entry(text)
-    name = found.name.removeprefix("crc:") if found else ""
-    if (iso := ISO_CAN_FD.get(f"{name}-ISO")) and not _key(text).endswith("noniso"):
+    """Return the catalogue entry with this name, if any. Warn if it is a CAN FD entry that is not the ISO one."""
+    crc = _entry(text)
+    if crc is None:
+        return None
+    name = crc.name.removeprefix("crc:")
+    iso = ISO_CAN_FD.get(f"{name}-ISO")
+    if iso and not _key(text).endswith("noniso"):
         note(
             f"crc:{name} starts at 0, as non-ISO CAN FD does. ISO 11898-1:2015 starts at {iso.init:#x}:"
             f" that is crc:{name}-ISO. crc:{name}-NON-ISO starts at 0 with no note"
         )
-    return found
+    return crc
 
 
 def _entry(text: str) -> Crc | None:
+    """Return the catalogue entry with this name, or with this as one half of its name. Refuse one that fits several."""
     key = _key(text)
     key = _ALIASES.get(key, key)
-    names = _by_name()
-    found = [crc for name, crc in names.items() if _key(name) == key] or [
-        crc for name, crc in names.items() if key in map(_key, name.split("/"))
-    ]
-    candidates = list(dict.fromkeys(crc.name.removeprefix("crc:") for crc in found))
+    entries = [crc for name, crc in _by_name().items() if _key(name) == key]
+    if not entries:
+        entries = [crc for name, crc in _by_name().items() if key in map(_key, name.split("/"))]
+    candidates = list(dict.fromkeys(crc.name.removeprefix("crc:") for crc in entries))
     if len(candidates) > 1:
         raise InputError(f"{quoted(text)} could be any of these; name one: {', '.join(candidates)}")
-    return found[0] if found else None
+    return entries[0] if entries else None
 
 
 def parse(text: str) -> Crc:
@@ -90,9 +117,9 @@ def parse(text: str) -> Crc:
 
 
 def _from_name_or_polynomial(text: str, look_up: Callable[[str], Crc | None]) -> Crc:
-    if not re.fullmatch(r"[01\s_]+|\s*0[xb].*|.*[+^].*|\s*x\d*\s*|.*\*\*.*", text, re.I | re.S):
-        if found := look_up(text):
-            return found
+    if not _LIKE_A_POLYNOMIAL.fullmatch(text):
+        if crc := look_up(text):
+            return crc
         hint = suggestion(text, _by_name()) or " `eccforge list` shows the catalogue."
         raise InputError(f"no CRC is called {quoted(text)}.{hint}")
     if text.strip().lower().startswith("0x"):
@@ -102,34 +129,52 @@ def _from_name_or_polynomial(text: str, look_up: Callable[[str], Crc | None]) ->
         )
     generator = polynomial.parse(text)
     width = generator.bit_length() - 1
-    return Crc(width, generator ^ 1 << width, name=f"crc:{generator:b}")  # written in full, so in no doubt
+    # A polynomial that is written in full is in no doubt, and a CRC with a name gets no note about its form.
+    return Crc(width, generator ^ (1 << width), name=f"crc:{generator:b}")
 
 
 def _from_parameters(text: str) -> Crc:
-    """Pairs of key=value. A polynomial or a name may come first, and gives what the pairs do not."""
+    """Read pairs of key=value. A polynomial or a name may come first, and gives what the pairs do not."""
     first_pair = _PAIR.search(text)
     start = first_pair.start() if first_pair else 0
     values = _pairs(text[start:])
-    if lead := text[:start].strip().rstrip(",;").strip():
-        base = _from_name_or_polynomial(lead, _entry if "init" in values else find)
-        for key in _REQUIRED:
-            if values.setdefault(key, getattr(base, key)) != getattr(base, key):
-                raise InputError(f"{key}= disagrees with {quoted(lead)}; leave one of them out")
-        values = {"init": base.init, "xorout": base.xorout} | values
-        if base.refin or base.refout:  # else one flag stands for both, as it does with no name
-            values = {"refin": base.refin, "refout": base.refout} | values
-    if missing := [key for key in _REQUIRED if key not in values]:
-        raise InputError(f"the CRC's parameters lack {missing[0]}=; an example is crc:width=16,poly=0x1021")
+    base_name = text[:start].strip().rstrip(",;").strip()
+    if base_name:
+        values = _with_defaults(values, base_name)
+    for key in _REQUIRED:
+        if key not in values:
+            raise InputError(f"the CRC's parameters lack {key}=; an example is crc:width=16,poly=0x1021")
+    # If only one of the two flags is given, it stands for both.
     refin = bool(values.get("refin", values.get("refout")))
     refout = bool(values.get("refout", refin))
-    parameters = values["width"], values["poly"], values.get("init", 0), refin, refout, values.get("xorout", 0)
-    # A polynomial that is written in full is in no doubt, and a CRC with a name gets no note about its form.
-    is_in_full = lead or "+" in text
-    crc = Crc(*parameters, f"crc:{Crc(*parameters, 'unnamed').parameters}" if is_in_full else "")
+    init = values.get("init", 0)
+    xorout = values.get("xorout", 0)
+    parameters = Parameters(values["width"], values["poly"], init, refin, refout, xorout)
+    is_written_in_full = base_name or "+" in text  # and so the form of its polynomial is in no doubt
+    crc = named_by_parameters(parameters) if is_written_in_full else Crc(*parameters)
     for key in ("check", "residue"):
-        if key in values and values[key] != (actual := getattr(crc, key)):
+        if key not in values:
+            continue
+        actual = getattr(crc, key)
+        if values[key] != actual:
             raise InputError(f"these parameters give {key}={actual:#x}, not {values[key]:#x}; one of them is mistyped")
-    return next((replace(crc, name=known.name) for known in crc_catalogue() if known == crc), crc)
+    for known in crc_catalogue():
+        if known == crc:
+            return replace(crc, name=known.name)
+    return crc
+
+
+def _with_defaults(values: dict[str, int], base_name: str) -> dict[str, int]:
+    """Return the values, and for those that are missing the parameters of the named CRC or polynomial."""
+    # The note on the start value of CAN FD is not needed if a start value is given.
+    base = _from_name_or_polynomial(base_name, _entry if "init" in values else find)
+    defaults = {"width": base.width, "poly": base.poly, "init": base.init, "xorout": base.xorout}
+    for key in _REQUIRED:
+        if key in values and values[key] != defaults[key]:
+            raise InputError(f"{key}= disagrees with {quoted(base_name)}; leave one of them out")
+    if base.refin or base.refout:  # else one flag stands for both, as it does with no name
+        defaults |= {"refin": base.refin, "refout": base.refout}
+    return defaults | values
 
 
 def _pairs(text: str) -> dict[str, int]:
@@ -146,7 +191,7 @@ def _pairs(text: str) -> dict[str, int]:
         if key == "poly" and "+" in value:
             generator = polynomial.parse(value)
             width_of_terms = generator.bit_length() - 1
-            values[key] = generator ^ 1 << width_of_terms
+            values[key] = generator ^ (1 << width_of_terms)
         elif key != "name":
             values[key] = _value(key, value.lower())
     if width_of_terms and values.setdefault("width", width_of_terms) != width_of_terms:
@@ -159,7 +204,6 @@ def _value(key: str, text: str) -> int:
         if text not in ("true", "false", "1", "0"):
             raise InputError(f"{key} is {quoted(text)}; it must be true or false")
         return text in ("true", "1")
-    # A leading zero marks hexadecimal digits that have lost their 0x, not a decimal number.
-    if not re.fullmatch(r"0x[0-9a-f]+(_[0-9a-f]+)*|0b[01]+|0+|[1-9][0-9]{0,40}", text):
+    if not _NUMBER.fullmatch(text):
         raise InputError(f"{key} is {quoted(text)}; write a number such as 16 or 0x1021")
     return int(text, 0)

@@ -1,59 +1,88 @@
-"""Factor a long polynomial over GF(2), to find its divisors of one degree."""
+"""Factor a long polynomial over GF(2), to find its divisors of one degree.
+
+This is the method of Cantor and Zassenhaus. Distinct-degree factorisation gathers the irreducible factors of each
+degree into one product, and equal-degree factorisation then splits that product.
+"""
 
 from collections.abc import Iterator
 from itertools import count
+from typing import NamedTuple
 
 from ..polynomial import degree, gcd, product, quotient, remainder
 
+_X = 0b10  # the polynomial x
+
+
+class _Factor(NamedTuple):
+    irreducible: int
+    multiplicity: int
+
 
 def divisors(value: int, size: int) -> Iterator[int]:
-    """The divisors of degree `size`, of a polynomial with a constant term."""
-    if degree(value) <= size:
-        return iter([value] * (degree(value) == size))
+    """Return the divisors of degree `size`, of a polynomial that has a constant term."""
+    if degree(value) < size:
+        return iter([])
+    if degree(value) == size:
+        return iter([value])
     return _products(_factors(value, size), size)
 
 
-def _products(factors: list[tuple[int, int]], size: int) -> Iterator[int]:
-    if not size:
+def _products(factors: list[_Factor], size: int) -> Iterator[int]:
+    """Yield every product of degree `size` that takes each factor up to its multiplicity."""
+    if size == 0:
         yield 1
-    elif sum(degree(factor) * times for factor, times in factors) >= size > 0:
-        (factor, times), power = factors[-1], 1
-        for _ in range(times + 1):
-            yield from (product(rest, power) for rest in _products(factors[:-1], size - degree(power)))
-            power = product(power, factor)
+        return
+    available = sum(degree(factor.irreducible) * factor.multiplicity for factor in factors)
+    if size < 0 or size > available:
+        return
+    *others, last = factors
+    power = 1  # of the last factor
+    for _ in range(last.multiplicity + 1):
+        for rest in _products(others, size - degree(power)):
+            yield product(rest, power)
+        power = product(power, last.irreducible)
 
 
 def _square(value: int, modulus: int) -> int:
+    # Squaring over GF(2) moves bit i to bit 2i, as reading the bits in base 4 does.
     return remainder(int(f"{value:b}", 4), modulus)
 
 
-def _factors(value: int, most: int) -> list[tuple[int, int]]:
-    """The irreducible factors of degree up to `most`, and how often each divides.
+def _factors(value: int, highest_degree: int) -> list[_Factor]:
+    """Return the irreducible factors up to the given degree.
 
-    Those whose degree divides d are the factors of x^(2^d) + x.
+    The irreducible polynomials whose degree divides d are the factors of x^(2^d) + x. Those of lower degrees have been
+    divided out by the time that d is reached.
     """
-    found, power = [], 2
-    for size in range(1, most + 1):
-        if degree(value) < size:
+    factors = []
+    power = _X  # x^(2^d), modulo the value
+    for d in range(1, highest_degree + 1):
+        if degree(value) < d:
             break
         power = _square(power, value)
-        for factor in _parted(gcd(value, power ^ 2), size):
-            times = 0
-            while not remainder(value, factor):
-                value, times = quotient(value, factor), times + 1
-            found.append((factor, times))
-    return found
+        for irreducible in _split_equal_degree(gcd(value, power ^ _X), d):
+            multiplicity = 0
+            while remainder(value, irreducible) == 0:
+                value = quotient(value, irreducible)
+                multiplicity += 1
+            factors.append(_Factor(irreducible, multiplicity))
+    return factors
 
 
-def _parted(value: int, size: int) -> list[int]:
-    """The factors of a product of distinct irreducibles of one degree. A trace is 0 modulo only some."""
-    if degree(value) <= size:
-        return [value] * (value > 1)
+def _split_equal_degree(value: int, d: int) -> list[int]:
+    """Return the factors of a product of distinct irreducible polynomials of degree `d`.
+
+    The trace a + a^2 + ... + a^(2^(d-1)) is 0 or 1 modulo each factor. So its greatest common divisor with the product
+    is a proper part of it, for some power a of x.
+    """
+    if degree(value) <= d:
+        return [value] if value > 1 else []
     for power in count(1):
         term = trace = remainder(1 << power, value)
-        for _ in range(size - 1):
+        for _ in range(d - 1):
             term = _square(term, value)
             trace ^= term
-        if 1 < (part := gcd(value, trace)) < value:
+        part = gcd(value, trace)
+        if 1 < part < value:
             break
-    return _parted(part, size) + _parted(quotient(value, part), size)
+    return _split_equal_degree(part, d) + _split_equal_degree(quotient(value, part), d)
