@@ -16,36 +16,50 @@ from .. import gf2
 from ..gf2 import Bits
 from .linear import check_size
 
-_TAGS, _MARK = 4, 1
+_TAGS = 4  # the values of a tag, and so the bits of one side that can share a label
+_MARK = 1
 
 
 def daec_parity_check(k: int) -> Bits:
-    """H, with the data low. The check bits' columns are independent, but are not an identity matrix."""
+    """Return H, with the data low. The check bits' columns are independent, but are not an identity matrix."""
     check_size(k)
-    width = 2
-    while k + 2 * (width + 2) > 2 * _TAGS * ((1 << width) - 1):
-        width += 1
-    checks = 2 * (width + 2)
-    units = [1 << bit for bit in range(width)]
-    # Few labels are the lightest, which keeps the syndrome shallow. Many are counted, which keeps "the next" simple.
-    others = [label for label in range(1, 1 << width) if label not in units]
-    if width <= 4:
+    label_bits = 2
+    while k + _check_bits(label_bits) > 2 * _TAGS * ((1 << label_bits) - 1):
+        label_bits += 1
+    checks = _check_bits(label_bits)
+    n = k + checks
+
+    units = [1 << bit for bit in range(label_bits)]
+    others = [label for label in range(1, 1 << label_bits) if label not in units]
+    # If there are few labels, the lightest come first, which keeps the syndrome's XOR trees shallow. If there are many,
+    # they come in numerical order, so that the decoder finds a neighbour's label by counting.
+    if label_bits <= 4:
         others.sort(key=int.bit_count)
-    spanning = next(
-        chosen
-        for chosen in permutations(others, min(2, len(others)))
-        if gf2.rank(_columns([*units, *chosen], width, checks)) == checks
-    )
-    labels = [*units, *spanning, *(label for label in others if label not in spanning)]
-    needed = max(width + 2, -(-(k + checks) // (2 * _TAGS)))
-    return gf2.transposed(_columns(labels[:needed], width, k + checks)[::-1])
+    # The check bits take the first labels: the units, and two more that make their columns independent.
+    for extra in permutations(others, min(2, len(others))):
+        if gf2.rank(_columns([*units, *extra], label_bits, checks)) == checks:
+            break
+    labels = [*units, *extra, *(label for label in others if label not in extra)]
+    needed = max(label_bits + 2, -(-n // (2 * _TAGS)))
+    return gf2.transposed(_columns(labels[:needed], label_bits, n)[::-1])
 
 
-def _columns(labels: list[int], width: int, count: int) -> Bits:
-    """From the last bit down. Each side goes round the labels four times, starting each lap on another tag."""
+def _check_bits(label_bits: int) -> int:
+    """Return the rows of H: a label and a tag of two bits, for each side."""
+    return 2 * (label_bits + 2)
+
+
+def _columns(labels: list[int], label_bits: int, count: int) -> Bits:
+    """Return `count` columns of H, from the last bit down.
+
+    Each side goes round the labels four times, and starts each lap on another tag.
+    """
     columns = []
     for place in range(count):
-        side, (lap, step) = place % 2, divmod(place // 2, len(labels))
-        tags = (lap + step) % _TAGS << 2 * side | _MARK << 2 * (1 - side)
-        columns.append(labels[step] << width * side | tags << 2 * width)
-    return gf2.from_ints(columns, 2 * width + 4)
+        side = place % 2
+        lap, step = divmod(place // 2, len(labels))
+        tag = (lap + step) % _TAGS
+        label_field = labels[step] << (label_bits * side)
+        tag_field = (tag << (2 * side)) | (_MARK << (2 * (1 - side)))
+        columns.append(label_field | (tag_field << (2 * label_bits)))
+    return gf2.from_ints(columns, _check_bits(label_bits))

@@ -29,35 +29,39 @@ class Field:
 
     @cached_property
     def exp(self) -> NDArray[np.uint16]:
-        """alpha^i. It goes round twice and then holds zeros, so `exp[log[a] + log[b]]` is a b for any a and b."""
+        """The table of alpha^i. It goes round twice and then holds zeros, so `exp[log[a] + log[b]]` is always a b."""
         powers = polynomial.powers_of_x(self.modulus, self.order)
         return np.array(2 * powers + [0] * (2 * self.order + 1), np.uint16)
 
     @cached_property
     def log(self) -> NDArray[np.intp]:
+        """The table of logarithms. That of 0 is so large that any sum with it falls among the zeros of `exp`."""
         logs = np.full(self.order + 1, 2 * self.order, np.intp)
         logs[self.exp[: self.order]] = np.arange(self.order)
         return logs
 
     def power(self, exponent: int) -> int:
-        """alpha to any whole power."""
+        """Return alpha to any whole power."""
         return int(self.exp[exponent % self.order])
 
     def times(self, a: int, b: int) -> int:
         return int(self.exp[self.log[a] + self.log[b]])
 
     def conjugates(self, exponent: int) -> set[int]:
-        """The exponents of the elements that share a minimal polynomial with alpha^exponent."""
+        """Return the exponents of the elements that share a minimal polynomial with alpha^exponent."""
         return {(exponent << shift) % self.order for shift in range(self.m)}
 
     def with_roots(self, exponents: set[int]) -> int:
-        """The binary polynomial whose roots are these powers of alpha, among which are all their conjugates."""
-        terms = np.ones(1, np.uint16)
-        for exponent in exponents:
-            terms = np.append(0, terms) ^ np.append(self.exp[self.log[terms] + exponent], 0)
-        return sum(int(term) << power for power, term in enumerate(terms))
+        """Return the binary polynomial whose roots are these powers of alpha, which must include their conjugates."""
+        coefficients = np.ones(1, np.uint16)  # from x^0 up
+        for exponent in exponents:  # multiply by x + alpha^exponent
+            times_x = np.append(0, coefficients)
+            times_root = np.append(self.exp[self.log[coefficients] + exponent], 0)
+            coefficients = times_x ^ times_root
+        return sum(int(coefficient) << power for power, coefficient in enumerate(coefficients))
 
 
 @cache
 def field(m: int) -> Field:
+    """Return GF(2^m), with the modulus that named codes are built on."""
     return Field(MODULI[m])

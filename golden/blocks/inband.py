@@ -1,4 +1,10 @@
-"""Where a bridge keeps data and checks in one memory of plain bytes. This is a storage format, and never changes."""
+"""Where a bridge keeps data and checks in one memory of plain bytes. This is a storage format, and never changes.
+
+    0            usable   check_base                      size
+    | data words | unused | a slot for each word | unused |
+
+Data is at its own address. Each word's check bits are in a *slot* near the top of the memory, in the same order.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,11 +25,12 @@ _BATCH_WORDS = 1 << 16
 
 
 def bus_width(code: LinearCode) -> int:
-    """The narrowest bus that holds a word."""
+    """Return the width of the narrowest bus that holds a word's data."""
     return max(BUS_WIDTHS[0], code.k)
 
 
 def check_bus(code: LinearCode, width: int) -> None:
+    """Refuse a data width that no bridge has, or that is narrower than a word of the code."""
     check_range("the data width", width, BUS_WIDTHS[0], BUS_WIDTHS[-1])
     if width not in BUS_WIDTHS:
         raise InputError(f"the data width is {width}; a bridge's is 32, 64, 128 or 256")
@@ -33,7 +40,7 @@ def check_bus(code: LinearCode, width: int) -> None:
 
 @dataclass(frozen=True)
 class InbandLayout:
-    """A raw memory of `size` bytes: data at its own address, and a slot of checks for each word at the top.
+    """The layout of a raw memory of `size` bytes, with data at its own address and a slot of checks for each word.
 
     Both are little-endian, and neither depends on the width of the bus.
     """
@@ -58,16 +65,17 @@ class InbandLayout:
 
     @property
     def word_bytes(self) -> int:
+        """Each word has this many bytes of data."""
         return self.code.k // 8
 
     @property
     def slot_bytes(self) -> int:
-        """The room for one word's checks: the least power of two that holds them."""
+        """Each word's checks take this many bytes, which is the least power of two that holds them."""
         return 1 << ((self.code.n - self.code.k - 1) // 8).bit_length()
 
     @cached_property
     def check_positions(self) -> list[int]:
-        """The codeword bit that each bit of a slot holds. The slot's other bits are written as 0, and ignored."""
+        """This lists the codeword bit that each bit of a slot holds. Other bits are written as 0, and ignored."""
         return gf2.complement(self.code.data_positions, self.code.n)
 
     @property
@@ -77,46 +85,54 @@ class InbandLayout:
 
     @property
     def _page_words(self) -> int:
+        """The number of words whose slots fill one page."""
         return self._page // self.slot_bytes
 
     @property
     def _top(self) -> int:
+        """The end of the last whole page."""
         return self.size - self.size % self._page
 
     @property
     def words(self) -> int:
-        return self._top // (self._page + self._page_words * self.word_bytes) * self._page_words
+        """The memory holds this many words, which is as many as whole pages of slots leave room for."""
+        page_with_its_data = self._page + self._page_words * self.word_bytes
+        return self._top // page_with_its_data * self._page_words
 
     @property
     def usable(self) -> int:
-        """The bytes of data, from address 0."""
+        """This many bytes, from address 0, hold data."""
         return self.words * self.word_bytes
 
     @property
     def check_base(self) -> int:
-        """The address of word 0's slot."""
+        """Word 0's slot is at this address."""
         return self._top - self.words * self.slot_bytes
 
     def places(self, word: int) -> list[int]:
-        """For each bit of a word's codeword, its place in the raw memory: 8 times the address, plus the bit."""
-        data, slot = 8 * word * self.word_bytes, 8 * (self.check_base + word * self.slot_bytes)
-        places = {position: data + bit for bit, position in enumerate(self.code.data_positions)}
-        places |= {position: slot + bit for bit, position in enumerate(self.check_positions)}
+        """Return where each bit of a word's codeword is in the raw memory, as 8 times the address plus the bit."""
+        data_start = 8 * word * self.word_bytes
+        slot_start = 8 * (self.check_base + word * self.slot_bytes)
+        places = {position: data_start + bit for bit, position in enumerate(self.code.data_positions)}
+        places |= {position: slot_start + bit for bit, position in enumerate(self.check_positions)}
         return [places[position] for position in range(self.code.n)]
 
     def split(self, codewords: Bits) -> tuple[bytes, bytes]:
-        """The data and the slots of some words in a row."""
+        """Return the bytes of the data and the bytes of the slots, for some consecutive codewords."""
         slots = np.zeros((len(codewords), 8 * self.slot_bytes), np.uint8)
         slots[:, : len(self.check_positions)] = codewords[:, self.check_positions]
         return gf2.pack(codewords[:, self.code.data_positions]).tobytes(), gf2.pack(slots).tobytes()
 
     def image(self, data: Bits, pad: int = 0) -> bytes:
-        """The whole raw memory, with a row of `data` in each word from 0 on, and the byte `pad` in the others."""
+        """Return the whole raw memory, with a row of `data` in each word from 0 on, and the byte `pad` in the rest."""
         check_range("the padding byte", pad, 0, 255)
         if len(data) > self.words:
             raise InputError(f"the input has {len(data) * self.word_bytes} bytes, and {self.usable} are usable")
         parts = [self.split(self.code.encode(data[at : at + _BATCH_WORDS])) for at in range(0, len(data), _BATCH_WORDS)]
-        word, slot = self.split(self.code.encode(np.tile(gf2.from_int(pad, 8), (1, self.word_bytes))))
-        parts.append((word * (self.words - len(data)), slot * (self.words - len(data))))
-        stored, slots = (b"".join(side) for side in zip(*parts, strict=True))
-        return (stored.ljust(self.check_base, b"\0") + slots).ljust(self.size, b"\0")
+        padding = np.tile(gf2.from_int(pad, 8), (1, self.word_bytes))
+        padding_word, padding_slot = self.split(self.code.encode(padding))
+        spare_words = self.words - len(data)
+        parts.append((padding_word * spare_words, padding_slot * spare_words))
+        all_words = b"".join(words for words, _ in parts)
+        all_slots = b"".join(slots for _, slots in parts)
+        return (all_words.ljust(self.check_base, b"\0") + all_slots).ljust(self.size, b"\0")

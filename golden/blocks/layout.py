@@ -1,6 +1,4 @@
-"""Where a code keeps its data and its checks, in words."""
-
-from itertools import groupby
+"""Describe in words where a code keeps its data and its checks."""
 
 import numpy as np
 
@@ -12,13 +10,21 @@ _MOST_SPANS = 40
 
 
 def _spans(positions: list[int]) -> str:
-    """0, 1, 2, 5 as `0-2, 5`."""
-    runs = [[at for _, at in run] for _, run in groupby(enumerate(positions), lambda pair: pair[1] - pair[0])]
+    """Return positions such as 0, 1, 2, 5 as the text `0-2, 5`."""
+    runs: list[list[int]] = []
+    for position in positions:
+        if runs and position == runs[-1][-1] + 1:
+            runs[-1].append(position)
+        else:
+            runs.append([position])
     texts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return ", ".join(texts[:_MOST_SPANS] + ["..."] * (len(texts) > _MOST_SPANS))
+    if len(texts) > _MOST_SPANS:
+        texts[_MOST_SPANS:] = ["..."]
+    return ", ".join(texts)
 
 
 def bit_layout(code: LinearCode) -> str:
+    """Return a line that says which codeword bits are data, which are checks, and which are inverted."""
     inverted = f"; inverted: {_spans(code.offset.nonzero()[0].tolist())}" if code.offset.any() else ""
     if code.recovery is not None:
         return f"not systematic: the codeword is data times G{inverted}"
@@ -27,20 +33,24 @@ def bit_layout(code: LinearCode) -> str:
 
 
 def inverted_checks(code: LinearCode) -> Bits:
-    """For each row of H, whether the bits that it marks have odd parity in a codeword."""
+    """Return, for each row of H, whether the bits that it marks have odd parity in a codeword."""
     odd: Bits = np.bitwise_xor.reduce(code.H & code.offset, axis=1)
     return odd
 
 
 def parity_kept(code: LinearCode) -> str:
-    """As in "each row has even parity"."""
+    """Return the parity that the code's checks keep, as a phrase to follow "each row has"."""
     odd = inverted_checks(code)
-    return "odd parity" if odd.all() else "a fixed parity" if odd.any() else "even parity"
+    if odd.all():
+        return "odd parity"
+    return "a fixed parity" if odd.any() else "even parity"
 
 
 def bch_algebra(code: LinearCode) -> str | None:
-    """The field and the generator polynomial of a BCH code."""
+    """Return a line with the field and the generator polynomial of a BCH code, or None for any other code."""
     if not code.bch:
         return None
-    field, generator = code.bch.field, gf2.to_int(code.G[-1, : code.bch.length][::-1])
+    field = code.bch.field
+    # The last data bit stands for x^r, so its codeword is the generator polynomial itself.
+    generator = gf2.to_int(code.G[-1, : code.bch.length][::-1])
     return f"GF(2^{field.m}) by {polynomial.to_text(field.modulus)}, generator {generator:#x}, t = {code.bch.t}"

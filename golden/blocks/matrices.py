@@ -1,4 +1,4 @@
-"""From either of a code's matrices, the other one and the positions of the data."""
+"""Derive a code's other matrix, and the positions of its data, from its generator or its parity-check matrix."""
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +13,8 @@ Matrices = tuple[Bits, Bits, tuple[int, ...]]  # G, H and the positions
 
 
 class DependentRowError(InputError):
+    """A row of G, counted from 0 in `row`, is a sum of the rows above it."""
+
     def __init__(self, row: int) -> None:
         super().__init__(f"row {row + 1} of G is zero or a sum of the rows above it; G needs independent rows")
         self.row = row
@@ -24,10 +26,12 @@ def check_size(k: int, checks: int = 1) -> None:
 
 
 def of_generator(G: ArrayLike) -> Matrices:
+    """Return G, H and the data positions. The data is where G has an identity matrix, or else at its pivots."""
     generator = gf2.as_matrix(G, "G").copy()
     k, n = generator.shape
     check_size(k, max(1, n - k))
-    reduced, positions = generator, gf2.unit_columns(generator)
+    reduced = generator
+    positions = gf2.unit_columns(generator)
     if positions is None:
         reduced, positions = gf2.row_reduce(generator)
         if len(positions) < k:
@@ -38,13 +42,16 @@ def of_generator(G: ArrayLike) -> Matrices:
 
 
 def of_parity_check(H: ArrayLike) -> Matrices:
+    """Return G, H and the data positions. The checks are where H has an identity matrix, or else at its pivots."""
     parity_check = gf2.as_matrix(H, "H").copy()
     rows, n = parity_check.shape
     check_size(max(1, n - rows), rows)
-    reduced, checks = parity_check, gf2.unit_columns(parity_check, prefer_right=True)
+    reduced = parity_check
+    checks = gf2.unit_columns(parity_check, prefer_right=True)
     if checks is None:  # pivots are taken from the right, which leaves the data in the low bits
         mirrored, pivots = gf2.row_reduce(parity_check[:, ::-1])
-        reduced, checks = mirrored[:, ::-1], [n - 1 - pivot for pivot in pivots]
+        reduced = mirrored[:, ::-1]
+        checks = [n - 1 - pivot for pivot in pivots]
     if len(checks) == n:
         raise InputError(f"H has rank {n} and {n} columns, which leaves no data bit")
     check_size(n - len(checks), len(checks))

@@ -29,7 +29,8 @@ class LoggedError(NamedTuple):
     syndrome: int
 
 
-def _whole(what: str, value: Any) -> int:
+def _integer(what: str, value: Any) -> int:
+    """Return the value as a plain integer, and refuse anything else."""
     try:
         if not isinstance(value, bool):
             return operator.index(value)
@@ -38,8 +39,9 @@ def _whole(what: str, value: Any) -> int:
     raise InputError(f"{what} must be a whole number, not {quoted(value)}")
 
 
-def _fitting(what: str, value: Any, width: int) -> int:
-    number = _whole(what, value)
+def _unsigned(what: str, value: Any, width: int) -> int:
+    """Return the value as a plain integer, and refuse it unless it is an unsigned number of `width` bits."""
+    number = _integer(what, value)
     if number >> width:
         raise InputError(f"{what} is {quoted(hex(number))}, which is not an unsigned number of {width} bits")
     return number
@@ -70,13 +72,15 @@ class EccMemory:
         check_range("the counter width", counter_width, 1, 32)
         if isinstance(init, str | bytes | bytearray | memoryview | dict | set) or not isinstance(init, Iterable):
             raise InputError(f"the model's init is a list with an integer for each word, not {quoted(init)}")
-        self.code, self.depth = code, int(depth)
-        self._most = (1 << int(counter_width)) - 1
-        self._columns = address_columns(code, self.depth) if check_switch("fold_address", fold_address) else None
-        self._init = [_fitting("a word of init", word, code.k) for word in init]
+        self.code = code
+        self.depth = int(depth)
+        self._highest_count = (1 << int(counter_width)) - 1
+        is_folded = check_switch("fold_address", fold_address)
+        self._address_columns = address_columns(code, self.depth) if is_folded else None
+        self._init = [_unsigned("a word of init", word, code.k) for word in init]
         if len(self._init) > depth:
             raise InputError(f"init has {len(self._init)} words, and the depth is {depth}")
-        self._blank = self.encode(0)
+        self._zero_codeword = self.encode(0)
         self.words: dict[int, int] = {}  # those that have been written or upset
         self.reset()
 
@@ -87,7 +91,7 @@ class EccMemory:
         """
         if check_switch("fill", fill):
             self.words = {address: word for address, word in self.words.items() if address < len(self._init)}
-        self._spoil = 0
+        self._injected = 0
         self.clear_log()
 
     def clear_log(self) -> None:
@@ -96,57 +100,60 @@ class EccMemory:
         self.first: LoggedError | None = None
         self.latest: LoggedError | None = None
 
-    def _address(self, address: int) -> int:
-        check_range("the address", number := _whole("the address", address), 0, self.depth - 1)
-        return number
+    def _checked_address(self, address: int) -> int:
+        return check_range("the address", _integer("the address", address), 0, self.depth - 1)
 
     def _fold(self, address: int) -> int:
-        address = self._address(address)
-        return 0 if self._columns is None else gf2.to_int(folded(self._columns, address))
+        """Return the mask that the address adds to its codeword."""
+        address = self._checked_address(address)
+        return 0 if self._address_columns is None else gf2.to_int(folded(self._address_columns, address))
 
     def encode(self, data: int, address: int = 0) -> int:
         """Return the codeword that a write of `data` to `address` stores."""
-        bits = gf2.from_int(_fitting("the data", data, self.code.k), self.code.k)
+        bits = gf2.from_int(_unsigned("the data", data, self.code.k), self.code.k)
         return gf2.to_int(self.code.encode(bits)) ^ self._fold(address)
 
     def decode(self, word: int, address: int = 0) -> tuple[int, int, Status]:
         """Return the data, the syndrome and the status of a codeword that was read from `address`."""
-        word = _fitting("the codeword", word, self.code.n) ^ self._fold(address)
+        word = _unsigned("the codeword", word, self.code.n) ^ self._fold(address)
         decoded = self.code.decode(gf2.from_int(word, self.code.n))
         return gf2.to_int(decoded.data), gf2.to_int(decoded.syndrome), decoded.status
 
     def stored(self, address: int) -> int:
         """Return the raw codeword at `address`, without decoding it or logging anything."""
-        if (address := self._address(address)) in self.words:
+        address = self._checked_address(address)
+        if address in self.words:
             return self.words[address]
         if address < len(self._init):
             return self.encode(self._init[address], address)
-        return self._blank ^ self._fold(address)
+        return self._zero_codeword ^ self._fold(address)
 
     def upset(self, address: int, mask: int) -> None:
         """Flip the bits of `mask` in the codeword at `address`, as a particle would."""
-        self.words[self._address(address)] = self.stored(address) ^ _fitting("the mask", mask, self.code.n)
+        address = self._checked_address(address)
+        self.words[address] = self.stored(address) ^ _unsigned("the mask", mask, self.code.n)
 
     def inject(self, mask: int) -> None:
         """Flip the bits of `mask` in the next codeword that a write stores."""
-        self._spoil = _fitting("the mask", mask, self.code.n)
+        self._injected = _unsigned("the mask", mask, self.code.n)
 
     def read(self, address: int) -> Response:
         """Read and decode the word at `address`, log any error, and return the response.
 
         A corrected word is written back, so scrubbing a word is just reading it.
         """
-        if not 0 <= (address := _whole("the address", address)) < self.depth:
+        address = _integer("the address", address)
+        if not 0 <= address < self.depth:
             return Response(error=True)
         data, syndrome, status = self.decode(self.stored(address), address)
         if status != Status.CLEAN:
-            self.counts[status] = min(self._most, self.counts[status] + 1)
+            self.counts[status] = min(self._highest_count, self.counts[status] + 1)
             self.latest = LoggedError(status, address, syndrome)
             self.first = self.first or self.latest
         if status == Status.CORRECTED:
             self.words[address] = self.encode(data, address)
-        lost = status == Status.UNCORRECTABLE
-        return Response(data, status == Status.CORRECTED, lost, lost)
+        uncorrectable = status == Status.UNCORRECTABLE
+        return Response(data, corrected=status == Status.CORRECTED, uncorrectable=uncorrectable, error=uncorrectable)
 
     def write(self, address: int, data: int, mask: int = -1) -> Response:
         """Write `data` to `address`, and return the response.
@@ -154,15 +161,21 @@ class EccMemory:
         Bit i of `mask` enables byte i. A partial write first reads the old word. If that is uncorrectable, the write
         leaves it as it is, and fails.
         """
-        data, mask, lanes = _fitting("the data", data, self.code.k), _whole("the mask", mask), -(-self.code.k // 8)
+        data = _unsigned("the data", data, self.code.k)
+        mask = _integer("the mask", mask)
+        lanes = -(-self.code.k // 8)
         if mask >> lanes not in (0, -1):
             raise InputError(f"the mask is {quoted(hex(mask))}; it has one bit for each of the word's {lanes} bytes")
-        if not 0 <= (address := _whole("the address", address)) < self.depth:
+        address = _integer("the address", address)
+        if not 0 <= address < self.depth:
             return Response(error=True)
-        whole = (1 << self.code.k) - 1
-        enabled = whole & sum(0xFF << 8 * lane for lane in range(lanes) if mask >> lane & 1)
-        old = self.read(address) if enabled not in (0, whole) else Response()
+
+        all_bits = (1 << self.code.k) - 1
+        enabled = all_bits & sum(0xFF << (8 * lane) for lane in range(lanes) if (mask >> lane) & 1)
+        is_partial = enabled not in (0, all_bits)
+        old = self.read(address) if is_partial else Response()
         if enabled and not old.error:
-            self.words[address] = self.encode(data & enabled | (old.data or 0) & ~enabled, address) ^ self._spoil
-            self._spoil = 0
+            kept = (old.data or 0) & ~enabled
+            self.words[address] = self.encode((data & enabled) | kept, address) ^ self._injected
+            self._injected = 0
         return old._replace(data=None)

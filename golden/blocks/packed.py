@@ -1,4 +1,8 @@
-"""The fast path of a linear code: batches with eight bits to a byte, multiplied by table."""
+"""The fast path of a linear code, on batches of words that are packed with eight bits to a byte.
+
+Encoding and the syndrome are products with G and H, which `gf2.Product` takes by table, a byte at a time. Where a
+codeword starts with the data itself, those bytes are copied and not multiplied.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -13,12 +17,12 @@ from ..gf2 import Bits
 from .locators import Locator, Table
 from .patterns import Positions
 
-_KEPT_REPAIR_BYTES = 1 << 24
+_KEPT_REPAIR_BYTES = 1 << 24  # the most that a table of ready-made corrections may take
 
 
 @dataclass(frozen=True, eq=False)
 class PackedCodec:
-    """Takes and gives rows of bits that have been checked. Each table is made when it is first needed."""
+    """An encoder and a decoder for rows of bits that have been checked. Each table is made when it is first needed."""
 
     G: Bits
     H: Bits
@@ -28,7 +32,9 @@ class PackedCodec:
     locator: Callable[[], Locator]
 
     def encode(self, data: Bits) -> Bits:
-        n, packed, copied = len(self.offset), gf2.pack(data), self._copied_bytes
+        n = len(self.offset)
+        packed = gf2.pack(data)
+        copied = self._copied_bytes
         computed = self._encoding.packed(packed).view(np.uint8)
         words = np.empty((len(packed), -(-n // 8)), np.uint8)
         _copy_rows(packed[:, :copied], words[:, :copied])
@@ -38,27 +44,35 @@ class PackedCodec:
         return gf2.unpack(words, n)
 
     def decode(self, words: Bits) -> tuple[Bits, Bits, Bits]:
-        """The data, the syndrome and the status of each word."""
-        k, packed = len(self.G), gf2.pack(words)
-        if self._copied_bytes * 8 == k:
-            data = np.empty((len(packed), self._copied_bytes), np.uint8)
-            _copy_rows(packed[:, : self._copied_bytes], data)
-        else:
-            data = gf2.pack(words[:, :k] if self._copied_bytes else words.take(self.data_positions, axis=1))
+        """Return the data, the syndrome and the status of each word."""
+        packed = gf2.pack(words)
+        data = self._received_data(words, packed)
         if self.offset.any():
             packed ^= gf2.pack(self.offset)
-            if (inverted := self.offset.take(self.data_positions)).any():
-                data ^= gf2.pack(inverted)
+            inverted_data = self.offset.take(self.data_positions)
+            if inverted_data.any():
+                data ^= gf2.pack(inverted_data)
         syndromes = self._checking.packed(packed)
         status, flips = self._repair(syndromes)
         data ^= flips
         if self._recovering:
             data = self._recovering.packed(data)
-        return gf2.unpack(data, k), gf2.unpack(syndromes, len(self.H)), status
+        return gf2.unpack(data, len(self.G)), gf2.unpack(syndromes, len(self.H)), status
+
+    def _received_data(self, words: Bits, packed: Bits) -> Bits:
+        """Return the packed bits at `data_positions`, by the quickest way that the layout allows."""
+        k = len(self.G)
+        if 8 * self._copied_bytes == k:
+            data = np.empty((len(packed), self._copied_bytes), np.uint8)
+            _copy_rows(packed[:, : self._copied_bytes], data)
+            return data
+        if self._copied_bytes:
+            return gf2.pack(words[:, :k])
+        return gf2.pack(words.take(self.data_positions, axis=1))
 
     @cached_property
     def _repair(self) -> Callable[[NDArray[Any]], tuple[Bits, Bits]]:
-        """From packed syndromes to their status and the packed flips of the bits at `data_positions`."""
+        """The function from packed syndromes to statuses, and to packed flips of the bits at `data_positions`."""
         locator = self.locator()
 
         def located(syndromes: NDArray[Any]) -> tuple[Bits, Bits]:
@@ -76,19 +90,25 @@ class PackedCodec:
         return looked_up
 
     def _flips(self, errors: Positions) -> Bits:
+        """Return the mask that each error makes in the packed data."""
         size = -(-len(self.G) // 8)
-        flips, rows = np.zeros(len(errors) * size, np.uint8), np.arange(len(errors)) * size
+        flips = np.zeros(len(errors) * size, np.uint8)
+        row_starts = np.arange(len(errors)) * size
         byte, mask = self._places
         for bits in errors.T:
-            flips[rows + byte[bits]] ^= mask[bits]
+            flips[row_starts + byte[bits]] ^= mask[bits]
         return flips.reshape(-1, size)
 
     @cached_property
     def _places(self) -> tuple[Positions, Bits]:
-        """The byte and the mask of each codeword bit in the packed data; no mask for a check or for padding."""
-        byte, mask = np.zeros(len(self.offset) + 1, np.intp), np.zeros(len(self.offset) + 1, np.uint8)
-        bits, at = np.arange(len(self.G)), list(self.data_positions)
-        byte[at], mask[at] = bits // 8, 1 << bits % 8
+        """The byte and the mask of each codeword bit in the packed data. A check and the padding have the mask 0."""
+        n = len(self.offset)
+        bits = np.arange(len(self.G))
+        positions = list(self.data_positions)
+        byte = np.zeros(n + 1, np.intp)
+        byte[positions] = bits // 8
+        mask = np.zeros(n + 1, np.uint8)
+        mask[positions] = 1 << (bits % 8)
         return byte, mask
 
     @cached_property
@@ -111,7 +131,10 @@ class PackedCodec:
 
 
 def _copy_rows(source: Bits, target: Bits) -> None:
-    """numpy copies short rows several times faster when each row is one item."""
-    if target.size:
-        row = f"V{target.shape[1]}"
-        (target.view(row))[...] = (source if source.strides[1] == 1 else source.copy()).view(row)
+    """Copy a matrix of bytes. numpy copies short rows several times faster when each row is viewed as one item."""
+    if not target.size:
+        return
+    if source.strides[1] != 1:  # only adjacent bytes can be viewed so
+        source = source.copy()
+    whole_row = f"V{target.shape[1]}"
+    target.view(whole_row)[...] = source.view(whole_row)

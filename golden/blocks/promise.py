@@ -21,7 +21,7 @@ class Promised(enum.IntEnum):
 
 @dataclass(frozen=True)
 class Promise:
-    """In a word of `n` bits, up to `corrects` faults are corrected, and more, up to `detects`, are flagged.
+    """A promise says that in a word of `n` bits up to `corrects` faults are corrected, and up to `detects` flagged.
 
     A fault is a flipped bit, or any error inside one aligned group of `symbol` bits. With a `burst`, any error
     within that many neighbouring bits is corrected too. The decoder corrects nothing else: it flags every
@@ -39,21 +39,22 @@ class Promise:
         """Whether only the number of flipped bits matters."""
         return self.symbol == self.burst == 1
 
-    def _of(self, faults: int) -> Errors:
+    def _with_faults(self, faults: int) -> Errors:
         return Flips(self.n, faults) if self.symbol == 1 else Symbols(self.n, self.symbol, faults)
 
     @property
     def corrected(self) -> tuple[Errors, ...]:
         """The errors that are corrected, in classes that do not overlap, the lightest first."""
-        bursts = (Bursts(self.n, length) for length in range(2, self.burst + 1))
-        return (*map(self._of, range(1, self.corrects + 1)), *bursts)
+        by_faults = [self._with_faults(faults) for faults in range(1, self.corrects + 1)]
+        bursts = [Bursts(self.n, length) for length in range(2, self.burst + 1)]
+        return (*by_faults, *bursts)
 
     @property
     def flagged(self) -> tuple[Errors, ...]:
-        """The errors that are sure to be flagged, likewise."""
+        """The errors that are sure to be flagged, in classes that do not overlap, the lightest first."""
         if self.burst > 1:
-            return (DistantPairs(self.n, self.burst),) * (self.detects > 1)
-        return tuple(map(self._of, range(self.corrects + 1, self.detects + 1)))
+            return (DistantPairs(self.n, self.burst),) if self.detects > 1 else ()
+        return tuple(self._with_faults(faults) for faults in range(self.corrects + 1, self.detects + 1))
 
     @property
     def patterns(self) -> int:
@@ -61,32 +62,43 @@ class Promise:
         return sum(errors.count for errors in self.corrected)
 
     def corrected_of_weight(self, weight: int) -> int:
-        """How many errors of this many bits are corrected."""
+        """Return how many errors of this many bits are corrected."""
         if self.by_weight or weight < 2:
-            return comb(self.n, weight) * (weight <= self.corrects)
+            return comb(self.n, weight) if weight <= self.corrects else 0
         if self.symbol > 1:
-            return self.n // self.symbol * comb(self.symbol, weight) + comb(self.n % self.symbol, weight)
+            whole_symbols, short_bits = divmod(self.n, self.symbol)
+            return whole_symbols * comb(self.symbol, weight) + comb(short_bits, weight)
+        # A burst has a flip at each end of its span, and the others anywhere between.
         return sum((self.n - span + 1) * comb(span - 2, weight - 2) for span in range(2, self.burst + 1))
 
     def classify(self, errors: Bits) -> Bits:
-        """A value of `Promised` for each error of a batch, which has its bits on the last axis."""
-        spoiled = np.maximum.reduceat(errors, np.arange(0, self.n, self.symbol), -1) if self.symbol > 1 else errors
-        faults = spoiled.sum(axis=-1, dtype=np.intp)
+        """Return a value of `Promised` for each error of a batch, which has its bits on the last axis."""
+        corrupted = errors  # a 1 for each bit or symbol that has a fault
+        if self.symbol > 1:
+            corrupted = np.maximum.reduceat(errors, np.arange(0, self.n, self.symbol), -1)
+        faults = corrupted.sum(axis=-1, dtype=np.intp)
         corrected = faults <= self.corrects
         if self.burst > 1:
-            corrected |= self.n - errors[..., ::-1].argmax(axis=-1) - errors.argmax(axis=-1) <= self.burst
+            first = errors.argmax(axis=-1)
+            end = self.n - errors[..., ::-1].argmax(axis=-1)
+            corrected |= end - first <= self.burst
         cases = [faults == 0, corrected, faults <= self.detects]
-        return np.select(cases, list(Promised)[:3], Promised.NOTHING).astype(np.uint8)
+        outcomes = [Promised.CLEAN, Promised.CORRECTED, Promised.FLAGGED]
+        return np.select(cases, outcomes, Promised.NOTHING).astype(np.uint8)
 
     @property
     def reach(self) -> str:
-        """Where the bits of a corrected error lie, if not by weight: `in one 8-bit symbol`."""
+        """Where the bits of a corrected error lie, if the promise is not by weight: `in one 8-bit symbol`."""
         return f"within {self.burst} neighbouring bits" if self.burst > 1 else f"in one {self.symbol}-bit symbol"
 
     def __str__(self) -> str:
-        """As in `corrects 1, flags up to 2`."""
-        more = self.detects > self.corrects
+        """Return a phrase such as `corrects 1, flags up to 2`."""
         if self.by_weight:
-            return f"corrects {self.corrects}" + f", flags up to {self.detects}" * more
-        flagged = "every other pair" if self.burst > 1 else f"any in {self.detects}"
-        return f"corrects any error {self.reach}" + f", flags {flagged}" * more
+            corrected = str(self.corrects)
+            flagged = f"up to {self.detects}"
+        else:
+            corrected = f"any error {self.reach}"
+            flagged = "every other pair" if self.burst > 1 else f"any in {self.detects}"
+        if self.detects > self.corrects:
+            return f"corrects {corrected}, flags {flagged}"
+        return f"corrects {corrected}"

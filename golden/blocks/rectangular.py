@@ -1,4 +1,4 @@
-"""Rectangular parity."""
+"""The rectangular parity code, which lays the data out in a grid and gives each row and each column a parity bit."""
 
 import numpy as np
 
@@ -9,15 +9,23 @@ from .structure import Grid
 
 
 def rectangular(rows: int, columns: int) -> LinearCode:
-    """Data row by row, then the row parities, then the column parities."""
+    """Return the code whose words are the data row by row, then the row parities, then the column parities."""
     rows = check_range("the number of rows", rows, 1, MAX_DATA_BITS)
     columns = check_range("the number of columns", columns, 1, MAX_DATA_BITS)
     k = rows * columns
+    n = k + rows + columns
     check_size(k)
     bits = np.arange(k)
-    generator = np.zeros((k, k + rows + columns), np.uint8)
-    for positions in (bits, k + bits // columns, k + rows + bits % columns):
-        generator[bits, positions] = 1
-    parity_check, offset = gf2.dual(generator, list(range(k))), np.zeros(k + rows + columns, np.uint8)
-    name = f"rect:{rows}x{columns}"
-    return LinearCode(name, generator, parity_check, offset, tuple(range(k)), 3, grid=Grid(rows, columns))
+    generator = np.zeros((k, n), np.uint8)
+    generator[bits, bits] = 1
+    generator[bits, k + bits // columns] = 1  # its row's parity
+    generator[bits, k + rows + bits % columns] = 1  # its column's parity
+    return LinearCode(
+        name=f"rect:{rows}x{columns}",
+        G=generator,
+        H=gf2.dual(generator, list(range(k))),
+        offset=np.zeros(n, np.uint8),
+        data_positions=tuple(range(k)),
+        _known_distance=3,
+        grid=Grid(rows, columns),
+    )

@@ -1,4 +1,9 @@
-"""The syndromes of classes of errors, and what a parity-check matrix can promise by symbol or by burst."""
+"""Compute the syndromes of classes of errors, and find what a parity-check matrix can promise by symbol or by burst.
+
+An error's syndrome is the sum of the columns of H at its flipped bits. Columns and syndromes are packed into rows of
+64-bit words. A class of errors can be corrected if their syndromes all differ, and another error is then flagged if its
+syndrome is none of those.
+"""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -22,9 +27,11 @@ _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 def listed(classes: Iterable[Errors], n: int) -> Positions:
-    """No error, and then every error of the classes: a row of flipped bits for each, padded with `n`."""
-    parts = [np.full((1, 1), n), *(part for errors in classes for part in errors.positions(_BATCH))]
-    rows = np.full((sum(map(len, parts)), max(part.shape[1] for part in parts)), n, np.int16)
+    """Return a row of flipped bits, padded with `n`, for no error and then for every error of the classes."""
+    parts = [np.full((1, 1), n)]
+    for errors in classes:
+        parts.extend(errors.positions(_BATCH))
+    rows: Positions = np.full((sum(map(len, parts)), max(part.shape[1] for part in parts)), n, np.int16)
     start = 0
     for part in parts:
         rows[start : start + len(part), : part.shape[1]] = part
@@ -33,13 +40,14 @@ def listed(classes: Iterable[Errors], n: int) -> Positions:
 
 
 def packed_columns(matrix: Bits) -> NDArray[np.uint64]:
-    """Each column as a row of 64-bit words, and a row of zeros for the padding position."""
+    """Return each column as a row of 64-bit words, and then a row of zeros for the padding position."""
     columns = gf2.pack(gf2.transposed(matrix))
-    return np.ascontiguousarray(np.pad(columns, ((0, 1), (0, -columns.shape[1] % 8)))).view("<u8")
+    padded = np.pad(columns, ((0, 1), (0, -columns.shape[1] % 8)))
+    return np.ascontiguousarray(padded).view("<u8")
 
 
 def summed(columns: NDArray[np.uint64], positions: Positions) -> NDArray[np.uint64]:
-    """The sum of the packed columns at each row of positions."""
+    """Return the sum of the packed columns at each row of positions, which for the columns of H is the syndrome."""
     total = np.zeros((len(positions), columns.shape[1]), columns.dtype)
     for place in positions.T:
         total ^= columns.take(place, axis=0)
@@ -47,96 +55,128 @@ def summed(columns: NDArray[np.uint64], positions: Positions) -> NDArray[np.uint
 
 
 def keys(rows: NDArray[Any]) -> NDArray[Any]:
-    """Each row as one item that can be sorted."""
-    size = rows.shape[1] * rows.itemsize
-    return (rows if rows.shape[1] == 1 else np.ascontiguousarray(rows).view(f"V{size}"))[:, 0]
+    """Return each row as one item that can be sorted."""
+    if rows.shape[1] == 1:
+        return rows[:, 0]
+    row_bytes = rows.shape[1] * rows.itemsize
+    return np.ascontiguousarray(rows).view(f"V{row_bytes}")[:, 0]
+
+
+def promise_of(name: str, parity_check: Bits, option: Literal["symbol", "burst"], width: int) -> Promise:
+    """Return the promise to correct one symbol or one burst of `width` bits, and to flag two faults if H can.
+
+    Refuse the code, by its `name`, if two of the errors that it should correct have the same syndrome.
+    """
+    n = parity_check.shape[1]
+    width = check_range(f"{option}=", width, 1, min(n, MAX_WIDTH))
+    promise = replace(Promise(n, corrects=1, detects=1), **{option: width})
+    columns = packed_columns(parity_check)
+
+    def distinct_syndromes(errors: Positions) -> NDArray[np.uint64]:
+        syndromes = summed(columns, errors)
+        if collision := _first_collision(syndromes):
+            first, second = (_in_words(errors[row], n) for row in collision)
+            raise InputError(f"{name} cannot honour {option}={width}: it cannot tell {second} from {first}")
+        return syndromes
+
+    distinct_syndromes(_lightest_errors(n, width, aligned=option == "symbol"))  # most refusals need no long list
+    limit = min(MAX_GROUPED_PATTERNS, _MAX_TABLE_BYTES // columns[0].nbytes)
+    if promise.patterns > limit:
+        raise InputError(f"{option}={width} gives {name} {promise.patterns:,} patterns; the limit is {limit:,}")
+    syndromes = distinct_syndromes(listed(promise.corrected, n))
+    flags_two = _flags_pairs(columns, syndromes, promise) if promise.burst > 1 else _flags_two_symbols(columns, width)
+    return replace(promise, detects=2 if flags_two else 1)
 
 
 def _may_repeat(rows: NDArray[np.uint64]) -> bool:
-    """False if the rows all differ. Wide rows are compared by a fixed hash, which sorts many times faster."""
+    """Return False only if the rows all differ. Wide rows are compared by a fixed hash, which sorts far faster."""
     hashed = rows[:, 0]
     for word in rows.T[1:]:
         hashed = hashed * _MIXER
-        hashed = (hashed ^ hashed >> 32) * _MIXER ^ word
+        hashed = ((hashed ^ (hashed >> 32)) * _MIXER) ^ word
     ordered = np.sort(hashed)
     return bool((ordered[1:] == ordered[:-1]).any())
 
 
-def _twins(syndromes: NDArray[np.uint64]) -> tuple[int, int] | None:
-    """The first row that repeats an earlier one, after that one."""
+def _first_collision(syndromes: NDArray[np.uint64]) -> tuple[int, int] | None:
+    """Find the first row that repeats an earlier one, and return the indices of the earlier row and of that row."""
     if not _may_repeat(syndromes):
         return None
-    _, firsts, which = np.unique(keys(syndromes), return_index=True, return_inverse=True)
-    repeats = np.flatnonzero(firsts[which] != np.arange(len(syndromes)))
-    return (int(firsts[which[repeats[0]]]), int(repeats[0])) if len(repeats) else None
+    _, first_of_value, value_of_row = np.unique(keys(syndromes), return_index=True, return_inverse=True)
+    first_equal = first_of_value[value_of_row]
+    repeats = np.flatnonzero(first_equal != np.arange(len(syndromes)))
+    if not len(repeats):
+        return None
+    return int(first_equal[repeats[0]]), int(repeats[0])
 
 
 def _in_words(positions: Positions, n: int) -> str:
     bits = [str(bit) for bit in positions if bit < n]
-    return f"an error in {'bits' if len(bits) > 1 else 'bit'} {', '.join(bits)}" if bits else "no error"
+    if not bits:
+        return "no error"
+    noun = "bits" if len(bits) > 1 else "bit"
+    return f"an error in {noun} {', '.join(bits)}"
 
 
-def promise_of(name: str, parity_check: Bits, option: Literal["symbol", "burst"], width: int) -> Promise:
-    """The promise to correct one symbol or one burst, and to flag two if the matrix can. Refuse if it is too weak."""
-    n = parity_check.shape[1]
-    width = check_range(f"{option}=", width, 1, min(n, MAX_WIDTH))
-    promise, columns = replace(Promise(n, 1, 1), **{option: width}), packed_columns(parity_check)
-
-    def distinct(errors: Positions) -> NDArray[np.uint64]:
-        if twins := _twins(syndromes := summed(columns, errors)):
-            first, second = (_in_words(errors[row], n) for row in twins)
-            raise InputError(f"{name} cannot honour {option}={width}: it cannot tell {second} from {first}")
-        return syndromes
-
-    distinct(_neighbours(n, width, aligned=option == "symbol"))  # most refusals need no long list
-    if promise.patterns > (limit := min(MAX_GROUPED_PATTERNS, _MAX_TABLE_BYTES // columns[0].nbytes)):
-        raise InputError(f"{option}={width} gives {name} {promise.patterns:,} patterns; the limit is {limit:,}")
-    syndromes = distinct(listed(promise.corrected, n))
-    if promise.burst > 1:
-        return replace(promise, detects=1 + _flags_pairs(columns, syndromes, promise))
-    return replace(promise, detects=1 + _flags_two_symbols(columns, width))
-
-
-def _neighbours(n: int, width: int, *, aligned: bool) -> Positions:
-    """No error, each single error, and each pair that lies in one symbol or one burst."""
+def _lightest_errors(n: int, width: int, *, aligned: bool) -> Positions:
+    """Return no error, each single error, and each pair that lies in one symbol (if `aligned`) or in one burst."""
+    no_error = np.array([[n, n]])
+    singles = np.column_stack([np.arange(n), np.full(n, n)])
     low, gap = np.divmod(np.arange(n * width), width)
-    inside = (gap > 0) & (low + gap < n) & (low % width * aligned + gap < width)
-    singles = np.column_stack([np.roll(np.arange(n + 1), 1), np.full(n + 1, n)])
-    return np.concatenate([singles, np.column_stack([low, low + gap])[inside]])
+    is_pair = (gap > 0) & (low + gap < n)
+    if aligned:
+        is_pair &= low % width + gap < width
+    pairs = np.column_stack([low, low + gap])[is_pair]
+    return np.concatenate([no_error, singles, pairs])
 
 
 def _flags_pairs(columns: NDArray[np.uint64], syndromes: NDArray[np.uint64], promise: Promise) -> bool:
-    known, n = np.sort(keys(syndromes)), promise.n
+    """Return whether no two flips outside one burst have a correctable syndrome. It is False if too slow to tell."""
+    n = promise.n
     if promise.burst == n or n * n * columns.shape[1] > 2 * _MOST_COMPARISONS:
         return False
+    correctable = np.sort(keys(syndromes))
     for gap in range(promise.burst, n):
         pairs = keys(columns[gap:n] ^ columns[: n - gap])
-        if (known.take(np.searchsorted(known, pairs), mode="clip") == pairs).any():
+        nearest = correctable.take(np.searchsorted(correctable, pairs), mode="clip")
+        if (nearest == pairs).any():
             return False
     return True
 
 
 def _flags_two_symbols(columns: NDArray[np.uint64], width: int) -> bool:
-    """Whether any three symbols are independent: modulo one symbol, the errors in the later ones still differ."""
-    n, words = len(columns) - 1, columns.shape[1]
-    if n <= width or (n // width) ** 2 * words << width > 4 * _MOST_COMPARISONS:
+    """Return whether the columns of any three symbols are independent. It is False if too slow to tell.
+
+    They are if, modulo the columns of each symbol, the errors in single later symbols still have distinct syndromes.
+    """
+    n = len(columns) - 1
+    words = columns.shape[1]
+    comparisons = ((n // width) ** 2 * words) << width
+    if n <= width or comparisons > 4 * _MOST_COMPARISONS:
         return False
     for start in range(0, n - width, width):
-        rows = columns[start:n]
-        for _ in range(width):
-            pivot, rows = rows[0], rows[1:]
-            word = int(np.flatnonzero(pivot)[0])
-            lowest = np.uint64(int(pivot[word]) & -int(pivot[word]))
-            rows = rows ^ (rows[:, word, None] & lowest != 0) * pivot
-        whole, short = np.split(rows, [len(rows) // width * width])
-        spans = [_span(whole.reshape(-1, width, words)), _span(short[None]), columns[n:]]
-        if _may_repeat(np.concatenate(spans)):
+        later = _eliminated(columns[start:n], width)
+        whole, short = np.split(later, [len(later) // width * width])
+        no_error = columns[n:]
+        syndromes = [_span(whole.reshape(-1, width, words)), _span(short[None]), no_error]
+        if _may_repeat(np.concatenate(syndromes)):
             return False
     return True
 
 
+def _eliminated(rows: NDArray[np.uint64], count: int) -> NDArray[np.uint64]:
+    """Return the later rows modulo the first `count`, which are independent. This is Gaussian elimination in bulk."""
+    for _ in range(count):
+        pivot, rows = rows[0], rows[1:]
+        word = int(np.flatnonzero(pivot)[0])
+        lowest_bit = np.uint64(int(pivot[word]) & -int(pivot[word]))
+        has_bit = (rows[:, word, None] & lowest_bit) != 0
+        rows = rows ^ (has_bit * pivot)
+    return rows
+
+
 def _span(symbols: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """For each symbol's columns, every sum of one or more of them."""
+    """Return, for each symbol's columns, every sum of one or more of them."""
     sums = np.zeros((1, len(symbols), symbols.shape[2]), symbols.dtype)
     for column in symbols.swapaxes(0, 1):
         sums = np.concatenate([sums, sums ^ column])
