@@ -12,36 +12,43 @@ _ENUMERATED_BITS = 18
 
 
 def more_errors_than(errors: int, n: int, p: float) -> float:
-    """The chance of more than `errors` flips in `n` bits: the word error rate of a code that corrects that many."""
+    """Return the probability of more than `errors` flips in `n` bits, which is a binomial tail."""
     if p in (0, 1):
         return p
-    logs = (
-        math.lgamma(n + 1) - math.lgamma(w + 1) - math.lgamma(n - w + 1) + w * math.log(p) + (n - w) * math.log1p(-p)
-        for w in range(errors + 1, n + 1)
-    )
-    return min(1.0, math.fsum(map(math.exp, logs)))
+
+    def log_probability(weight: int) -> float:
+        """Return the logarithm for exactly `weight` flips. The number of patterns itself could overflow a float."""
+        log_patterns = math.lgamma(n + 1) - math.lgamma(weight + 1) - math.lgamma(n - weight + 1)
+        return log_patterns + weight * math.log(p) + (n - weight) * math.log1p(-p)
+
+    return min(1.0, math.fsum(math.exp(log_probability(weight)) for weight in range(errors + 1, n + 1)))
 
 
 def word_error_rate(code: LinearCode, p: float) -> float:
-    """The chance that a word is flagged or wrong, which is that of any error that the decoder does not correct."""
+    """Return the probability that a word is flagged or wrong, which is that of any error that is not corrected."""
     promise, n = code.promise, code.n
-    heaviest = promise.corrects * promise.symbol * promise.burst
-    missed = ((w, math.comb(n, w) - promise.corrected_of_weight(w)) for w in range(promise.corrects + 1, heaviest + 1))
-    lighter = math.fsum(count * p**w * (1 - p) ** (n - w) for w, count in missed)
-    return min(1.0, lighter + (more_errors_than(heaviest, n, p) if heaviest < n else 0))
+    heaviest = promise.corrects * promise.symbol * promise.burst  # the most bits that a corrected error has
+    terms = []
+    for weight in range(promise.corrects + 1, heaviest + 1):  # at these weights, only some errors are corrected
+        uncorrected = math.comb(n, weight) - promise.corrected_of_weight(weight)
+        terms.append(uncorrected * p**weight * (1 - p) ** (n - weight))
+    heavier = more_errors_than(heaviest, n, p) if heaviest < n else 0
+    return min(1.0, math.fsum(terms) + heavier)
 
 
 def bit_error_rate(code: LinearCode, p: float) -> float | None:
-    """The share of data bits that are wrong after decoding; None if the code is too long to enumerate."""
+    """Return the share of data bits that are wrong after decoding, or None if the code is too long to enumerate."""
     if code.n > _ENUMERATED_BITS:
         return None
-    return sum(wrong * p**w * (1 - p) ** (code.n - w) for w, wrong in enumerate(_wrong_bits(code))) / code.k
+    by_weight = enumerate(_wrong_bits(code))
+    return sum(wrong * p**weight * (1 - p) ** (code.n - weight) for weight, wrong in by_weight) / code.k
 
 
 @lru_cache(maxsize=16)
 def _wrong_bits(code: LinearCode) -> list[float]:
-    """Item w adds up the wrong data bits that all errors of weight w leave."""
+    """Return a list whose item w adds up the wrong data bits that all the errors of weight w leave."""
     errors = gf2.all_words(code.n)
-    left = code.decode(errors ^ code.offset).data.sum(axis=1)
-    totals: list[float] = np.bincount(errors.sum(axis=1, dtype=np.intp), left).tolist()
+    # The code is linear, so each error is tried on the codeword of zero data, where every 1 that comes out is wrong.
+    wrong_bits = code.decode(errors ^ code.offset).data.sum(axis=1)
+    totals: list[float] = np.bincount(errors.sum(axis=1, dtype=np.intp), wrong_bits).tolist()
     return totals
