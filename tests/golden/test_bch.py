@@ -11,9 +11,10 @@ from eccforge.golden.blocks.patterns import Flips, marked
 from eccforge.golden.blocks.syndromes import packed_columns
 
 
-def spoiled(subject, weights, each):
+def corrupted(subject, weights, count_per_weight):
+    """Return random data, errors of each of the weights, and the codewords with those errors in them."""
     rng = np.random.default_rng(0)
-    errors = np.concatenate([Flips(subject.n, weight).sample(each, rng) for weight in weights])
+    errors = np.concatenate([Flips(subject.n, weight).sample(count_per_weight, rng) for weight in weights])
     data = rng.integers(0, 2, (len(errors), subject.k), np.uint8)
     return data, errors, subject.encode(data) ^ errors
 
@@ -70,14 +71,14 @@ def test_the_algebra_and_the_table_agree_on_every_syndrome(name):
 def test_linuxs_library_gives_the_same_checks_and_finds_the_same_errors(k, t):
     subject = code(f"bch:{k},t={t}")
     theirs = bchlib.BCH(t, m=subject.bch.field.m)
-    data, errors, received = spoiled(subject, range(1, t + 3), 30)
+    data, errors, received = corrupted(subject, range(1, t + 3), 30)
     result = subject.decode(received)
     flips, size = subject.flipped(result.syndrome), theirs.ecc_bytes
     for index, word in enumerate(received):
         checks = np.unpackbits(np.frombuffer(theirs.encode(np.packbits(data[index]).tobytes()), np.uint8))
         assert np.array_equal(checks[: subject.n - k], (word ^ errors[index])[k:])
-        found = theirs.decode(np.packbits(word[:k]).tobytes(), np.packbits(word[k:]).tobytes().ljust(size, b"\0"))
-        located = sorted(bit ^ 7 for bit in theirs.errloc) if found > 0 else []
+        error_count = theirs.decode(np.packbits(word[:k]).tobytes(), np.packbits(word[k:]).tobytes().ljust(size, b"\0"))
+        located = sorted(bit ^ 7 for bit in theirs.errloc) if error_count > 0 else []
         repaired = word.copy()
         repaired[located] ^= 1
         # Past its promise, the library may offer a repair that is no codeword.
@@ -96,18 +97,18 @@ def test_galois_gives_the_same_codewords_and_decodes_alike(k, t):
     field = subject.bch.field
     over = galois.GF(1 << field.m, irreducible_poly=field.modulus, compile="python-calculate")
     theirs = galois.BCH(field.order, d=2 * t + 1, extension_field=over)
-    data, errors, received = spoiled(subject, range(1, t + 3), 3)
+    data, errors, received = corrupted(subject, range(1, t + 3), 3)
     assert np.array_equal(theirs.encode(data), received ^ errors)
-    decoded, found = theirs.decode(received, errors=True)
+    decoded, error_counts = theirs.decode(received, errors=True)
     result = subject.decode(received)
-    assert np.array_equal(result.status == Status.UNCORRECTABLE, found < 0)
+    assert np.array_equal(result.status == Status.UNCORRECTABLE, error_counts < 0)
     assert np.array_equal(result.data, decoded)
 
 
 @pytest.mark.parametrize("name", ["bch:500,t=3,extended", "bch:400,extended,invert=0x7", "bch:100,t=8,extended"])
 def test_an_extended_code_flags_one_error_more(name):
     subject = code(name)
-    data, errors, received = spoiled(subject, range(1, subject.corrects + 2), 2000)
+    data, errors, received = corrupted(subject, range(1, subject.corrects + 2), 2000)
     assert errors[:, -1].any()
     result, lost = subject.decode(received), errors.sum(axis=1) > subject.corrects
     assert np.array_equal(result.status, 1 + lost)

@@ -50,9 +50,9 @@ def test_an_interleaver_survives_every_burst_of_its_depth_and_no_longer():
     stream = encode_message(HAMMING, b"bursts", depth=6)
 
     def survives(start, length):
-        spoiled = stream.copy()
-        spoiled[start : start + length] ^= 1
-        return decode_bytes(HAMMING, spoiled, 6, depth=6) == b"bursts"
+        corrupted = stream.copy()
+        corrupted[start : start + length] ^= 1
+        return decode_bytes(HAMMING, corrupted, 6, depth=6) == b"bursts"
 
     assert all(survives(start, 6) for start in range(len(stream)))
     assert not survives(0, 7)

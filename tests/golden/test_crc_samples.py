@@ -30,8 +30,11 @@ def parameters_of(crc):
 
 
 def lines(parameters, lengths, order="big", seed=0):
+    """Return random messages of these lengths, each followed by its CRC, in hexadecimal."""
     messages = list(map(random.Random(seed).randbytes, lengths))
-    return [(each + checksum(parameters, each).to_bytes(-(-parameters[0] // 8), order)).hex() for each in messages]
+    return [
+        (message + checksum(parameters, message).to_bytes(-(-parameters[0] // 8), order)).hex() for message in messages
+    ]
 
 
 def identify(texts, width=None):
@@ -39,7 +42,7 @@ def identify(texts, width=None):
 
 
 def predicts(match, parameters, order):
-    """Whether the match's name gives new frames their endings."""
+    """Return whether the CRC that the match names gives new messages the same CRC bytes as the parameters do."""
     named, size = code(match.crc.name), -(-parameters[0] // 8)
     return all(
         named.checksum(message).to_bytes(size, match.trailer.byte_order)
@@ -52,9 +55,9 @@ def predicts(match, parameters, order):
 def test_each_catalogue_crc_is_named_in_both_byte_orders(part):
     for crc in crc_catalogue()[part::6]:
         for order in ("little", "big"):
-            found = identify(lines(parameters_of(crc), (9, 9, 10, 14, 21, 21), order))
-            assert [match.crc.name for match in found.matches] == [crc.name] and not found.advice
-            assert crc.width <= 8 or found.matches[0].trailer.byte_order == order
+            result = identify(lines(parameters_of(crc), (9, 9, 10, 14, 21, 21), order))
+            assert [match.crc.name for match in result.matches] == [crc.name] and not result.advice
+            assert crc.width <= 8 or result.matches[0].trailer.byte_order == order
 
 
 @pytest.mark.parametrize("part", [0, *(pytest.param(part, marks=pytest.mark.slow) for part in range(1, 4))])
@@ -65,9 +68,9 @@ def test_an_unknown_crc_of_any_width_is_solved(part):
             poly, init, xorout = (rng.getrandbits(width) for _ in range(3))
             parameters = width, poly | 1, init, rng.random() < 0.5, rng.random() < 0.5, xorout
             order = rng.choice(["little", "big"])
-            found = identify(lines(parameters, lengths, order, width))
-            assert len(found.matches) == 1 and predicts(found.matches[0], parameters, order), parameters
-            assert not found.advice
+            result = identify(lines(parameters, lengths, order, width))
+            assert len(result.matches) == 1 and predicts(result.matches[0], parameters, order), parameters
+            assert not result.advice
 
 
 @pytest.mark.parametrize("refin", [False, True])
@@ -77,24 +80,24 @@ def test_a_polynomial_that_ends_in_zeros_is_solved(refin):
 
 
 def test_one_length_leaves_the_start_value_open_until_the_advice_is_followed():
-    found = identify(lines(CUSTOM, [10] * 5))
-    assert len(found.matches) > 1 and {match.crc.poly for match in found.matches} == {0x2F15}
-    assert "several answers" in found.advice and "another length, best 13 bytes" in found.advice
-    found = identify(lines(CUSTOM, [10] * 5 + [11]))
-    assert not found.advice and CUSTOM in map(parameters_of, [found.matches[0].crc, *found.matches[0].equivalents])
+    result = identify(lines(CUSTOM, [10] * 5))
+    assert len(result.matches) > 1 and {match.crc.poly for match in result.matches} == {0x2F15}
+    assert "several answers" in result.advice and "another length, best 13 bytes" in result.advice
+    result = identify(lines(CUSTOM, [10] * 5 + [11]))
+    assert not result.advice and CUSTOM in map(parameters_of, [result.matches[0].crc, *result.matches[0].equivalents])
 
 
 def test_lengths_that_hide_part_of_the_start_value_are_noticed():
     parameters = (16, polynomial.product(0b111, 0x402B) ^ 1 << 16, 0x1234, False, False, 0)  # x^2+x+1 divides x^24+1
-    found = identify(lines(parameters, (9, 9, 9, 12, 12, 15)))
-    assert "another length" in found.advice and any(predicts(match, parameters, "big") for match in found.matches)
+    result = identify(lines(parameters, (9, 9, 9, 12, 12, 15)))
+    assert "another length" in result.advice and any(predicts(match, parameters, "big") for match in result.matches)
 
 
 def test_too_few_frames_say_so():
-    found = identify(lines(CUSTOM, (10, 10)))
-    assert not found.matches and "Add 1 more frame of the same length" in found.advice
-    found = identify(lines(CUSTOM, (10, 10, 11)), 16)
-    assert "one more frame of 12 bytes" in found.advice and any(predicts(m, CUSTOM, "big") for m in found.matches)
+    result = identify(lines(CUSTOM, (10, 10)))
+    assert not result.matches and "Add 1 more frame of the same length" in result.advice
+    result = identify(lines(CUSTOM, (10, 10, 11)), 16)
+    assert "one more frame of 12 bytes" in result.advice and any(predicts(m, CUSTOM, "big") for m in result.matches)
     assert "chance" in identify(["31 32 33 34 35 36 37 38 39 37 4B"]).advice
 
 
@@ -105,8 +108,8 @@ def test_a_plain_start_value_needs_fewer_frames():
 
 def test_frames_that_differ_only_in_a_counter_are_enough():
     messages = [b"sensor" + bytes([count]) + tail for count in range(40) for tail in (b"", b"!")]
-    found = identify([(each + checksum(CUSTOM, each).to_bytes(2, "little")).hex() for each in messages])
-    assert not found.advice and predicts(found.matches[0], CUSTOM, "little")
+    result = identify([(message + checksum(CUSTOM, message).to_bytes(2, "little")).hex() for message in messages])
+    assert not result.advice and predicts(result.matches[0], CUSTOM, "little")
 
 
 @pytest.mark.parametrize(
@@ -115,7 +118,7 @@ def test_frames_that_differ_only_in_a_counter_are_enough():
         (["40 00 00 00 00 95", "48 00 00 01 AA 87", "51 00 00 00 00 55", "77 00 00 00 00 65"], "CRC-7/MMC", "high"),
         (["00 10", "01 E8", "02 A8", "15 EF", "3A 3D", "70 72"], "CRC-5/USB", "packed"),
         (
-            [f"{each[:-4]} {each[-3:]}" for each in lines((12, 0x80F, 0, False, False, 0), (4, 5, 6))],
+            [f"{frame[:-4]} {frame[-3:]}" for frame in lines((12, 0x80F, 0, False, False, 0), (4, 5, 6))],
             "CRC-12/DECT",
             "low",
         ),
@@ -140,14 +143,14 @@ def test_frames_with_no_crc_match_nothing():
         lambda data: b"\0",
     ):
         messages = [rng.randbytes(rng.choice([8, 9, 12])) for _ in range(7)]
-        found = identify([(each + ending(each)).hex() for each in messages])
-        assert not found.matches and "No CRC of up to 64 bits" in found.advice
+        result = identify([(message + ending(message)).hex() for message in messages])
+        assert not result.matches and "No CRC of up to 64 bits" in result.advice
 
 
 def test_a_damaged_frame_is_named_however_late_it_comes():
     texts = lines(parameters_of(code("crc32")), range(10, 70), "little")
-    found = identify([*texts[:-1], "ff" + texts[-1]])
-    assert not found.matches and "CRC-32/ISO-HDLC fits all but line 60" in found.advice
+    result = identify([*texts[:-1], "ff" + texts[-1]])
+    assert not result.matches and "CRC-32/ISO-HDLC fits all but line 60" in result.advice
     texts = lines(CUSTOM, range(10, 70))
     assert not identify([*texts[:-1], "ff" + texts[-1]]).matches
 
@@ -188,35 +191,35 @@ def test_a_bad_frame_is_refused_with_its_line(text, message):
 @given(st.text(max_size=20) | st.text("01f8 \n\n#x", max_size=40), st.sampled_from([None, 1, 5, 16]))
 def test_any_text_gives_an_answer_or_a_refusal(text, width):
     try:
-        found = identify([text], width)
+        result = identify([text], width)
     except InputError:
         return
-    assert found.matches or found.advice
-    assert all(code(match.crc.name) == match.crc for match in found.matches)
+    assert result.matches or result.advice
+    assert all(code(match.crc.name) == match.crc for match in result.matches)
 
 
 def test_a_black_box_is_named_or_solved_from_bytes_or_bits():
     messages = list(map(random.Random(0).randbytes, [12] * 8 + [16, 16, 20, 20]))
-    assert crcs_giving(32, [(each, zlib.crc32(each)) for each in messages]) == [code("crc32")]
+    assert crcs_giving(32, [(message, zlib.crc32(message)) for message in messages]) == [code("crc32")]
     crossed = (32, 0x04C11DB7, 0xFFFFFFFF, False, True, 0)
-    assert parameters_of(crcs_giving(32, [(each, checksum(crossed, each)) for each in messages])[0]) == crossed
-    bits = [(code("crc32").bits_of(each), checksum(CUSTOM, each)) for each in messages]
+    assert parameters_of(crcs_giving(32, [(message, checksum(crossed, message)) for message in messages])[0]) == crossed
+    bits = [(code("crc32").bits_of(message), checksum(CUSTOM, message)) for message in messages]
     assert crcs_giving(16, bits)[0].checksum(bytes(24)) == checksum(CUSTOM, bytes(24))
-    assert crcs_giving(32, [(each, zlib.adler32(each)) for each in messages]) == []
+    assert crcs_giving(32, [(message, zlib.adler32(message)) for message in messages]) == []
 
 
 def test_divisors_are_those_that_trial_division_finds():
     rng = random.Random(0)
     for value in [(1 << 63) + 1, (1 << 24) + 1, *(rng.getrandbits(60) | 1 for _ in range(20))]:
-        expected = [each for each in range(1 << 9 | 1, 1 << 10, 2) if not polynomial.remainder(value, each)]
+        expected = [divisor for divisor in range(1 << 9 | 1, 1 << 10, 2) if not polynomial.remainder(value, divisor)]
         assert sorted(factors.divisors(value, 9)) == expected
 
 
 def test_the_command_gives_a_name_that_other_commands_take(cli, tmp_path):
     (tmp_path / "frames.txt").write_text("\r\n".join(lines(CUSTOM, (9, 9, 9, 9, 10, 10), "little")), "utf-16")
-    found = cli("identify", "--samples", "frames.txt", "--json").json
-    (match,) = found["matches"]
-    assert found["settled"] and (match["byte_order"], match["in_catalogue"]) == ("little", False)
+    result = cli("identify", "--samples", "frames.txt", "--json").json
+    (match,) = result["matches"]
+    assert result["settled"] and (match["byte_order"], match["in_catalogue"]) == ("little", False)
     assert cli("crc", match["name"], "--text", "123456789").out == f"{checksum(CUSTOM, b'123456789'):04X}\n"
     assert cli("identify", "--samples", "frames.txt", "--width", 32).status == 1
     assert cli("identify", "--samples", "missing.txt").status == 2
@@ -232,8 +235,8 @@ def test_the_command_gives_a_name_that_other_commands_take(cli, tmp_path):
 )
 def test_pasted_captures_give_their_crc_and_no_other(cli, file, name, before):
     result = cli("identify", "--samples", DATA / "frames" / f"{file}.txt", "--json")
-    found = [(each["name"], each["uncovered_before"], each["uncovered_after"]) for each in result.json["matches"]]
-    assert (result.status, found) == (0, [(f"crc:CRC-16/{name}", before, 0)])
+    matches = [(match["name"], match["uncovered_before"], match["uncovered_after"]) for match in result.json["matches"]]
+    assert (result.status, matches) == (0, [(f"crc:CRC-16/{name}", before, 0)])
 
 
 @pytest.mark.parametrize(
@@ -242,11 +245,11 @@ def test_pasted_captures_give_their_crc_and_no_other(cli, file, name, before):
 )
 def test_bytes_that_the_crc_leaves_out_are_found_and_named(cli, tmp_path, parameters, head, tail):
     rng = random.Random(head)
-    texts = [rng.randbytes(head).hex() + each + "7e" * tail for each in lines(parameters, (9, 9, 9, 9, 10, 10, 14))]
-    found = identify(texts)
-    (match,) = found.matches
+    texts = [rng.randbytes(head).hex() + frame + "7e" * tail for frame in lines(parameters, (9, 9, 9, 9, 10, 10, 14))]
+    result = identify(texts)
+    (match,) = result.matches
     assert (match.trailer.head, match.trailer.tail) == (head, tail)
-    assert predicts(match, parameters, "big") and not found.advice
+    assert predicts(match, parameters, "big") and not result.advice
     (tmp_path / "frames.txt").write_text("\n".join(texts))
     said = cli("identify", "--samples", "frames.txt").out
     assert "leaves out" in said and ("the first" in said, "the last" in said) == (head > 0, tail > 0)
@@ -255,24 +258,26 @@ def test_bytes_that_the_crc_leaves_out_are_found_and_named(cli, tmp_path, parame
 @pytest.mark.parametrize("size", [9, 2000])
 def test_a_length_that_may_be_left_out_needs_a_third_length(size):
     lengths = [size] * 5 + [size + 1] * 2 + [size + 2]
-    texts = [f"{length:04x}{each}" for length, each in zip(lengths, lines(CUSTOM, lengths), strict=True)]
+    texts = [f"{length:04x}{frame}" for length, frame in zip(lengths, lines(CUSTOM, lengths), strict=True)]
     assert "another length" in identify(texts[:-1]).advice
-    found = identify(texts)
-    assert [match.trailer.head for match in found.matches] == [2] * (size == 9)
-    assert bool(found.advice) == (size != 9)
+    result = identify(texts)
+    assert [match.trailer.head for match in result.matches] == ([2] if size == 9 else [])
+    assert bool(result.advice) == (size != 9)
 
 
 def test_a_header_that_never_changes_gets_a_note(cli, tmp_path):
-    (tmp_path / "frames.txt").write_text("\n".join("aa55" + each for each in lines(CUSTOM, (9, 9, 9, 9, 10, 10))))
+    (tmp_path / "frames.txt").write_text("\n".join("aa55" + frame for frame in lines(CUSTOM, (9, 9, 9, 9, 10, 10))))
     assert "starts with the same 2 bytes" in cli("identify", "--samples", "frames.txt").err
 
 
 def test_a_catalogue_crc_that_fits_is_always_named(cli, tmp_path):
     rng = random.Random(0)
-    for parameters in rng.sample([each for each in PUBLISHED if each[0] % 8 == 0], 12):
+    for parameters in rng.sample([entry for entry in PUBLISHED if entry[0] % 8 == 0], 12):
         for count in (1, 2, 5):
             messages = [b"!lamp%d level%d" % (n, n) for n in range(1, count + 1)]
-            texts = [(each + checksum(parameters, each).to_bytes(parameters[0] // 8)).hex() for each in messages]
+            texts = [
+                (message + checksum(parameters, message).to_bytes(parameters[0] // 8)).hex() for message in messages
+            ]
             if parameters in map(parameters_of, crc_catalogue()):
                 assert parameters in [parameters_of(match.crc) for match in identify(texts).matches]
     (tmp_path / "frames.txt").write_text("\n".join(lines((32, 0x8001801B, 0, True, True, 0), (5, 6, 7), "little")))
@@ -282,10 +287,11 @@ def test_a_catalogue_crc_that_fits_is_always_named(cli, tmp_path):
 def test_an_answer_that_the_frames_could_not_test_is_none():
     messages = [b"!lamp%d level%d" % (n, n) for n in range(1, 6)] + [b'"fan speed=low!!']
     texts = [
-        (each + checksum((16, 0x8005, 0x1234, True, True, 7), each).to_bytes(2, "little")).hex() for each in messages
+        (message + checksum((16, 0x8005, 0x1234, True, True, 7), message).to_bytes(2, "little")).hex()
+        for message in messages
     ]
-    found = identify(texts)
-    assert found.advice and all(match.crc.width == 16 for match in found.matches)
+    result = identify(texts)
+    assert result.advice and all(match.crc.width == 16 for match in result.matches)
 
 
 def test_frames_of_one_repeated_byte_settle_nothing():
@@ -295,15 +301,15 @@ def test_frames_of_one_repeated_byte_settle_nothing():
 def test_frames_that_a_dump_wrapped_are_joined_with_a_note(cli, tmp_path):
     texts = lines(MODBUS, (40, 9, 70, 33))
     (tmp_path / "frames.txt").write_text(
-        "\n".join(each[at : at + 60] for each in texts for at in range(0, len(each), 60))
+        "\n".join(frame[at : at + 60] for frame in texts for at in range(0, len(frame), 60))
     )
     result = cli("identify", "--samples", "frames.txt", "--json")
     assert (result.json["frames"], result.json["matches"][0]["name"]) == (4, "crc:CRC-16/MODBUS")
     assert "go on in the next" in result.err
 
 
-def is_the_devices(match, device):
-    """Whether it gives new frames their CRCs. They keep the bytes that every captured frame starts with."""
+def predicts_device(match, device):
+    """Return whether the match gives new frames the device's CRCs. They start as all the captured frames do."""
     trailer = match.trailer
     if (trailer.size, trailer.tail, trailer.place) != (device.parameters[0] // 8, device.tail, "low"):
         return False
@@ -325,10 +331,10 @@ def test_no_capture_settles_on_a_wrong_crc(seeds):
     outcomes, catalogue = Counter(), set(map(parameters_of, crc_catalogue()))
     for seed in seeds:
         device = capture(seed)
-        found = identify([frame.hex() for frame in device.frames])
-        outcomes["open" if found.advice else "settled"] += 1
-        if not found.advice:
-            assert is_the_devices(found.matches[0], device), seed
+        result = identify([frame.hex() for frame in device.frames])
+        outcomes["open" if result.advice else "settled"] += 1
+        if not result.advice:
+            assert predicts_device(result.matches[0], device), seed
         if device.parameters in catalogue and not device.head and not device.tail:
-            assert device.parameters in [parameters_of(match.crc) for match in found.matches], seed
+            assert device.parameters in [parameters_of(match.crc) for match in result.matches], seed
     assert outcomes["settled"] > outcomes["open"]  # so that it cannot pass by never answering

@@ -9,27 +9,27 @@ from eccforge.golden import Status, code, gf2
 from eccforge.golden.blocks import faults
 
 
-def members(n):
-    """Which of all errors each fault is."""
+def errors_by_fault(n):
+    """Return every error of `n` bits, and for each fault a mask of the errors that belong to it."""
     errors = gf2.all_words(n)
     weight, span = errors.sum(axis=1), n - errors[:, ::-1].argmax(axis=1) - errors.argmax(axis=1)
-    found = {"1 flip": weight == 1, **{f"{count} flips": weight == count for count in (2, 3, 4)}}
-    found |= {"2 neighbouring flips": span == 2, "a burst of 3": span == 3, "a burst of 4": span == 4}
+    by_fault = {"1 flip": weight == 1, **{f"{count} flips": weight == count for count in (2, 3, 4)}}
+    by_fault |= {"2 neighbouring flips": span == 2, "a burst of 3": span == 3, "a burst of 4": span == 4}
     for width in (4, 8):
         chips = sum(errors[:, at : at + width].any(axis=1) for at in range(0, n, width))
-        found |= {f"a dead {width}-bit chip": chips == 1, f"two dead {width}-bit chips": chips == 2}
-    return errors, found
+        by_fault |= {f"a dead {width}-bit chip": chips == 1, f"two dead {width}-bit chips": chips == 2}
+    return errors, by_fault
 
 
 @pytest.mark.parametrize("name", ["secded:8,inverted", "bch:7", "bch:6,symbol=3", "repetition:10", "parity:8,odd"])
 def test_the_shares_are_those_of_every_error_decoded(cli, name):
     subject = code(name)
-    data, (errors, chosen) = np.ones(subject.k, np.uint8), members(subject.n)
+    data, (errors, chosen) = np.ones(subject.k, np.uint8), errors_by_fault(subject.n)
     result = subject.decode(subject.encode(data) ^ errors)
     flagged, right = result.status == Status.UNCORRECTABLE, (result.data == data).all(axis=1)
     rows = {row["fault"]: row for row in cli("info", name, "--faults", "--json").json["faults"]}
     for fault, among in chosen.items():
-        shares = [each[among].mean() for each in (right & ~flagged, flagged, ~right & ~flagged)]
+        shares = [outcome[among].mean() for outcome in (right & ~flagged, flagged, ~right & ~flagged)]
         assert [rows[fault][key] for key in ("corrected", "flagged", "silently_wrong")] == pytest.approx(shares)
         assert (rows[fault]["patterns"], rows[fault]["sampled"]) == (among.sum(), False)
 

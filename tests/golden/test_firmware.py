@@ -204,7 +204,8 @@ def by_word(values, size, across=1, start=0):
     for index in range(0, len(values), across):
         segment, offset = divmod(start + index, 0x10000)
         data = b"".join(value.to_bytes(size, "big") for value in values[index : index + across])
-        lines += [bincopy.pack_ihex(2, 0, 2, (segment << 12).to_bytes(2, "big"))] * (not index or not offset)
+        if index == 0 or offset == 0:
+            lines.append(bincopy.pack_ihex(2, 0, 2, (segment << 12).to_bytes(2, "big")))
         lines.append(bincopy.pack_ihex(0, offset, len(data), data))
     return "\n".join([*lines, ":00000001FF"])
 

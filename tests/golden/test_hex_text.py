@@ -19,7 +19,7 @@ from support import DATA, needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::eccforge.golden.errors.InputNote")
 PACKAGES = {"xxd": "xxd", "od": "coreutils", "hexdump": "bsdextrautils"}
-FRAMES = [bytes.fromhex(each) for each in ("01030000000ac5cd", "1103006b00037687", "010402ffffb880")]
+FRAMES = [bytes.fromhex(digits) for digits in ("01030000000ac5cd", "1103006b00037687", "010402ffffb880")]
 READ = [
     *("xxd", "xxd -u", "xxd -g1", "xxd -c8", "xxd -c7", "xxd -c32", "xxd -b", "xxd -d", "xxd -a", "xxd -i"),
     *("xxd -o 4096", "hexdump -C", "hexdump -Cv", "hexdump -v", "od -v", "od -vx", "od -v -tx1", "od -v -tx1z"),
@@ -46,10 +46,10 @@ READ_OR_REFUSED = [
 
 
 def contents(count):
-    """Among them text that looks like digits, offsets or comments, and rows that repeat."""
+    """Return files to dump. Some look like digits, offsets or comments, and some have rows that repeat."""
     rng = random.Random(0)
     alphabets = [range(256), b"0123456789abcdef", b"01", b"ab 12", b"#/|*<>:. x", b"\0\1", b"hello", b"\0\0\0\0\0\0\7"]
-    found = [
+    samples = [
         b"123456789",
         b"1234",
         b"\xff",
@@ -59,10 +59,10 @@ def contents(count):
         b"0123456789abcdef" * 3 + b"!",
     ]
     for index in range(count):
-        found.append(
+        samples.append(
             bytes(rng.choices(alphabets[index % len(alphabets)], k=rng.choice([3, 8, 16, 32, 50]) - index % 3))
         )
-    return found
+    return samples
 
 
 def dumped(command, content, folder):
@@ -99,7 +99,7 @@ def test_words_and_repeated_rows_are_read_where_the_dump_shows_how(command, tmp_
     assert parse_bytes(dumped(command, content, tmp_path)) == content
 
 
-@pytest.mark.parametrize("command", [each for each in READ if each != "xxd -o 4096"] + ["xxd -p", "od -An -tx1"])
+@pytest.mark.parametrize("command", [dumper for dumper in READ if dumper != "xxd -o 4096"] + ["xxd -p", "od -An -tx1"])
 @pytest.mark.parametrize("between", ["", "\n", "$ dump frame.bin\n"])
 def test_each_dump_is_a_frame(command, between, tmp_path):
     frames = FRAMES if "-p" in command or "-An" in command else [*FRAMES, bytes(range(40)), b"A" * 16]
@@ -392,10 +392,10 @@ def test_any_text_gives_bytes_or_a_refusal(text, edits):
     assert dump_starts_at(text) in (None, *range(1, text.count("\n") + 2))
     for read in (parse_bytes, lambda text: "".join(frame.digits for frame in parse_frames(text))):
         try:
-            found = read(text)
+            result = read(text)
         except InputError:
             continue
-        assert isinstance(found, bytes) or not found.strip("0123456789abcdef")
+        assert isinstance(result, bytes) or not result.strip("0123456789abcdef")
 
 
 @pytest.mark.parametrize(

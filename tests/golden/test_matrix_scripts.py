@@ -183,7 +183,7 @@ def pairs(scripts):
 
 
 def written_out(script):
-    return re.sub("|".join(LITERALS), lambda found: LITERALS[found[0]], script)
+    return re.sub("|".join(LITERALS), lambda match: LITERALS[match[0]], script)
 
 
 @pytest.fixture

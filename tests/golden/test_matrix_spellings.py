@@ -92,7 +92,7 @@ def test_our_own_json_gives_the_same_code(cli, tmp_path, name):
     (tmp_path / "code.json").write_text(cli("info", name, "--json", "--syndromes").out)
     ours, by_g, by_h = code(name), code("matrix:code.json"), code("check-matrix:code.json")
     assert (by_g.G == ours.G).all() and (by_h.H == ours.H).all()
-    assert all((each.offset == ours.offset).all() and each.promise == ours.promise for each in (by_g, by_h))
+    assert all((copy.offset == ours.offset).all() and copy.promise == ours.promise for copy in (by_g, by_h))
 
 
 @pytest.mark.parametrize("style", STYLES | WHOLE_FILES)
@@ -222,14 +222,14 @@ def test_a_random_matrix_in_any_style_and_clutter_is_read_or_refused(read, seed)
     assert refused < 100
 
 
-def test_a_slip_in_any_entry_is_refused(read):
+def test_a_typo_in_any_entry_is_refused(read):
     rng = random.Random(0)
     for style in (style for name, style in (STYLES | WHOLE_FILES).items() if name != "numpy session"):
         text, inverse = style(H, "H"), style([row.translate({48: 49, 49: 48}) for row in H], "H")
         entries = [at for at, pair in enumerate(zip(text, inverse, strict=False)) if set(pair) == {"0", "1"}]
-        for at in (
-            entries[:1] + entries[-1:] + rng.choices(entries, k=3) if len(text) == len(inverse) and entries else ()
-        ):
+        if len(text) != len(inverse) or not entries:  # its entries are not single characters in fixed places
+            continue
+        for at in [entries[0], entries[-1], *rng.choices(entries, k=3)]:
             with pytest.raises(InputError):
                 read(text[:at] + rng.choice("7Ox?") + text[at + 1 :], "H")
 

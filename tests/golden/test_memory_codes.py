@@ -53,11 +53,11 @@ def test_any_error_in_one_chip_is_corrected_and_no_other_syndrome(width, extende
 @pytest.mark.parametrize(("k", "width"), [(2, 2), (64, 2), (48, 3), (64, 4), (128, 4), (256, 4), (20, 5), (8, 8)])
 def test_an_extended_code_flags_any_error_in_two_chips(k, width):
     subject = code(f"chipkill:{k},x{width},extended")
-    each, single = (1 << width) - 1, in_one_chip(subject.n, width)
-    for at in range(each, len(single), each):
+    per_chip, single = (1 << width) - 1, in_one_chip(subject.n, width)
+    for at in range(per_chip, len(single), per_chip):
         check(
             subject,
-            [first ^ second for first in single[:at] for second in single[at : at + each]],
+            [first ^ second for first in single[:at] for second in single[at : at + per_chip]],
             Status.UNCORRECTABLE,
         )
 

@@ -39,18 +39,18 @@ def promised(promise, error):
 def test_the_classes_hold_each_promised_error_once(promise):
     expected = [promised(promise, error) for error in range(1 << promise.n)]
     assert promise.classify(gf2.all_words(promise.n)).tolist() == expected
-    weights = Counter(error.bit_count() for error, each in enumerate(expected) if each <= Promised.CORRECTED)
+    weights = Counter(error.bit_count() for error, outcome in enumerate(expected) if outcome <= Promised.CORRECTED)
     assert [promise.corrected_of_weight(weight) for weight in range(6)] == [weights[weight] for weight in range(6)]
     for classes, verdict in ((promise.corrected, Promised.CORRECTED), (promise.flagged, Promised.FLAGGED)):
-        found = []
+        listed = []
         for errors in classes:
             batches = list(errors.batches(7))
             every = gf2.to_ints(np.concatenate(batches))
             assert len(every) == errors.count and max(map(len, batches)) <= 7
             drawn = Counter(gf2.to_ints(errors.sample(200 * errors.count, np.random.default_rng(0))))
             assert set(drawn) == set(every) and min(drawn.values()) > 130 and max(drawn.values()) < 270
-            found += every
-        assert sorted(found) == [error for error, each in enumerate(expected) if each == verdict]
+            listed += every
+        assert sorted(listed) == [error for error, outcome in enumerate(expected) if outcome == verdict]
 
 
 @pytest.mark.parametrize(
@@ -88,7 +88,7 @@ def test_a_random_matrix_is_refused_or_promises_all_that_brute_force_finds(optio
             subject = getattr(plain, f"by_{option}")(width)
         except InputError as error:
             named = re.search("cannot tell (.*) from (.*)", str(error)).groups()
-            first, second = (sum(1 << int(bit) for bit in re.findall(r"\d+", each)) for each in named)
+            first, second = (sum(1 << int(bit) for bit in re.findall(r"\d+", phrase)) for phrase in named)
             assert first != second and syndromes[first] == syndromes[second]
             assert verdicts[[first, second]].max() == Promised.CORRECTED
             outcomes["refused"] += 1
