@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 from libraries import LIBRARY_WITH_FLIP_FLOP
+from mutation.planting import Faulty
 
 from eccforge.export.fusesoc import fusesoc_files
 from eccforge.flow.generated import generated
@@ -43,24 +44,30 @@ class Review:
         steps = "proc; setattr -mod -unset keep_hierarchy; flatten; opt_clean; write_json out.json"
         yosys(folder, text, f"hierarchy -top {top}; {steps}")
         module = json.loads((folder / "out.json").read_text())["modules"][top]
-        self.ports, self.cells = module["ports"], list(module["cells"].values())
-        self.inputs = {
-            bit: name for name, port in self.ports.items() if port["direction"] == "input" for bit in port["bits"]
-        }
+        self.ports = module["ports"]
+        self.cells = list(module["cells"].values())
         self.drivers = {bit: cell for cell in self.cells for bit in self.pins(cell, "output")}
-        self.names = {bit: name for name, net in module["netnames"].items() if name[0] != "$" for bit in net["bits"]}
-        marked = [net for net in module["netnames"].values() if net["attributes"].get("ASYNC_REG") == "TRUE"]
-        self.marked = {bit for net in marked for bit in net["bits"]}
+        self.inputs = {}  # the name of each input bit's port
+        for name, port in self.ports.items():
+            if port["direction"] == "input":
+                self.inputs |= dict.fromkeys(port["bits"], name)
+        self.names = {}
+        self.marked = set()  # the bits with the attribute of a synchroniser
+        for name, net in module["netnames"].items():
+            if not name.startswith("$"):
+                self.names |= dict.fromkeys(net["bits"], name)
+            if net["attributes"].get("ASYNC_REG") == "TRUE":
+                self.marked.update(net["bits"])
         self.crossing_bits = 0
 
     @staticmethod
     def pins(cell, direction):
-        return [
-            bit
-            for pin, bits in cell["connections"].items()
-            if cell["port_directions"][pin] == direction
-            for bit in bits
-        ]
+        """Return the bits on all of a cell's inputs, or on all of its outputs."""
+        found = []
+        for pin, bits in cell["connections"].items():
+            if cell["port_directions"][pin] == direction:
+                found += bits
+        return found
 
     def clock(self, cell):
         return self.inputs[cell["connections"]["CLK"][0]]
@@ -69,10 +76,16 @@ class Review:
         return bit in self.drivers and self.drivers[bit]["type"] == "$dff"
 
     def clocks_behind(self, bits):
-        """The walk passes from a memory's read port to its address, and not to its contents, which may cross."""
-        clocks, seen, waiting = set(), set(), list(bits)
+        """Return the clocks of the registers and ports that these bits depend on.
+
+        The walk passes from a memory's read port to its address, and not to its contents, which may cross.
+        """
+        clocks = set()
+        seen = set()
+        waiting = list(bits)
         while waiting:
-            if (bit := waiting.pop()) in seen:
+            bit = waiting.pop()
+            if bit in seen:
                 continue
             seen.add(bit)
             if bit in self.inputs:
@@ -84,16 +97,16 @@ class Review:
         return clocks
 
     def is_first_stage(self, bit):
-        """It is marked, and is read by nothing but a second stage on the same clock."""
+        """Return whether a bit is marked, and is read by nothing but a marked second stage on the same clock."""
         readers = [cell for cell in self.cells if bit in self.pins(cell, "input")]
         if bit not in self.marked or len(readers) != 1 or readers[0]["type"] != "$dff":
             return False
-        return (
-            self.clock(readers[0]) == self.clock(self.drivers[bit])
-            and set(readers[0]["connections"]["Q"]) <= self.marked
-        )
+        (second_stage,) = readers
+        same_clock = self.clock(second_stage) == self.clock(self.drivers[bit])
+        return same_clock and set(second_stage["connections"]["Q"]) <= self.marked
 
     def faults(self):
+        """Yield a complaint for each unsafe crossing, and count the bits that cross."""
         for cell in self.cells:
             pins = cell["connections"]
             if cell["type"].startswith("$memwr") and self.clocks_behind(self.pins(cell, "input")) != {self.clock(cell)}:
@@ -122,47 +135,81 @@ def test_only_a_register_into_a_marked_synchroniser_and_the_memory_cross(subject
     assert review.crossing_bits == {"fifo": 2 * pointer_bits + 3, "dpram": 0}[subject.block]
 
 
+def the_gray_code_comes_from_logic(faulty):
+    binary = faulty.signal("queue.write_count")
+    gray = faulty.gate("xor", binary, (*binary[1:], 0))
+    faulty.replace("queue.write_gray", lambda right: gray, seen_by="queue.cdc_write_gray.stage0")
+
+
+def a_first_stage_is_read(faulty):
+    first_stage = faulty.signal("queue.cdc_write_gray.stage0")
+    faulty.replace("queue.synced_write_gray", lambda right: first_stage, seen_by="queue.empty")
+
+
+def an_output_reads_the_other_side(faulty):
+    no_request = faulty.gate("not", "queue.flush.request")
+    faulty.replace("out_valid", lambda right: faulty.gate("and", right, no_request))
+
+
+def the_writer_takes_the_readers_reset(faulty):
+    faulty.replace("w_rst", lambda right: faulty.signal("r_rst"), seen_by="queue.flush.resetting")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("plant", "complaint"),
+    [
+        (the_gray_code_comes_from_logic, "logic stands before"),
+        (a_first_stage_is_read, "no synchroniser"),
+        (an_output_reads_the_other_side, "out_valid depends"),
+        (the_writer_takes_the_readers_reset, "in_ready depends"),
+    ],
+)
+def test_the_review_finds_a_planted_crossing(plant, complaint, tmp_path):
+    faulty = Faulty(FIFO)
+    plant(faulty)
+    assert any(complaint in fault for fault in Review(faulty.verilog, FIFO.top, tmp_path).faults())
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("pattern", "replacement", "complaint"),
     [
-        ("stage0 <= queue_write_gray", "stage0 <= queue_write_count ^ (queue_write_count >> 1)", "logic stands before"),
-        ("== cdc_write_gray_stage1", "== cdc_write_gray_stage0", "no synchroniser"),
         ('ASYNC_REG = "TRUE", ', "", "no synchroniser"),
-        ("assign out_valid =", "assign out_valid = !flush_request &", "out_valid depends"),
-        ("assign flush_resetting = w_rst", "assign flush_resetting = r_rst", "in_ready depends"),
         (r"r_clk\)(\s+if \(cdc_request_stage1\))", r"r_clk or posedge cdc_request_stage1)\1", "asynchronous"),
     ],
 )
-def test_the_review_finds_a_planted_crossing(pattern, replacement, complaint, tmp_path):
+def test_the_review_finds_a_register_of_the_wrong_kind(pattern, replacement, complaint, tmp_path):
     text = planted(generated(FIFO).text, pattern, replacement)
     assert any(complaint in fault for fault in Review(text, FIFO.top, tmp_path).faults())
 
 
 def board(subject):
-    """Two instances of the block, and one of a user's module whose registers have the same names."""
-    text = generated(subject).text
+    """Return a top module with two instances of the block, and one of a user's module with the same register names."""
+    ours = generated(subject).text
+    users = ours.replace(subject.top, "users")
     ports = [port for port in subject.ports if not port.name.endswith("_clk")]
-    header, body = ["input w_clk", "input r_clk"], []
+    declarations = ["input w_clk", "input r_clk"]
+    instances = []
     for instance, module in (("one", subject.top), ("two", subject.top), ("other", "users")):
-        header += [
-            f"{'input' if port.is_input else 'output'} [{port.width - 1}:0] {instance}_{port.name}" for port in ports
-        ]
-        joints = "".join(f", .{port.name}({instance}_{port.name})" for port in ports)
-        body.append(f"{module} {instance}(.w_clk(w_clk), .r_clk(r_clk){joints});")
-    return (
-        f"{text}{text.replace(subject.top, 'users')}module board({', '.join(header)});\n{' '.join(body)}\nendmodule\n"
-    )
+        connections = [".w_clk(w_clk)", ".r_clk(r_clk)"]
+        for port in ports:
+            direction = "input" if port.is_input else "output"
+            declarations.append(f"{direction} [{port.width - 1}:0] {instance}_{port.name}")
+            connections.append(f".{port.name}({instance}_{port.name})")
+        instances.append(f"{module} {instance}({', '.join(connections)});")
+    return f"{ours}{users}module board({', '.join(declarations)});\n{' '.join(instances)}\nendmodule\n"
 
 
 def timed_crossings(subject, folder, top, *, before="", flatten=False):
-    """For each register at which a path from the other clock ends, the time that OpenSTA allows that path."""
+    """Return the time that OpenSTA allows each path between the clocks, by the register at which it ends."""
     needs("sta", "opensta")
     (folder / "cells.lib").write_text(LIBRARY_WITH_FLIP_FLOP)
     (folder / "ours.sdc").write_text(generated(subject).constraints[f"{subject.top}.sdc"])
     naming = "proc; memory_collect; memory_map; simplemap t:$dff; rename -wire t:$_DFF_P_"
     mapping = "setattr -unset init; techmap; dfflibmap -liberty cells.lib; abc -liberty cells.lib; opt_clean -purge"
-    mapping += "; setattr -mod -unset keep_hierarchy; flatten -noscopeinfo" * flatten
+    if flatten:
+        mapping += "; setattr -mod -unset keep_hierarchy; flatten -noscopeinfo"
     steps = f"hierarchy -top {top}; {naming}; {mapping}; write_verilog -noattr -simple-lhs net.v"
     yosys(folder, board(subject), steps)
     (folder / "run.tcl").write_text(f"""
@@ -217,14 +264,16 @@ def test_the_sdc_asks_quartus_for_a_bound_on_each_net(tmp_path):
         }
         source ours.sdc
     """)
-    log, prefix = run("sta", "-no_splash", "-exit", "run.tcl", cwd=tmp_path), f"*{FIFO.top}:*|"
+    log = run("sta", "-no_splash", "-exit", "run.tcl", cwd=tmp_path)
+    prefix = f"*{FIFO.top}:*|"
     assert "rror" not in log and log.count("set_net_delay") == 5
     assert f"set_max_delay -from {prefix}queue_storage* -to {prefix}queue_r_data* 7.0" in log
 
 
 @each_design
 def test_the_xdc_names_each_marked_register_in_both_languages_and_has_no_script(subject):
-    built, vhdl = generated(subject), generated(subject, "vhdl")
+    built = generated(subject)
+    vhdl = generated(subject, "vhdl")
     xdc = built.constraints[f"{subject.top}.xdc"]
     commands = {line.split()[0] for line in xdc.splitlines() if line and not line.startswith("#")}
     assert commands <= {"set", "set_max_delay", "set_bus_skew"} and vhdl.constraints == built.constraints
@@ -267,7 +316,7 @@ targets:
 
 
 def on_silicon(text, rng):
-    """Each bit has its own delay to its synchroniser, within the bound, and each register starts with any value."""
+    """Return the text with a random delay, within the bound, on each bit that crosses, and random start values."""
 
     def skewed(found):
         edge, stage, source = found.groups()
@@ -282,7 +331,12 @@ def on_silicon(text, rng):
 
     text, count = re.subn(r"(always @\(posedge \w+\)) (\w+_stage0) <= (\w+);", skewed, text)
     assert count == 5
-    return re.sub(r"(reg .* = (\d+))'\w+;", lambda found: f"{found[1]}'d{rng.getrandbits(int(found[2]))};", text)
+
+    def random_start(found):
+        declaration, width = found.groups()
+        return f"{declaration}'d{rng.getrandbits(int(width))};"
+
+    return re.sub(r"(reg .* = (\d+))'\w+;", random_start, text)
 
 
 @pytest.mark.parametrize("seed", [1, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(2, 13))])

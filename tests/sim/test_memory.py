@@ -1,30 +1,18 @@
-import types
-from pathlib import Path
+"""The bench of the RAM and the controller: it passes each kind of memory, and catches each planted fault."""
 
 import pytest
+from mutation.planting import Faulty
 
 from eccforge.flow.generated import generated
-from eccforge.hdl.memory import blocks, sequencer
-from eccforge.hdl.memory.scrubbing import Sweep
+from eccforge.hdl.memory import sequencer
+from eccforge.hdl.memory.scrubbing import MAX_SCRUB_DELAY, Sweep
+from eccforge.hdl.memory.tracker import Kind
+from eccforge.hdl.text.netlist import constant
 from eccforge.sim import verify
-from support import DATA, design, icarus, needs, planted
+from support import DATA, design, icarus, needs
 
-LEAN = dict.fromkeys(("scrub", "byte_writes", "log", "inject"), False)
+LEAN = {"scrub": False, "byte_writes": False, "log": False, "inject": False}
 FIRMWARE = bytes(range(200, 213))
-HAZARDS = {
-    "a byte write launders a double error": ("~self.rsp.uncorrectable, self.rsp.corrected", "1, self.rsp.corrected"),
-    "a repair stores a stale word": (
-        "tracker.issue_kind.eq(Kind.REPAIR), send.eq(free), read.eq(1)",
-        "tracker.issue_kind.eq(Kind.REPAIR), send.eq(free)",
-    ),
-    "a repair takes the user's data": ("((state == _State.STORE) & merging)", "(state == _State.STORE)"),
-    "a second read counts the error again": (" & ~tracker.known", ""),
-    "traffic starves the scrubber": ("self.events.scrub_due)", "self.events.scrub_due & ~self.req.valid)"),
-    "the scrubber starves the user": ("user_issued.eq(self.req.valid & self.req.ready)", "user_issued.eq(1)"),
-    "the scrubber takes the turn of a user in flight": ("1 if self._never_busy else self._tracker.idle", "1"),
-    "the scrubber repairs nothing": ("corrected & is_any(Kind.READ, Kind.SCRUB)", "corrected & is_any(Kind.READ)"),
-    "requests overrun the tracker": ("free & tracker.room & ~tracker.any_dirty", "free & ~tracker.any_dirty"),
-}
 
 
 @pytest.mark.parametrize(
@@ -53,11 +41,15 @@ def test_each_kind_of_memory_is_verified(subject):
     verdict = verify(subject, words=800)
     counts = {check.title: check.count for check in verdict.checks}
     assert verdict.passed, verdict
-    assert counts["every single-bit upset in a word"] == subject.code.n and counts["resets under traffic"]
+    assert counts["every single-bit upset in a word"] == subject.code.n
+    assert counts["resets under traffic"]
 
 
 def turns_taken(folder, **parameters):
-    """By the user and by the scrubber, of a slow memory's 500. One scrub in 16, at the user's word, is not counted."""
+    """Return how many of a slow memory's 500 turns went to the user, and how many to the scrubber.
+
+    One scrub in 16, that of the word which the user reads, is not counted as a scrub.
+    """
     subject = design("secded:8", "controller", depth=16, fill=False, target="generic")
     (folder / "ours.v").write_text(generated(subject).text.replace(subject.top, "ours"))
     options = [f"-Pbench.{name}={value}" for name, value in parameters.items()]
@@ -94,40 +86,96 @@ def test_a_long_run_shows_no_silent_corruption(block):
     assert 100_000 in [check.count for check in verdict.checks]
 
 
+def hold_low(faulty, path, *, when, seen_by=None):
+    """Make a signal low while another is high."""
+    otherwise = faulty.gate("not", when)
+    faulty.replace(path, lambda right: faulty.gate("and", right, otherwise), seen_by=seen_by)
+
+
+def is_kind(faulty, path, kind):
+    return faulty.gate("eq", path, constant(kind.value, len(faulty.signal(path))))
+
+
+def a_partial_write_hides_a_double_error(faulty):
+    faulty.tie("sequencer.rsp.uncorrectable", 0, seen_by="sequencer.command_write")
+
+
+def a_repair_stores_a_stale_word(faulty):
+    is_repair = is_kind(faulty, "sequencer.tracker.issue_kind", Kind.REPAIR)
+    hold_low(faulty, "sequencer.command_read", when=is_repair)
+
+
+def a_repair_takes_the_users_data(faulty):
+    faulty.tie("sequencer.partial_write", 1, seen_by="sequencer.takes_user_data")
+
+
+def a_second_read_counts_the_error_again(faulty):
+    faulty.tie("sequencer.tracker.already_queued", 0, seen_by="sequencer.events.corrected")
+
+
+def traffic_starves_the_scrubber(faulty):
+    hold_low(faulty, "sequencer.arbiter.due", when="sequencer.req.valid", seen_by="sequencer.arbiter")
+
+
+def the_scrubber_starves_the_user(faulty):
+    faulty.tie("sequencer.arbiter.user_issued", 1, seen_by="sequencer.arbiter")
+
+
+def the_scrubber_takes_the_turn_of_a_user_in_flight(faulty):
+    faulty.tie("sequencer.arbiter.memory_idle", 1, seen_by="sequencer.arbiter")
+
+
+def the_scrubber_repairs_nothing(faulty):
+    is_scrub = is_kind(faulty, "sequencer.tracker.kind", Kind.SCRUB)
+    hold_low(faulty, "sequencer.tracker.queue_repair", when=is_scrub)
+
+
+def requests_overrun_the_tracker(faulty):
+    faulty.tie("sequencer.tracker.has_room", 1)
+
+
+HAZARDS = [
+    a_partial_write_hides_a_double_error,
+    a_repair_stores_a_stale_word,
+    a_repair_takes_the_users_data,
+    a_second_read_counts_the_error_again,
+    traffic_starves_the_scrubber,
+    the_scrubber_starves_the_user,
+    the_scrubber_takes_the_turn_of_a_user_in_flight,
+    the_scrubber_repairs_nothing,
+    requests_overrun_the_tracker,
+]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("hazard", HAZARDS)
-def test_a_planted_fault_in_the_hazard_logic_is_caught(hazard, monkeypatch):
-    source, (right, wrong) = Path(sequencer.__file__).read_text(), HAZARDS[hazard]
-    assert source.count(right) == 1
-    faulty = types.ModuleType("faulty")
-    faulty.__package__ = sequencer.__package__
-    exec(source.replace(right, wrong), vars(faulty))
-    with monkeypatch.context() as patch:
-        patch.setattr(blocks, "Sequencer", faulty.Sequencer)
-        verilog = design("secded:16", "controller", depth=5).verilog
-    assert not verify(design("secded:16", "controller", depth=5), verilog=verilog, words=1000).passed
+@pytest.mark.parametrize("plant", HAZARDS)
+def test_a_planted_fault_in_the_hazard_logic_is_caught(plant):
+    subject = design("secded:16", "controller", depth=5)
+    faulty = Faulty(subject)
+    plant(faulty)
+    assert verify(subject, verilog=faulty.verilog, words=1000).mismatch
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "register",
     [
-        "registers_first_address",
-        "registers_latest_syndrome",
-        "sequencer_events_corrected",
-        "sequencer_events_uncorrectable",
-        "sequencer_events_pass_done",
-        "tracker_retiring",
-        "store_storage_done",
-        "store_storage_rdata_valid",
+        "registers.first_address",
+        "registers.latest_syndrome",
+        "sequencer.events.corrected",
+        "sequencer.events.uncorrectable",
+        "sequencer.events.pass_done",
+        "sequencer.tracker.retiring",
+        "store.storage.done",
+        "store.storage.rdata_valid",
     ],
 )
 def test_a_register_that_lacks_its_reset_is_caught(register):
     needs("iverilog", "iverilog")
-    subject, right = design("secded:16", "ram", depth=8, scrub_interval=16), f"if (rst) {register} <= "
-    assert subject.verilog.count(right) == 1
-    verilog = subject.verilog.replace(right, right.replace("(rst)", "(1'b0)"))
-    verdict = verify(subject, verilog=verilog, simulator="icarus", words=100)
+    subject = design("secded:16", "ram", depth=8, scrub_interval=16)
+    faulty = Faulty(subject)
+    faulty.remove_reset(register)
+    verdict = verify(subject, verilog=faulty.verilog, simulator="icarus", words=100)
     assert not verdict.passed and "reset" in verdict.mismatch.what
 
 
@@ -147,15 +195,24 @@ def test_a_wrong_image_or_fold_is_caught(fault, monkeypatch):
     assert not verify(subject, verilog=verilog, words=10).passed
 
 
+def a_scrub_is_overdue_a_cycle_early(faulty):
+    waited = faulty.signal("sequencer.arbiter.waited")
+    early = faulty.gate("eq", waited, constant(MAX_SCRUB_DELAY - 1, len(waited)))
+    faulty.replace("sequencer.arbiter.overdue", lambda right: early)
+
+
+def bit_15_is_never_injected(faulty):
+    faulty.replace("registers.inject_mask", lambda right: (*right[:15], 0, *right[16:]), seen_by="sequencer")
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("right", "wrong", "case"),
-    [
-        ("arbiter_waited == 4'hf", "arbiter_waited == 4'he", "give way to requests"),
-        (r"\? registers_inject_mask :", "? registers_inject_mask & ~22'h8000 :", "injected errors"),
-    ],
+    ("plant", "case"),
+    [(a_scrub_is_overdue_a_cycle_early, "give way to requests"), (bit_15_is_never_injected, "injected errors")],
 )
-def test_a_fault_in_one_bit_of_the_upkeep_is_caught(right, wrong, case):
+def test_a_fault_in_one_bit_of_the_scrubber_or_the_injection_is_caught(plant, case):
     subject = design("secded:16", "ram", depth=8, target="generic")
-    verdict = verify(subject, verilog=planted(subject.verilog, right, wrong), words=10)
+    faulty = Faulty(subject)
+    plant(faulty)
+    verdict = verify(subject, verilog=faulty.verilog, words=10)
     assert not verdict.passed and case in verdict.mismatch.what
