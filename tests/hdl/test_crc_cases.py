@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""Known values, in Amaranth's own simulator."""
+"""The CRC blocks against known values, in Amaranth's own simulator."""
 
 import pytest
 from amaranth.sim import Simulator
@@ -18,13 +18,13 @@ def simulate(component, *benches):
 
 
 def checksums(engine, messages):
-    """Each message is a list of (data, keep)."""
+    """Return the engine's CRC of each message, which is a list of (data, keep)."""
     results = []
 
     async def bench(ctx):
         for message in messages:
             for index, (data, keep) in enumerate(message):
-                ctx.set(engine.start, not index)
+                ctx.set(engine.start, index == 0)
                 ctx.set(engine.valid, 1)
                 ctx.set(engine.data, data)
                 if keep is not None:
@@ -37,8 +37,14 @@ def checksums(engine, messages):
 
 
 def beats(payload, lanes):
-    pieces = [payload[at : at + lanes] for at in range(0, len(payload), lanes)]
-    return [(int.from_bytes(piece.ljust(lanes, b"\xa5"), "little"), (1 << len(piece)) - 1) for piece in pieces]
+    """Return the (data, keep) of each beat. Empty lanes hold a byte that is not zero, and that must be ignored."""
+    words = []
+    for start in range(0, len(payload), lanes):
+        piece = payload[start : start + lanes]
+        data = int.from_bytes(piece.ljust(lanes, b"\xa5"), "little")
+        keep = (1 << len(piece)) - 1
+        words.append((data, keep))
+    return words
 
 
 @pytest.mark.parametrize("width", [32, 64])
@@ -58,32 +64,37 @@ def test_a_usb_token_is_one_word():
 
 
 def through(block, frames):
-    """The frames that come out, with the sink stalling two cycles in three."""
-    lanes, source, sink, received = len(block.s_axis.tkeep), block.s_axis, block.m_axis, [b""]
+    """Return the frames that come out, with the sink stalling two cycles in three."""
+    source = block.s_axis
+    sink = block.m_axis
+    lanes = len(source.tkeep)
+    received = []
 
     async def send(ctx):
         for frame in frames:
-            for index, (data, keep) in enumerate(words := beats(frame, lanes)):
-                for port, value in (
-                    (source.tdata, data),
-                    (source.tkeep, keep),
-                    (source.tlast, index == len(words) - 1),
-                ):
-                    ctx.set(port, value)
+            words = beats(frame, lanes)
+            for index, (data, keep) in enumerate(words):
+                ctx.set(source.tdata, data)
+                ctx.set(source.tkeep, keep)
+                ctx.set(source.tlast, index == len(words) - 1)
                 ctx.set(source.tvalid, 1)
                 await ctx.tick().until(source.tready)
         ctx.set(source.tvalid, 0)
 
     async def receive(ctx):
+        frame = b""
         for cycle in range(200):
-            ctx.set(sink.tready, cycle % 3 == 0)
+            ready = cycle % 3 == 0
+            ctx.set(sink.tready, ready)
             _, _, valid, data, keep, last = await ctx.tick().sample(sink.tvalid, sink.tdata, sink.tkeep, sink.tlast)
-            if valid and cycle % 3 == 0:
-                received[-1] += data.to_bytes(lanes, "little")[: keep.bit_count()]
-                received.extend([b""] * last)
+            if valid and ready:
+                frame += data.to_bytes(lanes, "little")[: keep.bit_count()]
+                if last:
+                    received.append(frame)
+                    frame = b""
 
     simulate(block, send, receive)
-    return received[:-1]
+    return received
 
 
 @pytest.mark.parametrize("width", [8, 24, 64])

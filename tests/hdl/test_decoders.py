@@ -28,19 +28,23 @@ LARGE = [
 
 
 def damaged_words(subject):
-    """Every syndrome, if they are few; else promised errors, near misses and noise. The data is random."""
-    rng, checks = np.random.default_rng(1), subject.n - subject.k
+    """Return words with every syndrome, if those are few; else with promised errors, near misses and noise."""
+    rng = np.random.default_rng(1)
+    checks = subject.n - subject.k
     if checks <= 16:
         errors = np.zeros((1 << checks, subject.n), np.uint8)
         errors[:, gf2.complement(subject.data_positions, subject.n)] = gf2.all_words(checks)
     else:
-        promised = [errors.sample(500, rng) for errors in subject.promise.corrected + subject.promise.flagged]
+        promised = [kind.sample(500, rng) for kind in subject.promise.corrected + subject.promise.flagged]
         noise = [rng.random((3000, subject.n)) < share for share in (0.5, 3 / subject.n)]
-        errors = np.vstack([*promised, *noise, np.eye(subject.n + 1, subject.n)]).astype(np.uint8)
-    return subject.encode(rng.integers(0, 2, (len(errors), subject.k))) ^ errors
+        single_or_none = np.eye(subject.n + 1, subject.n)
+        errors = np.vstack([*promised, *noise, single_or_none]).astype(np.uint8)
+    data = rng.integers(0, 2, (len(errors), subject.k))
+    return subject.encode(data) ^ errors
 
 
 def check_decoder(subject, target, repaired, registered=False):
+    """Assert that the decoder's gates give the model's outputs for each damaged word."""
     words = damaged_words(subject)
     decoded = subject.decode(words)
     flagged = decoded.status == Status.UNCORRECTABLE
@@ -75,7 +79,8 @@ def test_any_matrix_is_decoded_by_the_symbols_and_bursts_that_it_allows(seed):
     rng = np.random.default_rng(seed)
     checks = rng.integers(0, 2, (14, 16 + seed % 4))
     checks = np.vstack([checks, checks[:1] ^ checks[1:2]])  # a row that depends on others
-    plain, allowed = LinearCode.from_parity_check(checks), []
+    plain = LinearCode.from_parity_check(checks)
+    allowed = []
     for option, size in product((plain.by_symbol, plain.by_burst), (2, 3, 4)):
         with suppress(InputError):
             allowed.append(option(size))

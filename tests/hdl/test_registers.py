@@ -1,3 +1,5 @@
+"""Corner cases of an ECC memory's registers and its Wishbone port, in Amaranth's own simulator."""
+
 import pytest
 from amaranth.sim import Simulator
 
@@ -12,6 +14,7 @@ def test_a_clear_never_loses_an_error_of_the_same_cycle(offset):
 
     async def bench(ctx):
         async def register(name, value=None):
+            """Read a register, and write it too if there is a value."""
             ctx.set(ram.reg.addr, ram.register_addresses[name])
             ctx.set(ram.reg.wdata, value or 0)
             ctx.set(ram.reg.write, value is not None)
@@ -44,25 +47,27 @@ def test_wishbone_recovers_from_an_abandoned_cycle_and_refuses_a_partial_registe
     bus = ram.wb
 
     async def bench(ctx):
-        async def access(address, data=None, select=15, patience=40):
-            for port, value in (
-                (bus.adr, address),
-                (bus.we, data is not None),
-                (bus.dat_w, data or 0),
-                (bus.sel, select),
-            ):
-                ctx.set(port, value)
-            answer = None
-            for level in [1] * patience + [0]:
-                ctx.set(bus.cyc, level and answer is None)
-                ctx.set(bus.stb, level and answer is None)
+        async def access(address, data=None, select=15, timeout=40):
+            """Return the word that was read, "error", or None if the access was abandoned after `timeout` cycles."""
+            ctx.set(bus.adr, address)
+            ctx.set(bus.we, data is not None)
+            ctx.set(bus.dat_w, data or 0)
+            ctx.set(bus.sel, select)
+            response = None
+            for cycle in range(timeout + 1):
+                active = cycle < timeout and response is None
+                ctx.set(bus.cyc, active)
+                ctx.set(bus.stb, active)
                 _, _, ack, err, word = await ctx.tick().sample(bus.ack, bus.err, bus.dat_r)
-                answer = "error" if err else word if ack else answer
-            return answer
+                if err:
+                    response = "error"
+                elif ack:
+                    response = word
+            return response
 
         await access(1, 111)
         await access(2, 222)
-        assert await access(1, patience=2) is None
+        assert await access(1, timeout=2) is None
         assert await access(2) == 222
         assert await access(ram.register_addresses["SCRUB_INTERVAL"], 7, select=1) == "error"
         assert await access(ram.register_addresses["SCRUB_INTERVAL"]) == 1024

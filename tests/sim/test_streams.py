@@ -8,17 +8,20 @@ from eccforge.sim import Rtl, verify
 from support import CRC32, DATA, design, with_output_changed
 
 slow = pytest.mark.slow
-STANDS_FOR = {"append": design(CRC32, "append"), "check": design("crc:CRC-16/XMODEM", "check", data_width=16)}
+# Our designs that the plain ones in data/streams are checked against.
+REFERENCES = {"append": design(CRC32, "append"), "check": design("crc:CRC-16/XMODEM", "check", data_width=16)}
 
 
 def verdict_on(block, macro, folder, *, ports=None, subject=None, **options):
+    """Verify a plain design from data/streams, with a macro that chooses its convention or its fault."""
     text = (DATA / "streams" / f"{block}.v").read_text(encoding="utf-8")
-    (source := folder / "theirs.v").write_text(f"`define {macro}\n{text}", encoding="utf-8")
-    return verify(subject or STANDS_FOR[block], rtl=Rtl([source], f"plain_{block}", ports or {}), **options)
+    source = folder / "theirs.v"
+    source.write_text(f"`define {macro}\n{text}", encoding="utf-8")
+    return verify(subject or REFERENCES[block], rtl=Rtl([source], f"plain_{block}", ports or {}), **options)
 
 
 @pytest.mark.parametrize(
-    ("block", "macro", "said"),
+    ("block", "macro", "message"),
     [
         ("append", "SLOW", "0.50 beats a cycle"),
         pytest.param("append", "PADS", "pads short frames", marks=slow),
@@ -28,14 +31,14 @@ def verdict_on(block, macro, folder, *, ports=None, subject=None, **options):
         pytest.param("check", "DROPS", "For a bad frame, it drops it", marks=slow),
     ],
 )
-def test_another_convention_passes_and_is_reported(block, macro, said, tmp_path):
+def test_another_convention_passes_and_is_reported(block, macro, message, tmp_path):
     verdict = verdict_on(block, macro, tmp_path, frame_bytes=100)
     assert verdict.passed, verdict
-    assert re.search(said, "\n".join(verdict.notes))
+    assert re.search(message, "\n".join(verdict.notes))
 
 
 @pytest.mark.parametrize(
-    ("block", "macro", "said"),
+    ("block", "macro", "message"),
     [
         ("append", "SPOILS_AFTER 64", "Ethernet frames"),
         pytest.param("append", "SPOILS_AFTER 8999", "long frames", marks=slow),
@@ -49,10 +52,10 @@ def test_another_convention_passes_and_is_reported(block, macro, said, tmp_path)
         pytest.param("check", "CRC_BITS 16'hfdff", "error|burst|wrong alone", marks=slow),
     ],
 )
-def test_a_fault_is_caught(block, macro, said, tmp_path):
-    long = "AFTER 8" in macro or "BLIND" in macro
-    verdict = verdict_on(block, macro, tmp_path, frame_bytes=None if long else 100)
-    assert re.search(said, verdict.mismatch.what), verdict
+def test_a_fault_is_caught(block, macro, message, tmp_path):
+    needs_long_frames = "AFTER 8" in macro or "BLIND" in macro
+    verdict = verdict_on(block, macro, tmp_path, frame_bytes=None if needs_long_frames else 100)
+    assert re.search(message, verdict.mismatch.what), verdict
 
 
 @slow
@@ -96,10 +99,10 @@ def test_a_stream_whose_payload_waits_in_ram_is_verified(subject):
 
 @slow
 @pytest.mark.parametrize(
-    ("port", "tied", "said"),
+    ("port", "tied", "message"),
     [("s_axis_tuser", "1'b0", "s_axis_tuser"), ("s_axis_tkeep", "s_axis_tkeep | 2'b01", "no byte")],
 )
-def test_our_own_block_must_keep_its_own_promises(port, tied, said):
+def test_our_own_block_must_keep_its_own_promises(port, tied, message):
     subject = design("crc:CRC-16/MODBUS", "append", data_width=16, user=True)
     verilog = with_output_changed(subject, "m_axis_tuser", "right").replace(f".{port}({port})", f".{port}({tied})")
-    assert said in verify(subject, verilog=verilog, frame_bytes=20).mismatch.what
+    assert message in verify(subject, verilog=verilog, frame_bytes=20).mismatch.what
