@@ -3,7 +3,7 @@
 
 The work is done by a pipeline with no handshake, in `pipelines.py`. The blocks here put the handshakes around it, in
 one of two ways. With a number of stages, a stall stops the whole pipeline, through the enables of its registers. With
-`max` the pipeline never stops: it runs on into a queue, which closes the input in time, so `tready` is a register.
+`max` it never stops, but runs on into a queue that closes the input in time, so `tready` comes from a register.
 """
 
 from typing import NamedTuple
