@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-ROOMS := boards cli export flow golden hdl sim toolchain
+PACKAGES := boards cli export flow golden hdl sim toolchain
 
 .PHONY: demo test test-slow test-install test-wheels lint bench clean
 
@@ -26,13 +26,13 @@ test-install: $(VENV)/.has-test
 test-wheels: $(VENV)/.has-test
 	"$(BIN)/python" tests/wheel_check.py
 
-# mypy and import-linter cannot see how the rooms are installed, so they are shown a tree of links.
+# mypy and import-linter cannot see how the packages are installed, so they are shown a tree of links.
 lint: $(VENV)/.has-lint
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	mkdir -p build/typed/eccforge
 	touch build/typed/eccforge/__init__.py
-	for room in $(ROOMS); do ln -sfn ../../../$$room build/typed/eccforge/$$room; done
+	for package in $(PACKAGES); do ln -sfn ../../../$$package build/typed/eccforge/$$package; done
 	cd build/typed && "$(BIN)/mypy" --config-file ../../pyproject.toml -p eccforge
 	cd build/typed && "$(BIN)/lint-imports" --no-cache ../../pyproject.toml
 

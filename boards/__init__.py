@@ -1,4 +1,4 @@
-"""Board files, the self-test gateware, the host's end of its link, and size and speed reports."""
+"""Board files, the self-test gateware, and the host's end of its link."""
 
 from .board import Board, board, board_names
 from .link import Link

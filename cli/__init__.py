@@ -1,4 +1,4 @@
-"""The `eccforge` command. Commands import their rooms only when they run, which keeps the start quick."""
+"""The `eccforge` command. A command imports what it needs only when it runs, which keeps the start quick."""
 
 from .entry import main
 

@@ -175,7 +175,7 @@ def test(port: str, baud: int, seed: int, budget: int | None, as_json: bool, **o
 
 @board.command()
 @board_options
-@click.option("--noise", type=float, default=0.0, metavar="SHARE", help="Spoil this share of the bytes on the line.")
+@click.option("--noise", type=float, default=0.0, metavar="SHARE", help="Corrupt this share of the bytes on the line.")
 @shared.seed_option
 @json_option
 def sim(noise: float, seed: int, as_json: bool, **options: Any) -> None:

@@ -84,16 +84,16 @@ def mended_in_simulation(off, on):
     return parity(f"reg p; always @* begin p = data[0];{only_simulated('p = ^data;', off, on)}end")
 
 
-def spoiled_under(macro):
+def broken_under(macro):
     return parity(f"`ifdef {macro}\nwire p = ^data ^ {RARE};\n`else\nwire p = ^data;\n`endif")
 
 
 WRONG = {
-    "ifndef SYNTHESIS spoils it": parity(f"reg p; always @* begin p = ^data;\n`ifndef SYNTHESIS\nif {RARE} p = 0; else p = p;\np = p ^ {RARE};\n`endif\nend"),
-    "ifdef SYNTHESIS spoils it": spoiled_under("SYNTHESIS"),
-    "ifdef VERILATOR spoils it": spoiled_under("VERILATOR"),
-    "ifdef YOSYS spoils it": spoiled_under("YOSYS"),
-    "ifdef MODEL_TECH spoils it": spoiled_under("MODEL_TECH"),
+    "ifndef SYNTHESIS breaks it": parity(f"reg p; always @* begin p = ^data;\n`ifndef SYNTHESIS\nif {RARE} p = 0; else p = p;\np = p ^ {RARE};\n`endif\nend"),
+    "ifdef SYNTHESIS breaks it": broken_under("SYNTHESIS"),
+    "ifdef VERILATOR breaks it": broken_under("VERILATOR"),
+    "ifdef YOSYS breaks it": broken_under("YOSYS"),
+    "ifdef MODEL_TECH breaks it": broken_under("MODEL_TECH"),
     "a constant that differs for synthesis": parity("`ifdef SYNTHESIS\nlocalparam M = 8'hFF;\n`else\nlocalparam M = 8'h7F;\n`endif\nwire p = ^(data & M);"),
     "a width that differs for synthesis": parity("`ifdef SYNTHESIS\nwire [7:0] t;\n`else\nwire [6:0] t;\n`endif\nassign t = data; wire p = ^t;"),
     "a term inside translate_off": parity(f"wire p = ^data /* synopsys translate_off */ ^ {RARE} /* synopsys translate_on */;"),

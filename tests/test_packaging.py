@@ -3,8 +3,8 @@ import tomllib
 from support import ROOT
 
 
-def test_the_wheel_has_every_folder_of_every_room():
+def test_the_wheel_has_every_folder_of_every_package():
     settings = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
-    rooms = settings["package-dir"].values()
-    folders = {file.parent.relative_to(ROOT) for room in rooms for file in (ROOT / room).rglob("*.py")}
+    packages = settings["package-dir"].values()
+    folders = {file.parent.relative_to(ROOT) for package in packages for file in (ROOT / package).rglob("*.py")}
     assert set(settings["packages"]) == {".".join(("eccforge", *folder.parts)) for folder in folders}

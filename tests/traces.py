@@ -49,8 +49,8 @@ class Bench(NamedTuple):
 
     @classmethod
     def random(cls, ports, domains, count, seed, *, resets=True):
-        """Each input keeps to one habit for a while, so that wide comparisons and handshakes are met too."""
-        rng, steps, habits = random.Random(seed), [], {}
+        """Each input keeps to one pattern for a while, so that wide comparisons and handshakes are met too."""
+        rng, steps, patterns = random.Random(seed), [], {}
         kinds = [
             lambda width: rng.getrandbits(width),
             lambda width: rng.getrandbits(width),
@@ -62,9 +62,9 @@ class Bench(NamedTuple):
         for _ in range(count):
             step = {}
             for name, _, width in (port for port in ports if port.is_input):
-                if name not in habits or rng.random() < 0.08:
-                    habits[name] = rng.choice(kinds)
-                step[name] = habits[name](width)
+                if name not in patterns or rng.random() < 0.08:
+                    patterns[name] = rng.choice(kinds)
+                step[name] = patterns[name](width)
             for clock, reset in domains.values():
                 step[clock] = int(len(domains) == 1 or rng.random() < 0.7)
                 step[reset] = int(resets and rng.random() < 3 / count)

@@ -15,8 +15,8 @@ from support import ROOT, run
 
 SOURCES = [
     path
-    for room in ("boards", "cli", "export", "flow", "hdl", "sim", "toolchain")
-    for path in (ROOT / room).rglob("*.py")
+    for package in ("boards", "cli", "export", "flow", "hdl", "sim", "toolchain")
+    for path in (ROOT / package).rglob("*.py")
     if re.search(r"^from amaranth", path.read_text(encoding="utf-8"), re.M)
 ]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]

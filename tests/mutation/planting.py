@@ -4,7 +4,7 @@ A signal is named by its path in the Amaranth source, such as `sequencer.tracker
 of an interface: `sequencer.req.valid`. So a fault outlives any edit that keeps the signal's name and meaning.
 
     faulty = Faulty(design)
-    faulty.tie("sequencer.tracker.room", 1)
+    faulty.tie("sequencer.tracker.has_room", 1)
     verify(design, verilog=faulty.verilog)
 """
 

@@ -40,8 +40,8 @@ def test_another_convention_passes_and_is_reported(block, macro, message, tmp_pa
 @pytest.mark.parametrize(
     ("block", "macro", "message"),
     [
-        ("append", "SPOILS_AFTER 64", "Ethernet frames"),
-        pytest.param("append", "SPOILS_AFTER 8999", "long frames", marks=slow),
+        ("append", "CORRUPTS_AFTER 64", "Ethernet frames"),
+        pytest.param("append", "CORRUPTS_AFTER 8999", "long frames", marks=slow),
         ("append", "VALID_WAITS", "must never wait"),
         pytest.param("append", "MOVES_ONLY_WHEN_READY", "must never wait", marks=slow),
         pytest.param("append", "LOSES_AFTER 16", "dropped tvalid", marks=slow),
@@ -60,7 +60,7 @@ def test_a_fault_is_caught(block, macro, message, tmp_path):
 
 @slow
 def test_longer_frames_are_sent_when_asked_for(tmp_path):
-    assert "10,000 bytes" in verdict_on("append", "SPOILS_AFTER 9999", tmp_path, frame_bytes=10_000).mismatch.what
+    assert "10,000 bytes" in verdict_on("append", "CORRUPTS_AFTER 9999", tmp_path, frame_bytes=10_000).mismatch.what
 
 
 def test_a_design_for_another_crc_is_named(tmp_path):

@@ -68,7 +68,7 @@ def test_runs_that_share_a_name_take_turns(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(
-    "spoil",
+    "damage",
     [
         lambda entry: (entry / "made").write_bytes(b""),
         lambda entry: (entry / "made").write_bytes(b"wrong"),
@@ -81,7 +81,7 @@ def test_runs_that_share_a_name_take_turns(tmp_path, monkeypatch):
         lambda entry: (shutil.rmtree(entry), entry.with_name("other").rename(entry)),
     ],
 )
-def test_a_cache_entry_that_is_not_as_it_was_made_is_made_again_once(tmp_path, monkeypatch, spoil):
+def test_a_cache_entry_that_is_not_as_it_was_made_is_made_again_once(tmp_path, monkeypatch, damage):
     monkeypatch.setenv("ECCFORGE_CACHE", str(tmp_path / "cache"))
     made = []
 
@@ -95,6 +95,6 @@ def test_a_cache_entry_that_is_not_as_it_was_made_is_made_again_once(tmp_path, m
         return {file.name: (file.read_text(), os.access(file, os.X_OK)) for file in (tmp_path / into).iterdir()}
 
     fetch("key", "first"), fetch("other", "other")
-    spoil(tmp_path / "cache" / "kind" / "key")
+    damage(tmp_path / "cache" / "kind" / "key")
     assert fetch("key", "second") == fetch("key", "third") == {"made": ("key", True)}
     assert made == ["key", "other", "key"]

@@ -94,6 +94,6 @@ def test_an_interrupt_ends_a_tools_children_without_process_groups(tmp_path):
 
 def test_every_folder_of_source_is_installed():
     text = (ROOT / "pyproject.toml").read_text()
-    rooms = [folder for folder in ROOT.iterdir() if (folder / "py.typed").exists()]
-    folders = {file.parent.relative_to(ROOT) for room in rooms for file in room.rglob("*.py")}
+    packages = [folder for folder in ROOT.iterdir() if (folder / "py.typed").exists()]
+    folders = {file.parent.relative_to(ROOT) for package in packages for file in package.rglob("*.py")}
     assert [folder for folder in folders if f'"{".".join(Path("eccforge", folder).parts)}"' not in text] == []

@@ -25,7 +25,10 @@ _REGISTER_BYTES = 4
 
 
 class Access(NamedTuple):
-    """An access from the bus. It is taken in the cycle of `start`, which comes only while `idle` is high."""
+    """An access from the bus. It is taken in the cycle of `start`, which comes only while `idle` is high.
+
+    The other fields are stored in every cycle of `idle`, so it must be low from after `start` until the access is done.
+    """
 
     idle: Value
     start: Value

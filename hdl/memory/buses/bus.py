@@ -14,7 +14,7 @@ from ..sequencer import Sequencer
 class Bus(abc.ABC):
     """Gives a memory its ports, and joins them to its sequencer and its registers."""
 
-    # The cycles that the bus adds to a read.
+    # The cycles that the bus adds to a read, counted from the cycle in which the manager first presents the address.
     LATENCY: ClassVar[int]
     # Whether an access may begin in every cycle, and not only when the one before it has been answered.
     IS_PIPELINED: ClassVar[bool]

@@ -79,7 +79,10 @@ class Plan(Stimulus):
             self.reset()
 
     def message(self, bits: Bits, title: str = "", *, gaps: float = 0) -> None:
-        """Begin a new message, and send these bits. `gaps` is the chance of an idle cycle before a word."""
+        """Begin a new message, and send these bits, first bit first, as `Crc.bits_of` gives them.
+
+        `gaps` is the chance of an idle cycle before a word.
+        """
         if not self.starts_with_word:
             self.clear()
         self.words(bits, title, start=self.starts_with_word, gaps=gaps)

@@ -1,4 +1,4 @@
-// Ethernet's CRC after each frame, a byte at a time and with no tkeep. The macros choose its habits and faults.
+// Ethernet's CRC after each frame, a byte at a time and with no tkeep. The macros choose its behaviour and faults.
 module plain_append (
   input clk, rst,
   input [7:0] s_axis_tdata, input s_axis_tvalid, s_axis_tlast, output s_axis_tready,
@@ -53,8 +53,8 @@ module plain_append (
       end else if (s_axis_tvalid || padding) begin
         {full, data, crc, count} <= {1'b1, taken, divided(crc, taken), count + 16'd1};
         if (s_axis_tlast || padding) {padding, owed} <= is_short ? 4'b1000 : 4'b0100;
-`ifdef SPOILS_AFTER
-        if (count >= `SPOILS_AFTER) data <= taken ^ 8'h10;
+`ifdef CORRUPTS_AFTER
+        if (count >= `CORRUPTS_AFTER) data <= taken ^ 8'h10;
 `endif
       end
     end
