@@ -73,7 +73,7 @@ def test_each_memory_has_the_vendors_template(subject):
     clocked = r"always @\(posedge \w+\) (?:if \([^;]*\) )?"
     for name in memories:
         assert len(re.findall(rf"{clocked}{name}\[[^;]*\] <= [^;]*; (?!else)", text)) == 1
-        if name == "owed_storage":  # a controller's few flags, which are read at once, and so are LUT RAM
+        if name == "pending_storage":  # a controller's few flags, which are read at once, and so are LUT RAM
             continue
         (register,) = re.findall(rf"{clocked}(\w+) <= {name}\[[^;]*\]; (?!else)", text)
         assert re.search(rf"reg (\S+ )?{register};", text)
