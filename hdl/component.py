@@ -15,6 +15,8 @@ class BlockComponent(wiring.Component):
     latency: int
     # The clock domains, if they are not just `sync`.
     domains: Domains = MappingProxyType({})
+    # Why a reset has no effect, for its declaration in the generated file, if one has none.
+    why_reset_is_unused = ""
     # The address of each register by its name, if the block has registers.
     register_addresses: Mapping[str, int] = MappingProxyType({})
     # More lines for the header of the generated file, by their titles.

@@ -3,7 +3,7 @@
 from amaranth import Elaboratable, Module, Signal
 from amaranth.lib.cdc import FFSynchronizer
 
-from ..text.vendors import CROSSING_SOURCE, SYNCHRONISER
+from ..text.vendors import KEEP_REGISTER, SYNCHRONISER
 
 
 class Synchroniser(Elaboratable):
@@ -16,7 +16,7 @@ class Synchroniser(Elaboratable):
         self._source = source
         self._synced = synced
         self._domain = domain
-        source.attrs.update(CROSSING_SOURCE)
+        source.attrs.update(KEEP_REGISTER)
 
     def elaborate(self, platform: object) -> Elaboratable:
         if hasattr(platform, "get_ff_sync"):  # this vendor's platform has its own marks and constraints

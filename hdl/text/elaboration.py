@@ -8,6 +8,7 @@ from amaranth.lib import wiring
 
 from ...toolchain.amaranth_yosys import yosys
 from ..amaranth_internals import fragments, port_direction, state_machines, take_contents
+from ..component import BlockComponent
 from .netlist import Contents, Netlist
 from .ports import domains, members
 from .reading import Source, read
@@ -27,6 +28,8 @@ class TextOutput:
         for domain_name, (clock, reset) in domains(component, clocked=clocked).items():
             fragment.add_domains(domain := ClockDomain(domain_name))
             signals |= {clock: domain.clk, reset: domain.rst}
+            if isinstance(component, BlockComponent) and component.why_reset_is_unused:
+                domain.rst.attrs["unused"] = component.why_reset_is_unused
         signals |= {port.name: signal for port, signal in members(component) if port.width}
         order += signals
         for each in fragments(fragment):

@@ -10,7 +10,9 @@ from .keywords import RESERVED
 from .netlist import Attributes, Cell, Name, Net, Netlist, Nets, Scope
 from .syntax import Wire
 
-_OUR_ATTRIBUTES = re.compile(r"init|enum_.*|amaranth\..*|unused|purpose|contents|filled|image_words|reachable")
+_OUR_ATTRIBUTES = re.compile(
+    r"init|enum_.*|amaranth\..*|unused|purpose|contents|filled|image_words|reachable|dual_port"
+)
 
 
 def passed_on(attributes: Attributes) -> Attributes:
@@ -125,6 +127,7 @@ class Wires:
                 text = _plain(name.text) + _bits(low, len(nets)) * bool(low or len(runs) > 1)
                 wire = Wire(self.names.new(text, name.scope), len(nets), ".".join(name.scope))
             wire.purpose, wire.attributes = str(name.attributes.get("purpose", "")), passed_on(name.attributes)
+            wire.reachable = "reachable" in name.attributes
             self.source[wire] = name
             self._add(wire, nets)
 

@@ -110,9 +110,8 @@ class _Builder:
                 body = self._update(wire.whole, register.output[bits], register.data[bits])
                 reset = self._edge(Clock(register.reset, True))[0] if register.reset else None
                 on_reset = self._update(wire.whole, (), register.start[bits]) if reset else []
-                yield Process(
-                    *self._edge(register.clock), body or [Assignment(wire.whole, wire.whole)], reset, on_reset
-                )
+                body = body or [Assignment(wire.whole, wire.whole)]
+                yield Process(*self._edge(register.clock), body, reset, on_reset, writes=wire)
 
     def _update(self, target: Slice, held: Nets, data: Nets) -> list[Statement]:
         """Multiplexers become conditions, and bits that keep their value are left out."""
@@ -137,7 +136,11 @@ class _Builder:
             yield from self._enabled(port.enables[bits.start], [Assignment(part, self._value(port.data[bits]))])
 
     def _memory(self, memory: Memory, items: list[Item]) -> Array:
-        """Each port is a process, as vendors' templates have it, but all that write are one."""
+        """Each port is a process, as vendors' templates have it.
+
+        Ports that write on one clock share a process, so that the last wins. Those of a memory that is marked
+        `dual_port` never write one word at once, and stay apart, as the templates for true dual-port RAM need.
+        """
         name, section = self._wires.names.new(memory.name, memory.scope), ".".join(memory.scope)
         reachable = "reachable" in memory.attributes and bool(memory.writes)
         array = Array(name, memory.width, memory.contents, section, passed_on(memory.attributes), reachable)
@@ -145,10 +148,13 @@ class _Builder:
         def word(address: Nets) -> Word:
             return Word(array, self._value(address), 0, memory.width)
 
-        if len({port.clock for port in memory.writes}) > 1:
+        array.two_clocks = len({port.clock for port in memory.writes}) > 1
+        stay_apart = "dual_port" in memory.attributes
+        if array.two_clocks and not stay_apart:
             raise UnsupportedError(f"the memory {name} is written on two clocks")
-        if writes := [statement for port in memory.writes for statement in self._write(port, word(port.address))]:
-            items.append(Process(*self._edge(memory.writes[0].clock), writes, writes=array))
+        for ports in [[port] for port in memory.writes] if stay_apart else [memory.writes]:
+            if writes := [statement for port in ports for statement in self._write(port, word(port.address))]:
+                items.append(Process(*self._edge(ports[0].clock), writes, writes=array))
         for read in memory.reads:
             wire = self._wires.owner[read.output[0]][0]
             body: list[Statement] = [first := Assignment(wire.whole, word(read.address))]
@@ -156,8 +162,11 @@ class _Builder:
                 items.append(first)
                 continue
             for port in read.transparent:
-                same = Operation("eq", (self._value(port.address), self._value(read.address)), 1)
-                body += _choice(same, list(self._write(port, wire.whole)))
+                bypass = list(self._write(port, wire.whole))
+                if port.address != read.address:
+                    same = Operation("eq", (self._value(port.address), self._value(read.address)), 1)
+                    bypass = _choice(same, bypass)
+                body += bypass
             wire.start, wire.from_memory = 0, True
             body = self._enabled(read.enable, body) or [Assignment(wire.whole, wire.whole)]
             items.append(Process(*self._edge(read.clock), body))

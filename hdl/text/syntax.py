@@ -23,6 +23,7 @@ class Wire:
     read: bool = False
     unread: str = ""  # which of its bits nothing reads, and why
     both_resets: bool = False  # it resets some registers at once, and others at a clock edge
+    reachable: bool = False  # a register into which a bench needs a way
 
     @property
     def whole(self) -> "Slice":
@@ -39,6 +40,7 @@ class Array:
     section: str
     attributes: Attributes
     reachable: bool
+    two_clocks: bool = False  # it is written on two clocks
 
     @property
     def depth(self) -> int:
@@ -128,7 +130,7 @@ class Process(NamedTuple):
     body: Sequence[Statement]
     reset: Slice | None = None
     on_reset: Sequence[Statement] = ()
-    writes: Array | None = None
+    writes: Array | Wire | None = None  # the memory or the register
 
 
 class Submodule(NamedTuple):

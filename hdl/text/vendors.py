@@ -13,7 +13,7 @@ Spelled = Mapping[str, bool | int | str]
 # Lattice's LSE stops a loop after 1,950 turns, Gowin and Synplify after 2,000, and Quartus after 5,000.
 LONGEST_LOOP = 1024
 
-_KEEP_REGISTER: Spelled = {
+_PRESERVE: Spelled = {
     "preserve": True,  # Quartus
     "dont_merge": True,  # Quartus
     "syn_preserve": 1,  # Synplify, Radiant, Gowin and Efinity; Gowin takes no boolean
@@ -29,9 +29,9 @@ _ALSO: dict[str, Spelled] = {
         "shreg_extract": "no",  # Vivado
         "altera_attribute": "-name SYNCHRONIZER_IDENTIFICATION FORCED_IF_ASYNCHRONOUS",  # Quartus
         "syn_srlstyle": "registers",  # Synplify, Radiant, Gowin and Efinity
-        **_KEEP_REGISTER,
+        **_PRESERVE,
     },
-    "dont_touch": _KEEP_REGISTER,
+    "dont_touch": _PRESERVE,
     "keep_hierarchy": {"syn_hier": "hard"},  # Synplify and Radiant
 }
 _BOOLEAN_IN_VHDL = ("async_reg", "dont_touch")  # which Verilog gives as strings
@@ -61,7 +61,7 @@ def for_vhdl(attributes: Attributes) -> Spelled:
 ANY_READ_DURING_WRITE = for_verilog({"no_rw_check": 1})
 # A register of a synchroniser.
 SYNCHRONISER = for_verilog({"ASYNC_REG": "TRUE"})
-# The register that feeds a synchroniser, which must stay as it is and keep its name.
-CROSSING_SOURCE = for_verilog({"dont_touch": "true"})
+# A register that must stay as it is and keep its name: one that feeds a synchroniser, or one with redundant bits.
+KEEP_REGISTER = for_verilog({"dont_touch": "true"})
 # A module whose logic synthesis must not merge with its neighbours'.
 KEEP_HIERARCHY = for_verilog({"keep_hierarchy": "yes"})

@@ -215,8 +215,10 @@ def _memories(module: Module) -> Iterator[str]:
     needed: list[str] = []
     for array in module.arrays:
         words = filter(None, ["reg", _range(0, array.width, 1), array.name, f"[0:{array.depth - 1}];"])
+        yield from ["  // verilator lint_off MULTIDRIVEN"] * array.two_clocks
         yield from _attributes(array.attributes)
         yield f"  {' '.join(words)}"
+        yield from ["  // verilator lint_on MULTIDRIVEN"] * array.two_clocks
         needed += _start_up(array, 0, array.contents.needed)
         simulated += _start_up(array, array.contents.needed, array.depth)
     yield from ["  genvar part;"] * ("  end endgenerate" in needed) + needed

@@ -1,12 +1,14 @@
 """Print a module as VHDL-93 that is also VHDL-2008. One bit is a `std_logic`, and more are a `std_logic_vector`."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import cast
 
 from ...golden.errors import printable
 from . import vendors
 from .layout import Group, Text, around, folded, indented, infix, listed
 from .naming import Namespace
-from .syntax import Array, Assignment, Choice, Item, Module, Process, Slice, Statement, Wire, Word, by_bits
+from .syntax import Array, Assignment, Choice, Module, Process, Slice, Statement, Submodule, Wire, Word, by_bits
 from .vhdl_expressions import Spelling, literal, port_names, type_of
 
 _LIBRARIES = ("library ieee;", "use ieee.std_logic_1164.all;", "use ieee.numeric_std.all;", "")
@@ -38,7 +40,7 @@ class _Unit:
         behind = [port for port in module.ports if port.direction == "output" and (port.read or port.start is not None)]
         self._behind = {port: names.new(f"{port.name}_value") for port in behind}
         self._spelling = Spelling(self._ports | self._behind)
-        self._pokes = {array: names.new(f"{array.name}_poke") for array in module.arrays if array.reachable}
+        self._pokes = {each: names.new(f"{each.name}_poke") for each in named if each.reachable}
 
     def lines(self) -> Iterator[str]:
         body = list(self._body())  # first, to learn which functions it calls
@@ -59,6 +61,7 @@ class _Unit:
         signals = {wire: wire.name for wire in (*module.wires, *self._joints)} | self._behind
         for wire, name in signals.items():
             yield from _signal(wire, name)
+            yield from self._poke_signal(wire, "a toggle and a value. Any change stores the value", wire.width)
         for array in module.arrays:
             yield from self._array(array)
         marked = [(f"{name} : signal", each.attributes) for each, name in signals.items()]
@@ -84,24 +87,31 @@ class _Unit:
             yield from folded(Group((opening, around("", contents, ";"))), 2)
         else:
             yield from (f"  {opening}", *_simulated(*folded(contents, 4), indent=4), "  ;")
-        if poke := self._pokes.get(array):
-            width = 1 + array.address_width + array.width
-            purpose = "  -- For test benches: a toggle, an address and a word. Any change stores the word at once."
-            yield from _simulated(purpose, f"  signal {poke} : {type_of(width)} := (others => '0');")
+        width = array.address_width + array.width
+        yield from self._poke_signal(array, "a toggle, an address and a word. Any change stores the word", width)
+
+    def _poke_signal(self, target: Array | Wire, meaning: str, width: int) -> Iterator[str]:
+        """Declare a bench's way into a memory or a register, if it needs one. `width` leaves out the toggle."""
+        if poke := self._pokes.get(target):
+            purpose = f"  -- For test benches: {meaning} at once."
+            yield from _simulated(purpose, f"  signal {poke} : {type_of(1 + width)} := (others => '0');")
 
     def _body(self) -> Iterator[str]:
         for index, (section, items) in enumerate(self._module.sections.items()):
             yield from [""] * bool(index) + [f"  -- ---- {section}"] * bool(section)
-            for item in items:
-                yield from self._item(item)
+            # A signal may have only one driver, so the processes that write one memory are printed as one.
+            for _, alike in groupby(items, lambda item: (isinstance(item, Process) and item.writes) or id(item)):
+                first, *others = alike
+                if isinstance(first, Process):
+                    yield from self._process([first, *cast(list[Process], others)])
+                else:
+                    yield from self._item(first)
         yield from [""] * bool(self._behind)
         yield from (f"  {self._ports[port]} <= {name};" for port, name in self._behind.items())
 
-    def _item(self, item: Item) -> Iterator[str]:
+    def _item(self, item: Assignment | Submodule) -> Iterator[str]:
         spelling = self._spelling
-        if isinstance(item, Process):
-            yield from self._process(item)
-        elif isinstance(item, Assignment):
+        if isinstance(item, Assignment):
             if isinstance(item.target, Slice) and item.target.wire.purpose:
                 yield f"  -- {item.target.wire.purpose}"
             for target, value in by_bits(item):
@@ -119,24 +129,27 @@ class _Unit:
             opening = f"{item.name} : entity work.{self._top}_{item.module.path}"
             yield from folded(Group((opening, around("port map (", listed(joints), ");"))), 2)
 
-    def _process(self, process: Process) -> Iterator[str]:
-        value = self._spelling.value
-        edge = around("rising_edge(" if process.rising else "falling_edge(", value(process.clock), ")")
+    def _process(self, parts: Sequence[Process]) -> Iterator[str]:
+        """Print one process, with an `if` for each of the parts."""
+        signals = dict.fromkeys(each for part in parts for each in (part.clock, part.reset) if each)
+        wakers = listed(map(self._spelling.value, signals))
+        body = [line for part in parts for line in self._at_edge(part)]
+        target = parts[0].writes
+        if target and (poke := self._pokes.get(target)):
+            yield from (*folded(around("process (", wakers), 2), *_simulated(f"    , {poke}", indent=4), "  ) begin")
+            yield from body
+            store = folded(_poked(target, poke), 6)
+            yield from _simulated(f"    if {poke}'event then", *store, "    end if;", indent=4)
+        else:
+            yield from (*folded(around("process (", wakers, ") begin"), 2), *body)
+        yield "  end process;"
+
+    def _at_edge(self, process: Process) -> Iterator[str]:
+        edge = around("rising_edge(" if process.rising else "falling_edge(", self._spelling.value(process.clock), ")")
         arms: list[tuple[Text | None, Sequence[Statement]]] = [(edge, process.body)]
         if process.reset:
             arms.insert(0, (self._spelling.condition(process.reset), process.on_reset))
-        wakers = listed(value(each) for each in (process.clock, process.reset) if each)
-        if process.writes and (poke := self._pokes.get(process.writes)):
-            array = process.writes
-            address = f"to_integer(unsigned({poke}({array.width + array.address_width - 1} downto {array.width})))"
-            word = f"{poke}({array.width - 1} downto 0)" if array.width > 1 else f"{poke}(0)"
-            store = folded(_assignment(f"{array.name}({address})", word), 6)
-            yield from (*folded(around("process (", wakers), 2), *_simulated(f"    , {poke}", indent=4), "  ) begin")
-            yield from self._choice(arms, 4)
-            yield from _simulated(f"    if {poke}'event then", *store, "    end if;", indent=4)
-        else:
-            yield from (*folded(around("process (", wakers, ") begin"), 2), *self._choice(arms, 4))
-        yield "  end process;"
+        return self._choice(arms, 4)
 
     def _choice(self, arms: Sequence[tuple[Text | None, Sequence[Statement]]], indent: int) -> Iterator[str]:
         for index, (condition, body) in enumerate(arms):
@@ -169,6 +182,15 @@ def _attribute_value(value: bool | int | str) -> tuple[str, str]:
 
 def _assignment(target: Text, value: Text) -> Text:
     return Group((around("", target, " <="), around("", value, ";")))
+
+
+def _poked(target: Array | Wire, poke: str) -> Text:
+    """Return the assignment that stores what a bench has put on the signal `poke`."""
+    value = f"{poke}({target.width - 1} downto 0)" if target.width > 1 else f"{poke}(0)"
+    if isinstance(target, Wire):
+        return _assignment(target.name, value)
+    address = f"to_integer(unsigned({poke}({target.width + target.address_width - 1} downto {target.width})))"
+    return _assignment(f"{target.name}({address})", value)
 
 
 def _signal(wire: Wire, name: str) -> list[str]:
