@@ -105,6 +105,27 @@ def memories() -> Iterator[Case]:
     )
 
 
+def srams() -> Iterator[Case]:
+    for flags, name, options in (
+        ("", "secded:32", {}),
+        (" --stages max", "secded:32", {"stages": "max"}),
+        (" --scrub", "secded:32", {"scrub": True}),
+        (" --ports 1r1w", "secded:32", {"ports": "1r1w"}),
+        (" --lanes 4", "secded:8", {"lanes": 4}),
+        (" --lanes 4 --scrub", "secded:8", {"lanes": 4, "scrub": True}),
+    ):
+        yield Case(f"`{name}{flags}`", OURS, _ours(name, "sram", inject=False, **options))
+    yield Case("`secded:32 --ports 2rw`", OURS, _ours("secded:32", "sram", inject=False, ports="2rw"), large=True)
+
+
+def protected_registers() -> Iterator[Case]:
+    for width in (8, 32):
+        yield Case(
+            f"{width} bits, `repetition:3 --lanes {width}`", OURS, _ours("repetition:3", "register", lanes=width)
+        )
+        yield Case(f"{width} bits, `secded:{width}`", OURS, _ours(f"secded:{width}", "register"))
+
+
 def lut6() -> Iterator[Case]:
     yield from _codecs(32, target="lut6")
     yield from _codecs(64, target="lut6")

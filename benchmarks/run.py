@@ -50,8 +50,8 @@ def measure_software() -> None:
 
 def main() -> None:
     parts = {
-        **dict.fromkeys(("codecs", "crcs"), measures.LOGIC),
-        **dict.fromkeys(("streams", "memories"), measures.WITH_RAM),
+        **dict.fromkeys(("codecs", "crcs", "protected_registers"), measures.LOGIC),
+        **dict.fromkeys(("streams", "memories", "srams"), measures.WITH_RAM),
         "lut6": measures.LUT6,
         "strong": measures.ICE40,
         "untuned": measures.BRIEF,

@@ -24,13 +24,21 @@ def block_flags() -> list[click.Option]:
     ]
 
 
+def _blocks_with_it_off(switch: str) -> str:
+    from ..hdl.blocks import BLOCKS
+
+    names = [block.name for block in BLOCKS.values() if block.defaults.get(switch) is False]
+    return f", but not in {' or '.join(names)}" if names else ""
+
+
 def _flag(name: str, option: "Option") -> click.Option:
     from ..hdl import option as kinds
 
     word = name.replace("_", "-")
     if isinstance(option, kinds.Switch):
         if option.default:
-            return click.Option([f"--{word}/--no-{word}"], default=None, help=f"{option.help} On by default.")
+            usual = f"On by default{_blocks_with_it_off(name)}."
+            return click.Option([f"--{word}/--no-{word}"], default=None, help=f"{option.help} {usual}")
         return click.Option([f"--{word}"], is_flag=True, default=None, help=option.help)
 
     value: dict[str, Any]

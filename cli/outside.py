@@ -26,7 +26,7 @@ rtl_options = shared.together(
     _several("-f", "--file-list", "file_lists", type=FILE, metavar="LIST", help="A list of files and options."),
     click.option("--top", metavar="NAME", help="The module or entity."),
     _several(
-        "--port", "ports", metavar="OURS=THEIRS...", help="data=data_o, rst=~rst_n, corrected=a|b, codeword={p,d}."
+        "--port", "port_map", metavar="OURS=THEIRS...", help="data=data_o, rst=~rst_n, corrected=a|b, codeword={p,d}."
     ),
     _several("--tie", "ties", metavar="PORT=N...", help="Hold another input constant. Default: 0."),
     click.option("--latency", type=NUMBER, help="Its latency in cycles. Default: found by trial."),
@@ -92,7 +92,7 @@ def rtl_from(options: dict[str, Any]) -> "Rtl | None":
     defines = (text if "=" in text else f"{text}=1" for text in given["defines"])
     given["defines"] = shared.pairs("-D", defines)
     given["ties"] = shared.ties(given["ties"])
-    given["ports"] = shared.pairs("--port", given["ports"])
+    given["ports"] = shared.pairs("--port", given.pop("port_map"))
     given["parameters"] = shared.pairs("--param", given["parameters"])
     return Rtl(**given)
 

@@ -8,6 +8,8 @@ from .design import Design
 from .memory.blocks import EccController, EccRam
 from .small.dpram import EccDualPortRam
 from .small.fifo import EccFifo
+from .small.register import EccRegister
+from .sram.blocks import EccSram
 
 __all__ = [
     "CrcAppend",
@@ -20,5 +22,7 @@ __all__ = [
     "EccDualPortRam",
     "EccFifo",
     "EccRam",
+    "EccRegister",
+    "EccSram",
     "Encoder",
 ]

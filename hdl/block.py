@@ -34,3 +34,8 @@ class Block:
             name: parameters[name].default if name in parameters else option.default
             for name, option in self.options.items()
         }
+
+
+def bits_of_all_lanes(code: LinearCode, settings: Mapping[str, Any], latency: int) -> float:
+    """Return `bits_per_cycle` for a block whose word is several lanes."""
+    return code.k * int(settings["lanes"])

@@ -4,8 +4,10 @@ from .bridge.entries import BRIDGE
 from .codec.entries import DECODER, ENCODER
 from .crc.entries import APPEND, CHECK, ENGINE
 from .memory.entries import CONTROLLER, RAM
-from .small.entries import DPRAM, FIFO
+from .small.entries import DPRAM, FIFO, REGISTER
+from .sram.entries import SRAM
 
-BLOCKS = {
-    block.name: block for block in (ENCODER, DECODER, RAM, CONTROLLER, DPRAM, FIFO, BRIDGE, ENGINE, APPEND, CHECK)
-}
+_FOR_BLOCK_CODES = (ENCODER, DECODER, SRAM, REGISTER, RAM, CONTROLLER, DPRAM, FIFO, BRIDGE)
+_FOR_CRCS = (ENGINE, APPEND, CHECK)
+
+BLOCKS = {block.name: block for block in (*_FOR_BLOCK_CODES, *_FOR_CRCS)}

@@ -5,17 +5,21 @@ from typing import Literal
 from ..golden import Crc, InputError, LinearCode
 from ..golden.errors import check_range, check_switch, quoted
 from .logic.network import CELLS, UNLIMITED
-from .option import Choice, Number
+from .option import Choice, Number, Switch
 
 Stages = int | Literal["max"]
 Target = Literal["lut4", "lut6", "asic", "generic"]
 
 MAX_STAGES = 64
+MAX_LANES = 256
+MAX_WORD_BITS = 16_384  # in the codewords of all lanes
 _FAN_IN = {"lut4": 4, "lut6": 6, "asic": CELLS, "generic": UNLIMITED}
 
 STAGES = Number("Pipeline registers; max puts one after every LUT level.", default=0, words=("max",))
 TARGET = Choice("What the logic is shaped for.", default="lut4", names=tuple(_FAN_IN))
 DATA_WIDTH = Number("CRC and bridge: bits in each cycle.")
+LANES = Number("sram and register: codewords in a word.", default=1)
+TWO_CLOCKS = Switch("sram, dpram and fifo: a clock and reset for each side.")
 
 
 def fan_in(target: Target) -> int:
@@ -30,6 +34,16 @@ def check_stages(stages: Stages) -> None:
         check_range("stages", stages, 0, MAX_STAGES)
     elif stages != "max":
         raise InputError(f"stages must be a whole number or 'max', not the text {quoted(stages)}")
+
+
+def checked_lanes(code: LinearCode, lanes: int) -> int:
+    """Return the number of codewords in a word as a plain integer, unless it is past a limit."""
+    lanes = check_range("the number of lanes", lanes, 1, MAX_LANES)
+    if lanes * code.n > MAX_WORD_BITS:
+        raise InputError(
+            f"{lanes} lanes of {code.n} bits are past the limit of {MAX_WORD_BITS:,} stored bits in a word"
+        )
+    return lanes
 
 
 def check_switches(**switches: object) -> None:

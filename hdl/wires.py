@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from amaranth import Cat, Module, ResetSignal, Signal, Value
+from amaranth import Cat, Const, Module, ResetSignal, Signal, Value
 from amaranth.lib.memory import Memory
 
 from .amaranth_internals import set_contents, signal_behind
@@ -22,6 +22,15 @@ def named(m: Module, name: str, value: Value) -> Signal:
     wire = Signal(len(value), name=name)
     m.d.comb += wire.eq(value)
     return wire
+
+
+def below(address: Value, limit: int) -> Value:
+    """Return `address < limit` as plain gates, where a comparison would take a carry chain."""
+    if limit >> len(address):
+        return Const(1)
+    # The highest bit in which a lower address differs from the limit is one of the limit's ones.
+    ones = [bit for bit in range(len(address)) if limit >> bit & 1]
+    return Cat(address[bit:] == (limit >> bit) - 1 for bit in ones).any()
 
 
 def outside_reset(ready: Value, domain: str = "sync") -> Value:

@@ -67,6 +67,7 @@ def width_letters(subject):
     index_width = last_register.bit_length()
     letters = {
         "K": code.k,
+        "L": settings.get("lanes", 1),
         "N": code.n,
         "R": len(code.H),
         "D": max(32, code.k),

@@ -20,6 +20,8 @@ _CODES = {LinearCode: "secded:32", Crc: "crc:CRC-16/GENIBUS"}
 _SMALL = {"depth": 8, "scrub_interval": 5, "counter_width": 3, "size": 256}
 _OTHER = {"stages": 2, "target": "lut6", "bus": "axi-lite", "byte_order": "big"}
 
+TWO_CLOCK_SRAM = Design("secded:8", "sram", options={"depth": 8, "lanes": 2, "ports": "2rw", "two_clocks": True})
+
 
 def of_every_block():
     """Two small designs for each entry of the table: with its defaults, and with every switch the other way."""
@@ -29,6 +31,8 @@ def of_every_block():
         other |= {option: value for option, value in _OTHER.items() if option in block.options}
         other |= {"data_width": 24} if block.takes is Crc else {}
         other |= {"fold_address": False} if "fold_address" in other else {}  # which needs the fill
+        if block.name == "sram":  # whose repairs need one clock
+            other |= {"ports": "2rw", "lanes": 2, "two_clocks": False}
         for options in (small, small | other):
             yield Design(code(_CODES[block.takes]), block.name, None, options)
 
@@ -68,6 +72,8 @@ class Bench(NamedTuple):
             for clock, reset in domains.values():
                 step[clock] = int(len(domains) == 1 or rng.random() < 0.7)
                 step[reset] = int(resets and rng.random() < 3 / count)
+            if "b_we" in step and step.get("a_clk") and step["a_addr"] == step["b_addr"]:
+                step["b_we"] &= ~step["a_we"]  # two writes to one lane at once, on two clocks, are undefined
             steps.append(step)
         return cls(ports, domains, steps)
 

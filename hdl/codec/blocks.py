@@ -23,6 +23,7 @@ class _Pipeline(BlockComponent):
     def __init__(
         self, logic: tuple[Network, list[int]], ports: dict[str, wiring.Member], stages: Stages, handshake: bool
     ) -> None:
+        self._recipe = (logic, dict(ports), stages, handshake)
         self._network, self._outputs = logic
         self._data_ports = list(ports)
         self._handshake = handshake
@@ -111,3 +112,9 @@ class Decoder(_Pipeline):
             ports["repaired"] = Out(code.n)
         logic = decoder_logic(code, fan_in(target), repaired=repaired, registered=stages == "max")
         super().__init__(logic, ports, stages, handshake)
+
+
+def duplicate(codec: Encoder | Decoder) -> BlockComponent:
+    """Return another instance of an encoder or a decoder, without running the optimiser again."""
+    logic, ports, stages, handshake = codec._recipe
+    return _Pipeline(logic, dict(ports), stages, handshake)

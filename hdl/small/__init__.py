@@ -1,1 +1,1 @@
-"""The small memories: a dual-port RAM and a FIFO, with no registers, scrubber or log."""
+"""The small memories: a dual-port RAM, a FIFO and a register. None has a bus, a scrubber or a log."""

@@ -1,33 +1,21 @@
 # amaranth: UnusedElaboratable=no
-"""A RAM with one write port and one read port, whose reads are corrected."""
+"""A RAM with one write port and one read port, whose reads are corrected. It is one lane of an SRAM."""
 
 import numpy as np
-from amaranth import Cat, Const, DomainRenamer, Module, Signal, Value
-from amaranth.lib.memory import Memory
+from amaranth import Cat, Module, Signal, Value
 from amaranth.lib.wiring import In, Out
 
 from ...golden import LinearCode, gf2
 from ...golden.blocks.folding import address_columns, folded
 from ...golden.errors import check_range, check_switch
-from ..codec.blocks import Decoder, Encoder
 from ..component import BlockComponent
 from ..memory.features import MAX_DEPTH
-from ..memory.folding import AddressFold
 from ..options import Stages, Target
-from ..text.vendors import ANY_READ_DURING_WRITE
-from ..wires import named, ram_cells
+from ..sram.lane import Access, LaneBuilder, Write
+from ..wires import below, named
 from .sides import sides
 
 _MAX_FOLDED_DEPTH = 1 << 16  # each word then has a start value of its own
-
-
-def _below(address: Value, limit: int) -> Value:
-    """Return `address < limit` as plain gates, where a comparison would take a carry chain."""
-    if limit >> len(address):
-        return Const(1)
-    # The highest bit in which a lower address differs from the limit is one of the limit's ones.
-    ones = [bit for bit in range(len(address)) if limit >> bit & 1]
-    return Cat(address[bit:] == (limit >> bit) - 1 for bit in ones).any()
 
 
 class EccDualPortRam(BlockComponent):
@@ -56,11 +44,12 @@ class EccDualPortRam(BlockComponent):
         self._folds = check_switch("fold_address", fold_address)
         if self._folds:
             check_range("the depth with a folded address", depth, 1, _MAX_FOLDED_DEPTH)
-        self._decoder = Decoder(code, stages=stages, target=target)
-        self._encoder = Encoder(code, target=target)
-        self._fold = AddressFold(code, self._depth, self._folds)
+        # A collision is left undefined, or synthesis builds a bypass, of a LUT and a flip-flop for each bit.
+        self._lanes = LaneBuilder(
+            code, depth=self._depth, stages=stages, target=target, read_during_write=None, fold_address=self._folds
+        )
         self.domains = self._sides.ports
-        self.latency: int = 1 + self._decoder.latency
+        self.latency: int = self._lanes.latency
         address_width = max(1, (self._depth - 1).bit_length())
         ports = {"w_en": In(1), "w_addr": In(address_width), "w_data": In(code.k)}
         if self._injects:
@@ -68,45 +57,24 @@ class EccDualPortRam(BlockComponent):
         ports |= {"r_en": In(1), "r_addr": In(address_width), "r_valid": Out(1), "r_data": Out(code.k)}
         super().__init__({**ports, "corrected": Out(1), "uncorrectable": Out(1)})
 
-    def _cells(self) -> Memory:
-        """Return the memory, in which every word starts as the codeword of zero."""
-        code = self._code
-        depth = max(2, self._depth)  # one word would have an address of no bits
-        image = []
-        if self._folds:
-            address_checks = folded(address_columns(code, depth), np.arange(depth))
-            image = gf2.to_ints(address_checks ^ code.offset)
-        cells = ram_cells(code.n, depth, blank=gf2.to_int(code.offset), image=image)
-        cells.attrs.update(ANY_READ_DURING_WRITE)  # or synthesis builds a bypass, of a LUT and a flip-flop for each bit
-        return cells
+    def _start_words(self) -> list[int]:
+        """Return the codeword of zero for each address, if those differ."""
+        if not self._folds:
+            return []
+        depth = max(2, self._depth)
+        address_checks = folded(address_columns(self._code, depth), np.arange(depth))
+        return gf2.to_ints(address_checks ^ self._code.offset)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        fold = self._fold
-        decoder = self._decoder
         write_domain, read_domain = self._sides
-        m.submodules.encoder = encoder = self._encoder
-        m.submodules.cells = cells = self._cells()
-        m.submodules.decoder = DomainRenamer(read_domain)(decoder)
-        writer = cells.write_port(domain=write_domain)
-        reader = cells.read_port(domain=read_domain)
-
-        codeword = fold.applied(encoder.codeword, named(m, "write_checks", fold.checks(self.w_addr)))
-        m.d.comb += [
-            encoder.data.eq(self.w_data),
-            writer.en.eq(self.w_en & _below(self.w_addr, self._depth)),
-            writer.addr.eq(self.w_addr),
-            writer.data.eq(codeword ^ self.inject if self._injects else codeword),
+        write = Write(self.w_en & below(self.w_addr, self._depth), self.w_data, self.inject if self._injects else None)
+        accesses = [
+            Access("w", write_domain, self.w_addr, write=write),
+            Access("r", read_domain, self.r_addr, read=self.r_en),
         ]
-
-        read_checks = Signal(fold.width, reset_less=True)
-        m.d[read_domain] += read_checks.eq(fold.checks(self.r_addr))
-        m.d.comb += [
-            reader.en.eq(self.r_en),
-            reader.addr.eq(self.r_addr),
-            decoder.codeword.eq(fold.applied(reader.data, read_checks)),
-            self.r_data.eq(decoder.data),
-        ]
+        decoder = self._lanes.add(m, platform, accesses, self._start_words())["r"]
+        m.d.comb += self.r_data.eq(decoder.data)
 
         read_valid = Signal(self.latency)
         m.d[read_domain] += read_valid.eq(Cat(self.r_en, read_valid))
@@ -132,7 +100,7 @@ class EccDualPortRam(BlockComponent):
             causes.append(collision_terms.all())
         if self._depth < 1 << len(self.r_addr):
             past_the_end = Signal(reset_less=True)
-            m.d[domain] += past_the_end.eq(~_below(self.r_addr, self._depth))
+            m.d[domain] += past_the_end.eq(~below(self.r_addr, self._depth))
             causes.append(past_the_end)
 
         bad_read = named(m, "bad_read", Cat(causes).any())

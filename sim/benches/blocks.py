@@ -7,11 +7,15 @@ from .crc.entries import EngineBench
 from .dpram.entries import DualPortBench
 from .fifo.entries import FifoBench
 from .ram.entries import RamBench
+from .register.entries import RegisterBench
+from .sram.entries import SramBench
 from .streams.entries import AppendBench, CheckBench
 
 BENCHES: dict[str, Bench] = {
     "encoder": EncoderBench(),
     "decoder": DecoderBench(),
+    "sram": SramBench(),
+    "register": RegisterBench(),
     "ram": RamBench(),
     "controller": RamBench(),
     "dpram": DualPortBench(),

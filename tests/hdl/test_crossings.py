@@ -21,8 +21,10 @@ SHAPES = [{"depth": 8}, {"depth": 12, "stages": 2}]
 TWO_CLOCKS = [
     design("secded:8", block.name, two_clocks=True, **shape)
     for block, shape in product(BLOCKS.values(), SHAPES)
-    if "two_clocks" in block.options
+    if block.name in ("dpram", "fifo")
 ]
+SRAMS = [design("secded:8", "sram", two_clocks=True, depth=8, ports=ports, inject=False) for ports in ("2r1w", "2rw")]
+TWO_CLOCKS += SRAMS
 FIFO = design("secded:8", "fifo", two_clocks=True, depth=8)
 CROSSING_BOUND = 200  # the shortest period that fifo_stress.v gives a clock
 each_design = pytest.mark.parametrize("subject", TWO_CLOCKS, ids=lambda subject: subject.command[18:])
@@ -34,7 +36,13 @@ def yosys(folder, text, steps):
 
 
 def clock_of_port(name):
+    if re.match("[abc]_", name):
+        return "a_clk" if name.startswith("a_") else "b_clk"
     return "w_clk" if re.match("w_|in_|inject", name) else "r_clk"
+
+
+def test_every_block_with_two_clocks_is_reviewed():
+    assert {each.block for each in TWO_CLOCKS} == {name for name in BLOCKS if "two_clocks" in BLOCKS[name].options}
 
 
 class Review:
@@ -132,7 +140,7 @@ def test_only_a_register_into_a_marked_synchroniser_and_the_memory_cross(subject
     review = Review(generated(subject).text, subject.top, tmp_path)
     assert not list(review.faults())
     pointer_bits = (subject.settings["depth"] - 1).bit_length() + 1
-    assert review.crossing_bits == {"fifo": 2 * pointer_bits + 3, "dpram": 0}[subject.block]
+    assert review.crossing_bits == {"fifo": 2 * pointer_bits + 3, "dpram": 0, "sram": 0}[subject.block]
 
 
 def the_gray_code_comes_from_logic(faulty):
@@ -184,15 +192,20 @@ def test_the_review_finds_a_register_of_the_wrong_kind(pattern, replacement, com
     assert any(complaint in fault for fault in Review(text, FIFO.top, tmp_path).faults())
 
 
+def clocks_of(subject):
+    return [clock for clock, _ in subject.domains.values()]
+
+
 def board(subject):
     """Return a top module with two instances of the block, and one of a user's module with the same register names."""
     ours = generated(subject).text
     users = ours.replace(subject.top, "users")
     ports = [port for port in subject.ports if not port.name.endswith("_clk")]
-    declarations = ["input w_clk", "input r_clk"]
+    first, second = clocks_of(subject)
+    declarations = [f"input {first}", f"input {second}"]
     instances = []
     for instance, module in (("one", subject.top), ("two", subject.top), ("other", "users")):
-        connections = [".w_clk(w_clk)", ".r_clk(r_clk)"]
+        connections = [f".{first}({first})", f".{second}({second})"]
         for port in ports:
             direction = "input" if port.is_input else "output"
             declarations.append(f"{direction} [{port.width - 1}:0] {instance}_{port.name}")
@@ -212,13 +225,14 @@ def timed_crossings(subject, folder, top, *, before="", flatten=False):
         mapping += "; setattr -mod -unset keep_hierarchy; flatten -noscopeinfo"
     steps = f"hierarchy -top {top}; {naming}; {mapping}; write_verilog -noattr -simple-lhs net.v"
     yosys(folder, board(subject), steps)
+    first, second = clocks_of(subject)
     (folder / "run.tcl").write_text(f"""
         read_liberty cells.lib; read_verilog net.v; link_design {top}; set_cmd_units -time ns
-        create_clock -name w_clk -period 7 w_clk; create_clock -name r_clk -period 10 r_clk
+        create_clock -name {first} -period 7 {first}; create_clock -name {second} -period 10 {second}
         {before}
         read_sdc ours.sdc
-        report_checks -from w_clk -to r_clk -group_count 9999 -format end
-        report_checks -from r_clk -to w_clk -group_count 9999 -format end
+        report_checks -from {first} -to {second} -group_count 9999 -format end
+        report_checks -from {second} -to {first} -group_count 9999 -format end
     """)
     log = run("sta", "-no_splash", "-exit", "run.tcl", cwd=folder)
     assert not re.search("warning|error", log, re.I), log
@@ -226,8 +240,9 @@ def timed_crossings(subject, folder, top, *, before="", flatten=False):
 
 
 @pytest.mark.slow
-@each_design
+@pytest.mark.parametrize("subject", TWO_CLOCKS[:-1], ids=lambda subject: subject.command[18:])
 def test_the_sdc_bounds_every_crossing_of_each_instance_and_no_other_modules(subject, tmp_path):
+    """A memory that is written on two clocks is left out, since it cannot be built from flip-flops."""
     allowed = timed_crossings(subject, tmp_path, "board")
     for instance in ("one/", "two/"):
         assert {time for name, time in allowed.items() if name.startswith(instance)} == {7}

@@ -72,6 +72,8 @@ CLOCKED = {each.block: each for each in reversed(list(of_every_block())) if each
 @pytest.mark.parametrize("subject", CLOCKED.values(), ids=title)
 def test_every_block_behaves_as_if_it_had_been_reset(subject, tmp_path):
     bench = Bench.random(subject.ports, subject.domains, 80, seed=2, resets=False)
+    if subject.block == "sram":  # its read data is undefined until the first read
+        bench.steps[0]["a_en"] = 1
     resetting = idle(subject, 1, **{reset: 1 for _, reset in subject.domains.values()})
     after_reset = bench._replace(steps=resetting + bench.steps).in_icarus(
         generated(subject).text, subject.top, tmp_path

@@ -8,7 +8,7 @@ from amaranth import Assert, Instance, Module, Print
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 from random_designs import RandomDesign
-from traces import Bench, fresh, of_every_block, title
+from traces import TWO_CLOCK_SRAM, Bench, fresh, of_every_block, title
 
 from eccforge.flow.generated import generated
 from eccforge.hdl.text import netlist, verilog, vhdl
@@ -17,7 +17,11 @@ from eccforge.hdl.text.ports import ports
 from eccforge.hdl.text.structure import module_of
 from support import design, planted
 
-BLOCKS = [*of_every_block(), design("secded:16,inverted", "ram", bus="wishbone", depth=5, scrub_interval=3)]
+BLOCKS = [
+    *of_every_block(),
+    TWO_CLOCK_SRAM,
+    design("secded:16,inverted", "ram", bus="wishbone", depth=5, scrub_interval=3),
+]
 QUICK_SEEDS, SEEDS = 3, 16
 
 

@@ -16,6 +16,7 @@ DEEP = [
     design("secded:8", "ram", depth=8192),
     design("secded:8", "fifo", depth=8192),
     design("secded:8", "dpram", depth=8192),
+    design("secded:8", "sram", depth=8192),
     pytest.param(design("secded:8,inverted", "ram", depth=3_000_000, fill=False), marks=pytest.mark.slow),
     pytest.param(design("secded:8", "ram", depth=1 << 24), marks=pytest.mark.slow),
 ]
@@ -88,6 +89,21 @@ def test_a_read_during_a_write_is_waived_in_each_spelling(subject):
         assert attributes == 'no_rw_check = 1, ramstyle = "no_rw_check", syn_ramstyle = "no_rw_check"'
         for attribute in ("ramstyle", "syn_ramstyle"):
             assert f'attribute {attribute} of {name} : signal is "no_rw_check";' in vhdl
+
+
+@pytest.mark.parametrize("two_clocks", [False, True])
+def test_each_full_port_of_an_sram_writes_in_a_process_of_its_own(two_clocks):
+    text = generated(design("secded:8", "sram", depth=8, ports="2rw", two_clocks=two_clocks)).text
+    writes = re.findall(r"always @\(posedge (\w+)\)\s+if \([^;]*\) lane0_cells\[[^;]*;\n(?! +(?:if|else))", text)
+    assert writes == (["a_clk", "b_clk"] if two_clocks else ["clk", "clk"])
+    assert "no_rw_check" not in text
+
+
+def test_a_registers_flip_flops_are_kept_in_each_spelling():
+    subject = design("repetition:3", "register", lanes=2)
+    attributes = '(* dont_touch = "true", preserve = 1, dont_merge = 1, syn_preserve = 1 *)'
+    assert f"{attributes}\n  reg [5:0] stored" in generated(subject).text
+    assert "attribute dont_merge of stored : signal is true;" in generated(subject, "vhdl").text
 
 
 def test_a_level_of_luts_is_kept_in_each_spelling():

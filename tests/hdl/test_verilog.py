@@ -3,7 +3,7 @@ import re
 
 import pyslang
 import pytest
-from traces import Bench, of_every_block, title
+from traces import TWO_CLOCK_SRAM, Bench, of_every_block, title
 
 from eccforge.export.fusesoc import fusesoc_files
 from eccforge.flow.generated import generated
@@ -18,6 +18,7 @@ from support import CRC32, ECCFORGE, design, needs, run
 LEAN = dict.fromkeys(("fill", "scrub", "byte_writes", "log", "inject"), False)
 EVERY_BLOCK = list(of_every_block())
 DESIGNS = [
+    TWO_CLOCK_SRAM,
     design("secded:64", "encoder"),
     design("secded:64", "decoder", stages="max"),
     design("secded:16,inverted", "decoder", stages=3, handshake=True, target="lut6"),

@@ -16,6 +16,9 @@ SUBJECTS = {
     "pipelined-crc": Design(_CRC, "crc", options={"data_width": 32, "keep": True, "stages": 2}),
     "append": Design(_CRC, "append", options={"data_width": 32}),
     "check": Design(_CRC, "check", options={"data_width": 32}),
+    "sram": Design("secded:4", "sram", options={"depth": 6, "lanes": 2, "scrub": True}),
+    "dual-sram": Design("secded:4", "sram", options={"depth": 4, "ports": "2rw", "repair": True, "stages": 1}),
+    "register": Design("secded:4", "register", options={"lanes": 2, "reset_value": 0xA5}),
     "dpram": Design("secded:8", "dpram", options={"depth": 8}),
     "fifo": Design("secded:8", "fifo", options={"depth": 8}),
     "ram": Design("secded:16", "ram", options={"depth": 8, **_WATCHED}),
@@ -29,6 +32,8 @@ _INTAKES = (
     ("valid",),
     ("s_axis_tvalid", "s_axis_tready"),
     ("w_en",),
+    ("a_en",),
+    ("en",),
     ("req_valid", "req_ready"),
     ("s_axi_wvalid", "s_axi_wready"),
 )

@@ -11,7 +11,7 @@ import abc
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, NamedTuple
 
 from cocotb.triggers import Timer
 
@@ -39,7 +39,7 @@ _TWO_CLOCKS = (
 class Side(abc.ABC):
     """The writer or the reader of a memory: the driver of that side's inputs, and the checker of its outputs."""
 
-    OUTPUTS: ClassVar[Sequence[str]] = ()  # the ports that only this side's clock and inputs may change
+    OUTPUTS: Sequence[str] = ()  # the ports that only this side's clock and inputs may change
 
     reset_cycles = 0  # how many of its next cycles have the reset high; a case sets this
     in_reset = False
@@ -91,16 +91,20 @@ class _Clock:
 class Clocks:
     """The clocks and resets of both sides. `rates` lists the settings at which a bench should try them."""
 
-    def __init__(self, dut: Any, writer: Side, reader: Side, two_clocks: bool) -> None:
+    def __init__(
+        self, dut: Any, writer: Side, reader: Side, two_clocks: bool, *, prefixes: tuple[str, str] = ("w", "r")
+    ) -> None:
+        """With two clocks, `prefixes` begin the names of the writer's clock and reset, and of the reader's."""
         self._dut = dut
         self._now = 0  # in ps
         self._latest: _Clock | None = None  # the one that made the latest edge
         self.rates: Sequence[Rates]
         if two_clocks:
             self.rates = _TWO_CLOCKS
+            of_writer, of_reader = prefixes
             self._clocks = [
-                _Clock(dut.w_clk, dut.w_rst, [writer], next_edge_time=0),
-                _Clock(dut.r_clk, dut.r_rst, [reader], next_edge_time=1),
+                _Clock(dut[f"{of_writer}_clk"], dut[f"{of_writer}_rst"], [writer], next_edge_time=0),
+                _Clock(dut[f"{of_reader}_clk"], dut[f"{of_reader}_rst"], [reader], next_edge_time=1),
             ]
         else:
             self.rates = _ONE_CLOCK

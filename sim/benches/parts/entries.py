@@ -1,6 +1,6 @@
 """What the memories' entries in the table of benches have in common."""
 
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, TypeVar, cast
 
 import numpy as np
 
@@ -14,9 +14,11 @@ FLIPS_BITS_INSIDE = "whose bench reaches inside the design to flip bits"
 MAX_WORDS = 2_000_000
 _MAX_BITS = 200_000_000  # in all the codewords of the random traffic
 
-_DEFAULT_WORDS = 3000
+DEFAULT_WORDS = 3000
 _MAX_ERRORS_OF_A_KIND = 1000
 _RANDOM_ERRORS = 200
+
+JobT = TypeVar("JobT", bound=SmallMemoryJob)
 
 
 def check_words(settings: Settings, limit: int = MAX_WORDS) -> None:
@@ -31,12 +33,12 @@ def check_transactions(design: Design, settings: Settings) -> None:
     check_words(settings, min(MAX_WORDS, _MAX_BITS // code.n))
 
 
-class _Errors(NamedTuple):
+class Errors(NamedTuple):
     masks: dict[str, list[int]]  # by title
     samples: dict[str, int]  # for each title that is only a sample, how many such errors there are in all
 
 
-def _errors_to_try(code: LinearCode, seed: int) -> _Errors:
+def errors_to_try(code: LinearCode, seed: int) -> Errors:
     """Return every single error, each other kind that the code promises to handle, and some random errors."""
     rng = np.random.default_rng(seed)
     single_errors = [1 << bit for bit in range(code.n)]
@@ -51,15 +53,15 @@ def _errors_to_try(code: LinearCode, seed: int) -> _Errors:
         if not set(all_of_kind).issubset(single_errors):
             masks[f"every {kind.title}"] = all_of_kind
     masks["random errors of any weight"] = gf2.to_ints(rng.integers(0, 2, (_RANDOM_ERRORS, code.n), np.uint8))
-    return _Errors(masks, samples)
+    return Errors(masks, samples)
 
 
-def small_memory_job(job_class: type[SmallMemoryJob], subject: Subject, settings: Settings) -> SmallMemoryJob:
-    """Return the job of a dual-port RAM or a FIFO."""
+def small_memory_job(job_class: type[JobT], subject: Subject, settings: Settings, **more: Any) -> JobT:
+    """Return the job of a memory that has no registers. `more` are the fields that its own class adds."""
     code = cast(LinearCode, subject.design.code)
     options = subject.design.settings
-    errors = _errors_to_try(code, settings.seed)
-    words = settings.words or _DEFAULT_WORDS
+    errors = errors_to_try(code, settings.seed)
+    words = settings.words or DEFAULT_WORDS
     error_count = sum(len(masks) for masks in errors.masks.values())
     work = words + error_count + 2 * min(options["depth"], 4096)
     return job_class(
@@ -75,4 +77,5 @@ def small_memory_job(job_class: type[SmallMemoryJob], subject: Subject, settings
         fold_address=bool(options.get("fold_address")),
         errors=errors.masks,
         words=words,
+        **more,
     )

@@ -34,7 +34,7 @@ class MemoryJob(Job):
 
 @dataclass(kw_only=True)
 class SmallMemoryJob(Job):
-    """The job of a memory that has no registers and repairs nothing: a dual-port RAM or a FIFO."""
+    """The job of a memory that has no registers: an SRAM, a dual-port RAM or a FIFO."""
 
     code: LinearCode
     depth: int

@@ -1,0 +1,1 @@
+"""The bench of the register. `bench.py` says how it works."""
