@@ -31,7 +31,7 @@ The bridge keeps these true:
 - Each corrected error is counted at most once, however many reads meet it before its repair (`reporter.py`).
 """
 
-from amaranth import Module, Signal, Value
+from amaranth import Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -39,13 +39,13 @@ from ...golden import LinearCode
 from ...golden.blocks.inband import InbandLayout, bus_width, check_bus
 from ...golden.errors import check_range, check_switch
 from ..component import BlockComponent
-from ..memory.axi_lite import AxiLiteAccess, axi_lite
+from ..memory import axi
+from ..memory.axi_lite import axi_lite, serve_registers
 from ..memory.features import Features, check_correcting
 from ..memory.register_map import Addressing, AddressMap
 from ..memory.registers import Registers
 from ..options import Stages, Target
 from ..wires import delayed, unused
-from . import axi
 from .frontend import ReadFrontend, WriteFrontend
 from .geometry import Geometry
 from .reader import MemoryReader
@@ -53,8 +53,6 @@ from .reporter import ErrorReporter
 from .scheduler import Scheduler
 from .write_buffer import WriteBuffer
 from .writer import MemoryWriter
-
-MAX_ID_WIDTH = 32
 
 
 class EccBridge(BlockComponent):
@@ -86,7 +84,7 @@ class EccBridge(BlockComponent):
         check_correcting(code)
         layout = InbandLayout(code, size)
         check_bus(code, width := bus_width(code) if data_width is None else data_width)
-        check_range("the ID width", id_width, 1, MAX_ID_WIDTH)
+        check_range("the ID width", id_width, 1, axi.MAX_ID_WIDTH)
         features = Features(
             code=code,
             depth=layout.words,
@@ -132,14 +130,10 @@ class EccBridge(BlockComponent):
 
     def _explain_unused_inputs(self) -> None:
         user, memory = self.s_axi, self.m_axi
-        for port in (user.awlock, user.arlock):
-            unused(port, "an exclusive access is served as a normal one, and so fails")
-        for port in (user.awcache, user.arcache):
-            unused(port, "every access is treated alike")
+        axi.explain_unused_inputs(user)
         if self._geometry.prot_width == 0:
             for port in (user.awprot, user.arprot):
                 unused(port, "the memory is given 0, which is Secure")
-        unused(user.wlast, "beats are counted")
         for port in (memory.bid, memory.rid, memory.rlast):
             unused(port, "one ID is used, and beats are counted")
 
@@ -191,7 +185,8 @@ class EccBridge(BlockComponent):
         self._connect_events(m, registers.events, scheduler, write_buffer, reporter)
         m.d.comb += self.irq.eq(registers.irq)
         log_incomplete = delayed(m, reporter.errors_pending | scheduler.repairing, 1, name="hold", init=0)
-        self._serve_registers(m, registers.reg, hold=log_incomplete)
+        # An access waits, so that it sees the log with every error that has been met.
+        serve_registers(m, self.s_axil, registers.reg, hold=log_incomplete)
         return m
 
     def _connect_events(
@@ -220,19 +215,3 @@ class EccBridge(BlockComponent):
             events.addr.eq(reporter.word_address),
             events.syndrome.eq(reporter.syndrome),
         ]
-
-    def _serve_registers(self, m: Module, reg: wiring.PureInterface, *, hold: Value) -> None:
-        """Serve `s_axil`. An access waits during `hold`, so that it sees the log with every error that has been met."""
-        bus = self.s_axil
-        access = AxiLiteAccess(m, bus, hold)
-        partial_write = Signal()  # a register can only be written whole
-        with m.If(access.start):
-            m.d.sync += [
-                reg.addr.eq(access.address),
-                reg.wdata.eq(bus.wdata),
-                partial_write.eq(access.writing & bus.wstrb.any() & ~bus.wstrb.all()),
-            ]
-        m.d.sync += reg.write.eq(access.start & access.writing & bus.wstrb.all())
-        done = delayed(m, access.start, 2, name="accessed", init=0)
-        failed = partial_write | reg.error
-        access.finish(done, failed, reg.rdata)

@@ -7,8 +7,9 @@ from ...golden import LinearCode
 from ...golden.blocks.inband import InbandLayout, bus_width
 from ..block import Block
 from ..codec.logic import check_decodable
+from ..memory.axi import ID_WIDTH
 from ..memory.features import MEMORY_OPTIONS
-from ..option import Number, Size, Switch
+from ..option import Size, Switch
 from ..options import DATA_WIDTH
 from .blocks import EccBridge
 
@@ -16,7 +17,7 @@ _KNOWN_OPTIONS = {
     **MEMORY_OPTIONS,
     "data_width": DATA_WIDTH,
     "size": Size("Bridge: bytes in the raw memory, such as 32MiB."),
-    "id_width": Number("Bridge: bits in an AXI ID."),
+    "id_width": ID_WIDTH,
     "pass_prot": Switch("Bridge: give the memory the manager's AxPROT."),
 }
 _OPTIONS = {name: _KNOWN_OPTIONS[name] for name in EccBridge.__init__.__kwdefaults__ or ()}

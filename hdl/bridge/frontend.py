@@ -8,12 +8,13 @@ from amaranth import Cat, Module, Mux, Signal
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..memory import axi
 from ..memory.axi_lite import SLAVE_ERROR
+from ..memory.counters import count_up_and_down
+from ..memory.fifo import CreditFifo
 from ..wires import named, outside_reset
-from . import axi, streams
+from . import streams
 from .bursts import BurstSplitter
-from .counters import count_up_and_down
-from .fifo import CreditFifo
 from .geometry import Geometry
 
 _MAX_OUTSTANDING_WRITES = 16  # bursts that have been taken and not yet answered; a power of two

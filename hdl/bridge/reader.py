@@ -20,10 +20,11 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..codec.blocks import Decoder
+from ..memory import axi
 from ..memory.axi_lite import SLAVE_ERROR
+from ..memory.fifo import CreditFifo
 from ..wires import delayed, named
-from . import axi, streams
-from .fifo import CreditFifo
+from . import streams
 from .geometry import Geometry
 
 _TAG_DEPTH = 64  # beats that may be on their way from the memory

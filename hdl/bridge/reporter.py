@@ -15,9 +15,9 @@ from amaranth import Cat, Module, Mux, Signal, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..memory.fifo import CreditFifo
 from ..wires import named
 from . import streams
-from .fifo import CreditFifo
 from .geometry import Geometry
 from .streams import Purpose
 

@@ -16,10 +16,11 @@ from amaranth import Const, Module, Mux, Signal, Value
 from amaranth.lib import enum, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..memory import axi
 from ..memory.axi_lite import SLAVE_ERROR
 from ..memory.scrubbing import ScrubArbiter, Sweep
 from ..wires import named, per_bit
-from . import axi, streams
+from . import streams
 from .geometry import Geometry
 from .streams import Purpose
 from .turns import TurnArbiter

@@ -11,9 +11,9 @@ from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..codec.blocks import Encoder
+from ..memory.fifo import CreditFifo
 from ..wires import named
 from . import streams
-from .fifo import CreditFifo
 from .geometry import Geometry
 
 _MIN_DEPTH = 16  # of either FIFO

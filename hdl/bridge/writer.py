@@ -15,10 +15,11 @@ from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import data, stream, wiring
 from amaranth.lib.wiring import In, Out
 
+from ..memory import axi
+from ..memory.counters import count_up_and_down
+from ..memory.fifo import CreditFifo
 from ..wires import named
-from . import axi, streams
-from .counters import count_up_and_down
-from .fifo import CreditFifo
+from . import streams
 from .geometry import Geometry
 
 _MAX_PENDING_RUNS = 16  # that the memory has not yet answered

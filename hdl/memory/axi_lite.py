@@ -5,7 +5,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..enables import WithEnables
-from ..wires import named, outside_reset, unused
+from ..wires import delayed, named, outside_reset, unused
 
 OKAY = 0b00
 SLAVE_ERROR = 0b10
@@ -86,3 +86,21 @@ class AxiLiteAccess:
         with m.If(self._response_taken):
             m.d.sync += bus.bvalid.eq(0)
             m.d.sync += bus.rvalid.eq(0)
+
+
+def serve_registers(
+    m: Module, bus: wiring.PureInterface, reg: wiring.PureInterface, *, hold: Value | None = None
+) -> None:
+    """Serve a bus of 32 bits that has only the registers on it. An access waits during `hold`."""
+    access = AxiLiteAccess(m, bus, hold)
+    partial_write = Signal()  # a register can only be written whole
+    with m.If(access.start):
+        m.d.sync += [
+            reg.addr.eq(access.address),
+            reg.wdata.eq(bus.wdata),
+            partial_write.eq(access.writing & bus.wstrb.any() & ~bus.wstrb.all()),
+        ]
+    m.d.sync += reg.write.eq(access.start & access.writing & bus.wstrb.all())
+    done = delayed(m, access.start, 2, name="accessed", init=0)
+    failed = partial_write | reg.error
+    access.finish(done, failed, reg.rdata)

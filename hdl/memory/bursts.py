@@ -1,0 +1,101 @@
+"""Step through the addresses of an AXI burst.
+
+The three types of burst differ only in which bits of the address may change: all of them for INCR, those below the
+wrap boundary for WRAP, and none for FIXED. So the type is decoded once into a mask, and the next address takes the
+masked bits from an incrementer and keeps the rest.
+"""
+
+from typing import NamedTuple
+
+from amaranth import Cat, Module, Signal, Value
+from amaranth.utils import exact_log2
+
+from ..wires import named
+from . import axi
+
+_LEN_WIDTH = 8
+_WRAP_WIDTH = 4  # a WRAP burst has up to 16 beats
+_WRAP_LENS = (0, 1, 3, 7, 15)
+
+
+class Burst(NamedTuple):
+    """What AR or AW offers."""
+
+    valid: Value
+    id: Value
+    addr: Value
+    len: Value
+    size: Value
+    burst: Value
+
+
+class BurstCounter:
+    """Registers that hold one burst. While `busy` is high, they describe its current beat."""
+
+    def __init__(self, widths: axi.Widths) -> None:
+        self._lane_width = lane_width = exact_log2(widths.data_width // 8)
+        # The address has bits to spare, so that no burst runs off the top of the memory and into address 0.
+        address_width = max(widths.address_width, lane_width + _LEN_WIDTH) + 1
+
+        self.busy = Signal(name="busy")
+        self.address = Signal(address_width, name="address", reset_less=True)
+        self.beats_left = Signal(_LEN_WIDTH, name="beats_left", reset_less=True)  # after this one
+        # The address bits that lie inside one beat of the burst's size.
+        self.size_mask = Signal(lane_width, name="size_mask", reset_less=True)
+        # The low address bits that may change. The higher ones change only if the burst is INCR.
+        self.step_mask = Signal(lane_width + _WRAP_WIDTH, name="step_mask", reset_less=True)
+        self._is_incr = Signal(name="is_incr", reset_less=True)
+        self.illegal = Signal(name="illegal", reset_less=True)  # AXI forbids the burst
+        self.id = Signal(widths.id_width, name="id", reset_less=True)
+
+    def count(self, m: Module, offered: Burst, *, load: Value, advance: Value, last: Value) -> None:
+        """Take what is `offered` in each cycle of `load`. In any other cycle of `advance`, go to the next beat.
+
+        `last` must be high while no beats are left.
+        """
+        address = self.address
+        step_mask = self._decode_step_mask(m, offered)
+        size_mask = Cat(offered.size > bit for bit in range(self._lane_width))
+
+        # Setting the bits inside the beat first also aligns an address that started unaligned.
+        incremented = Signal(len(address))
+        m.d.comb += incremented.eq((address | self.size_mask) + 1)
+        high_bits = self._is_incr.replicate(len(address) - len(self.step_mask))
+        changing = named(m, "changing", Cat(self.step_mask, high_bits))
+
+        with m.If(load):
+            m.d.sync += [
+                self.busy.eq(offered.valid),
+                address.eq(offered.addr),
+                self.beats_left.eq(offered.len),
+                self.id.eq(offered.id),
+                self.size_mask.eq(size_mask),
+                self.illegal.eq(self._is_illegal(offered)),
+                self.step_mask.eq(step_mask),
+                self._is_incr.eq(offered.burst == axi.INCR),
+            ]
+        with m.Elif(advance):
+            m.d.sync += [
+                self.busy.eq(~last),
+                self.beats_left.eq(self.beats_left - 1),
+                address.eq((address & ~changing) | (incremented & changing)),
+            ]
+
+    def _decode_step_mask(self, m: Module, offered: Burst) -> Value:
+        """Return the low address bits that may change during the burst."""
+        next_step_mask = Signal(len(self.step_mask))
+        with m.If(offered.burst == axi.INCR):
+            m.d.comb += next_step_mask.eq((1 << len(next_step_mask)) - 1)
+        with m.Elif(offered.burst == axi.WRAP), m.Switch(offered.size):
+            for size in range(self._lane_width + 1):
+                with m.Case(size):
+                    inside_beat = (1 << size) - 1
+                    m.d.comb += next_step_mask.eq(offered.len[:_WRAP_WIDTH].shift_left(size) | inside_beat)
+        return next_step_mask
+
+    def _is_illegal(self, offered: Burst) -> Value:
+        """Return whether AXI forbids the burst."""
+        wider_than_bus = axi.is_wider(offered.size, self._lane_width)
+        reserved_type = offered.burst > axi.WRAP
+        cannot_wrap = (offered.burst == axi.WRAP) & ~offered.len.matches(*_WRAP_LENS)
+        return wider_than_bus | reserved_type | cannot_wrap
