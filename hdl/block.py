@@ -20,6 +20,8 @@ class Block:
     options: Mapping[str, Option]  # the keyword arguments of the component
     usual: bool = False  # made when no block is asked for
     implied: tuple[str, ...] = ()  # options that it always has, so that asking for one is no mistake
+    # Whether one of its options has a use, beside the others that were given.
+    uses: Callable[[str, Mapping[str, Any]], bool] = lambda option, given: True
     has_registers: bool = False
     # Refuses, before any work, a code that is past a limit.
     check: Callable[[Any], None] = lambda code: None

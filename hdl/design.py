@@ -213,10 +213,11 @@ def designs(
     """
     chosen = list(dict.fromkeys(blocks)) or [block.name for block in _suited(code) if block.usual]
     kinds = [BLOCKS[block] for block in chosen if block in BLOCKS]
-    accepted = {option for kind in kinds for option in (*kind.options, *kind.implied)}
+    used = {kind.name: [option for option in kind.options if kind.uses(option, options)] for kind in kinds}
+    accepted = {option for kind in kinds for option in (*used[kind.name], *kind.implied)}
     made = []
     for block in chosen:
-        own = BLOCKS[block].options if block in BLOCKS else {}
+        own = used.get(block, [])
         taken = {option: value for option, value in options.items() if option in own or option not in accepted}
         made.append(Design(code, block, name, taken))
     return made

@@ -23,7 +23,7 @@ from .buses import BUSES
 from .contents import codewords, image_words
 from .features import MAX_DEPTH, Features
 from .folding import AddressFold
-from .register_map import Addressing, AddressMap
+from .register_map import AddressMap
 from .registers import Registers
 from .sequencer import Sequencer
 from .storage import BlockRam, ExternalMemory, external
@@ -51,10 +51,17 @@ class _EccMemory(BlockComponent):
     ) -> None:
         if not isinstance(bus, str) or bus not in BUSES:
             raise InputError(f"there is no bus {quoted(bus)}; choose from {', '.join(BUSES)}")
+        if features.id_width is not None and not BUSES[bus].HAS_IDS:
+            raise InputError(f"--id-width does not apply to --bus {bus}, which has no IDs; it is for --bus axi")
         self._features = features
         self._fold = AddressFold(features.code, features.depth, features.fold_address)
         self._bus = BUSES[bus](features)
-        self._sequencer = Sequencer(features, address_width=self._bus.address_width, memory_latency=memory_latency)
+        self._sequencer = Sequencer(
+            features,
+            address_width=self._bus.address_width,
+            memory_latency=memory_latency,
+            speculates=self._bus.SPECULATES,
+        )
         self._registers = Registers(features)
 
         self.latency = self._sequencer.latency + self._bus.LATENCY
@@ -62,11 +69,7 @@ class _EccMemory(BlockComponent):
         self.register_addresses = {
             name: self._bus.register_base + register.index for name, register in self.address_map.registers.items()
         }
-        self.addressing = Addressing(
-            stride=self._bus.stride,
-            sizes={"DEPTH": features.depth},
-            meaning=f"{self._bus.ADDRESS_UNIT}. Words and registers are STRIDE apart.",
-        )
+        self.addressing = self._bus.addressing(features.depth)
         bus_ports = self._bus.members(self._sequencer, self._registers)
         super().__init__({**bus_ports, "irq": Out(1), **memory_ports})
 
@@ -87,6 +90,7 @@ class EccRam(_EccMemory):
 
     A read is answered after `latency` cycles, which is 4 + stages on the native port. There, reads and writes of
     whole words run at one a cycle. `register_addresses` gives each register's address on the chosen port, in words.
+    With `bus="axi"`, that port is `s_axil`, whose words have 32 bits.
     `init` is a firmware image to start with, as a path or as the file's bytes; the fill leaves its words alone.
     """
 

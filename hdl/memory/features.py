@@ -29,6 +29,7 @@ def _part(description: str) -> Any:
 class Features:
     code: LinearCode
     kept: int = 0  # the words, from address 0, that hold a firmware image and that the fill leaves alone
+    id_width: int | None = None  # only for a bus that has IDs, which checks it
 
     # Each block checks this against a limit of its own: a bridge may be far deeper than a RAM.
     depth: int = _option(Number("Memory: words.", default=1024))

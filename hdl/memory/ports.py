@@ -5,6 +5,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..enables import WithEnables
 from .features import Features
+from .tracker import Kind
 
 
 def request(features: Features, address_width: int) -> wiring.Signature:
@@ -30,6 +31,16 @@ def response(features: Features) -> wiring.Signature:
             "corrected": In(1),
             "uncorrectable": In(1),
             "error": In(1),  # an uncorrectable word, or a bad address
+        }
+    )
+
+
+def speculation() -> wiring.Signature:
+    """Return what a bus needs in order to read words that the user has not asked for yet."""
+    return wiring.Signature(
+        {
+            "speculative": Out(1),  # part of the request: this read must log and repair nothing
+            "responds_to": In(Kind),  # part of the response: what its request was
         }
     )
 

@@ -54,8 +54,11 @@ class _Command:
 class Sequencer(wiring.Component):
     """Turn requests on `req` into commands on `storage`, respond on `rsp`, and report errors on `events`."""
 
-    def __init__(self, features: Features, *, address_width: int, memory_latency: int) -> None:
+    def __init__(
+        self, features: Features, *, address_width: int, memory_latency: int, speculates: bool = False
+    ) -> None:
         self._features = features
+        self._speculates = speculates
         self._never_busy = memory_latency == 1  # block RAM, where no request waits behind a scrub
         self._encoder = Encoder(features.code, target=features.target)
         self._decoder = Decoder(features.code, stages=features.decoder_stages, target=features.target)
@@ -64,14 +67,15 @@ class Sequencer(wiring.Component):
         self._tracker = Tracker(self.latency + 1, features.address_width)
         self._state = Signal(_State, name="state", init=_State.FILL if features.fills else _State.RUN)
         self._command = _Command()
-        super().__init__(
-            {
-                "req": In(ports.request(features, address_width)),
-                "rsp": In(ports.response(features)),
-                "storage": Out(ports.storage(features)),
-                "events": Out(ports.supervision(features)),
-            }
-        )
+        members = {
+            "req": In(ports.request(features, address_width)),
+            "rsp": In(ports.response(features)),
+            "storage": Out(ports.storage(features)),
+            "events": Out(ports.supervision(features)),
+        }
+        if speculates:
+            members["speculation"] = In(ports.speculation())
+        super().__init__(members)
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
@@ -188,6 +192,9 @@ class Sequencer(wiring.Component):
         with m.Elif(~req.write):
             m.d.comb += tracker.issue_kind.eq(Kind.READ)
             m.d.comb += command.read.eq(1)
+            if self._speculates:
+                with m.If(self.speculation.speculative):
+                    m.d.comb += tracker.issue_kind.eq(Kind.SPECULATIVE_READ)
         with m.Elif(mask.all()):
             m.d.comb += tracker.issue_kind.eq(Kind.WRITE)
             m.d.comb += command.write.eq(1)
@@ -270,6 +277,9 @@ class Sequencer(wiring.Component):
 
         was_read = named(m, "was_read", ~self._kind_is(Kind.WRITE, Kind.EMPTY_WRITE, Kind.BAD_ADDRESS))
         responds_at_once = self._kind_is(Kind.READ, Kind.WRITE, Kind.EMPTY_WRITE, Kind.BAD_ADDRESS)
+        if self._speculates:
+            responds_at_once |= self._kind_is(Kind.SPECULATIVE_READ)
+            m.d.comb += self.speculation.responds_to.eq(self._tracker.kind)
         partial_write_done = (self._state == _State.RESPOND) & self._command.free
         m.d.comb += [
             rsp.valid.eq(self._tracker.retiring & responds_at_once | partial_write_done),
@@ -288,10 +298,13 @@ class Sequencer(wiring.Component):
 
         # A corrected error is counted when it is first met: not by another read before its repair, nor by the repair.
         first_met = self._kind_is(Kind.READ, Kind.SCRUB, Kind.PARTIAL_WRITE) & ~tracker.already_queued
+        uncorrectable = self.rsp.uncorrectable
+        if self._speculates:
+            uncorrectable &= ~self._kind_is(Kind.SPECULATIVE_READ)
         at_last_word = tracker.addr == self._features.depth - 1
         m.d.sync += [
             events.corrected.eq(tracker.retiring & corrected & first_met),
-            events.uncorrectable.eq(tracker.retiring & self.rsp.uncorrectable),
+            events.uncorrectable.eq(tracker.retiring & uncorrectable),
             events.pass_done.eq(tracker.retiring & self._kind_is(Kind.SCRUB) & at_last_word),
             events.addr.eq(tracker.addr),
             events.syndrome.eq(syndrome),

@@ -33,6 +33,7 @@ class Kind(enum.Enum, shape=3):  # type: ignore[call-arg]
     SCRUB = 4
     PARTIAL_WRITE = 5  # the read that begins a write to some bytes of a word
     REPAIR = 6  # the second read of a corrected word
+    SPECULATIVE_READ = 7  # it gets a response, but an error that it finds is neither logged nor repaired
 
 
 def one_hot_mux(select: Value, values: Sequence[Value]) -> Value:

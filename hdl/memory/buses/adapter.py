@@ -12,6 +12,7 @@ from typing import ClassVar, NamedTuple
 from amaranth import Module, Mux, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
+from amaranth.utils import exact_log2
 
 from ...wires import named
 from .. import ports
@@ -49,7 +50,8 @@ class Result(NamedTuple):
 class Adapter(wiring.Component, Bus):
     """A bus with the member `bus` on one side, and the memory's native port on the other.
 
-    A subclass gives the bus's signature. Its `elaborate` has the bus's handshake, and calls `_serve`.
+    A subclass gives the bus's signature. Its `elaborate` has the bus's handshake, and calls `_serve` unless it
+    overlaps its accesses.
     """
 
     PREFIX: ClassVar[str]  # of the bus's ports
@@ -62,16 +64,17 @@ class Adapter(wiring.Component, Bus):
         self.register_base = address_map.base
         self.address_width = address_map.base.bit_length() - 1
         self.stride = address_map.bus_width // 8
+        self._lane_width = exact_log2(self.stride)  # the low bits of a byte address, which choose a byte lane
         request = ports.request(features, self.address_width)
-        wiring.Component.__init__(
-            self,
-            {
-                "bus": In(self._bus_signature(self.address_width + 1, address_map.bus_width)),
-                "req": Out(wiring.Signature(request.members)),
-                "rsp": Out(ports.response(features)),
-                "reg": Out(ports.register_access(address_map.index_width)),
-            },
-        )
+        members = {
+            "bus": In(self._bus_signature(self.address_width + 1, address_map.bus_width)),
+            "req": Out(wiring.Signature(request.members)),
+            "rsp": Out(ports.response(features)),
+            "reg": Out(ports.register_access(address_map.index_width)),
+        }
+        if self.SPECULATES:
+            members["speculation"] = Out(ports.speculation())
+        wiring.Component.__init__(self, members)
 
     @abc.abstractmethod
     def _bus_signature(self, address_width: int, data_width: int) -> wiring.Signature:

@@ -4,8 +4,8 @@ from itertools import product
 
 from cocotbext.axi import AxiBurstType, AxiResp
 
+from ..parts.drivers.axi_bursts import BYTE_SIZE, Burst, WriteBeat, align_down
 from ..parts.steps import check_counts, check_log, upset_correctably
-from .bursts import BYTE_SIZE, Burst, WriteBeat, align_down
 from .channels import record_prots
 from .testbench import BridgeTestbench
 

@@ -6,9 +6,9 @@ from cocotb.simtime import get_sim_time
 from cocotb.triggers import RisingEdge
 
 from ...harness.jobs import PERIOD_NS
+from ..parts.drivers.axi_bursts import BYTE_SIZE, Burst
+from ..parts.drivers.axi_channels import is_transferring
 from ..parts.steps import wait
-from .bursts import BYTE_SIZE, Burst
-from .channels import is_transferring
 from .testbench import BridgeTestbench
 
 _LONG_TRANSFER = 1024  # beats

@@ -12,8 +12,8 @@ from cocotbext.axi import AxiResp
 
 from ....golden import EccMemory, Status
 from ....golden.blocks.memory import Response
+from ..parts.drivers.axi_bursts import Answer, Burst, WriteBeat
 from ..parts.report import Report
-from .bursts import Answer, Burst, WriteBeat
 from .job import BridgeJob
 
 

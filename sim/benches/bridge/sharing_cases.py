@@ -4,11 +4,11 @@ from itertools import product
 
 from cocotbext.axi import AxiBurstType
 
+from ..parts.drivers.axi_bursts import BYTE_SIZE
 from ..parts.drivers.driver import Request
 from ..parts.scrub_cases import WORKLOAD_REQUESTS, check_fair_turns, read_workloads
 from ..parts.scrubber import Workload
 from ..parts.steps import access, check_counts, check_log, upset_correctably, wait
-from .bursts import BYTE_SIZE
 from .testbench import BridgeTestbench
 
 _PARTIAL_WRITES = 10

@@ -11,6 +11,8 @@ from cocotb.triggers import FallingEdge, RisingEdge
 from ...harness.jobs import PERIOD_NS
 from ...harness.resets import LONG_RESET, reset_length
 from ...harness.session import Session, read_known
+from ..parts.drivers.axi_bursts import Burst
+from ..parts.drivers.axi_channels import Stalls
 from ..parts.drivers.driver import TIMEOUT
 from ..parts.registers import Registers
 from ..parts.report import Report
@@ -18,8 +20,7 @@ from ..parts.scoreboard import Scoreboard
 from ..parts.scrubber import Scrubber
 from ..parts.steps import await_stored_words, read_word
 from ..parts.stimulus import Stimulus
-from .bursts import Burst, BurstMaker
-from .channels import Stalls
+from .bursts import BurstMaker
 from .job import END_BEATS, BridgeJob
 from .manager import Manager
 from .raw_memory import RawMemory
@@ -46,7 +47,7 @@ class BridgeTestbench:
         self.rng = random.Random(job.seed)
         self.report = Report(session)
 
-        self.stimulus = Stimulus(job, self.rng, contiguous_masks=Manager.CONTIGUOUS_MASKS)
+        self.stimulus = Stimulus(job, self.rng, masks=Manager.MASKS)
         self.bursts = BurstMaker(job, self.rng, id_count=1 << len(dut.s_axi_awid))
         # The working set must lie in the windows, and is small, since each access through a bridge is slow.
         random_words = [self.bursts.random_word() for _ in range(_RANDOM_WORDS)]

@@ -4,9 +4,10 @@ from collections import deque
 
 from cocotbext.axi import AxiBurstType
 
+from ..parts.drivers.axi_bursts import MAX_BURST_BEATS, PAGE_BYTES, Burst, WriteBeat, align_down
+from ..parts.drivers.axi_channels import check_stalled_payloads
 from ..parts.steps import access, check_log, check_not_overcounted, clear_log, upset, wait
-from .bursts import MAX_BURST_BEATS, PAGE_BYTES, Burst, WriteBeat, align_down
-from .channels import check_stalled_payloads
+from .channels import PAYLOADS
 from .raw_memory import DEEP_QUEUES, SHALLOW_QUEUES
 from .testbench import BridgeTestbench
 
@@ -18,7 +19,7 @@ _MONITORED = 600  # transactions in which every cycle is monitored too, which is
 async def random_traffic(bench: BridgeTestbench) -> None:
     """Random bursts among random upsets and stalls get the model's answers. The scrubber runs in every third round."""
     transactions = bench.job.transactions
-    monitor = bench.session.start_task(check_stalled_payloads(bench.dut))
+    monitor = bench.session.start_task(check_stalled_payloads(bench.dut, PAYLOADS))
     for round_number, start in enumerate(range(0, transactions, _ROUND)):
         if start == _MONITORED:
             monitor.cancel()

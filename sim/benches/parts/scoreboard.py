@@ -33,7 +33,23 @@ class Scoreboard:
             expected = self.model.read(request.address)
         else:
             expected = self.model.write(request.address, request.data, request.mask)
+        self._compare(request, expected, actual)
 
+    def check_beat(self, address: int, data: int | None, strobes: int, actual: Response) -> None:
+        """Do the same for a beat of a bus, which may be wider than a word and may have any strobes."""
+        expected = self.model.read(address) if data is None else self.write_beat(address, data, strobes)
+        self._compare(Request(address, data, strobes), expected, actual)
+
+    def write_beat(self, address: int, data: int, strobes: int) -> Response:
+        """Give the model the part of a beat that the word has, and return the response that the bus must give."""
+        width = self._job.code.k
+        whole_word = (1 << ((width + 7) // 8)) - 1
+        mask = strobes & whole_word
+        if not self._job.has_byte_writes and mask not in (0, whole_word):
+            return Response(error=True)
+        return self.model.write(address, data % (1 << width), mask)
+
+    def _compare(self, request: Request, expected: Response, actual: Response) -> None:
         compared = self._compared_fields(request.address, expected)
         expected_values: Values = {name: getattr(expected, name) for name in compared}
         actual_values: Values = {name: getattr(actual, name) for name in compared}

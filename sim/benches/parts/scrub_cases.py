@@ -90,6 +90,8 @@ async def scrub_intervals(bench: MemoryTestbench) -> None:
 def read_workloads(bench: MemoryTestbench) -> list[Workload]:
     """Return two ways to make the same few reads: one at a time, and back to back."""
     addresses = bench.rng.choices(bench.stimulus.addresses, k=WORKLOAD_REQUESTS)
+    # AHB-Lite reads ahead after a word and the next, which would add requests that are not counted here.
+    addresses.sort(reverse=True)
 
     async def one_at_a_time() -> None:
         for address in addresses:

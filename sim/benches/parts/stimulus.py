@@ -2,7 +2,7 @@
 
 import random
 
-from .drivers.driver import ALL_BYTES, Request
+from .drivers.driver import ALL_BYTES, Masks, Request
 from .jobs import MemoryJob
 from .upsets import Upsets
 
@@ -16,10 +16,10 @@ class Stimulus:
     It has both ends of the memory, the words on either side of the end of a firmware image, and some random ones.
     """
 
-    def __init__(self, job: MemoryJob, rng: random.Random, *, contiguous_masks: bool) -> None:
+    def __init__(self, job: MemoryJob, rng: random.Random, *, masks: Masks) -> None:
         self._job = job
         self._rng = rng
-        self._contiguous_masks = contiguous_masks
+        self._masks = masks
         self.upsets = Upsets(job.code, job.seed)
 
         sample = rng.sample(range(job.depth), min(job.depth, _WORKING_SET_SIZE))
@@ -48,10 +48,14 @@ class Stimulus:
         whole_word = (1 << lanes) - 1
         while True:
             mask = self._rng.randrange(1, whole_word)
-            if self._contiguous_masks:
+            if self._masks == Masks.CONTIGUOUS:
                 first = self._rng.randrange(lanes)
                 last = self._rng.randrange(first, lanes)
                 mask = (2 << last) - (1 << first)
+            elif self._masks == Masks.ALIGNED:
+                count = 1 << self._rng.randrange(lanes.bit_length())
+                first = count * self._rng.randrange(lanes // count)
+                mask = ((1 << count) - 1) << first
             if mask != whole_word:
                 return mask
 

@@ -5,7 +5,9 @@ To add one, write an async function that takes the bench, and give it a line her
 
 from ..parts import error_cases, register_cases, scrub_cases
 from ..parts.case_list import Case, can_scrub, can_watch_scrubs, has_inject, has_log
-from . import content_cases, reset_cases, traffic_cases
+from . import ahb_cases, axi_cases, content_cases, reset_cases, traffic_cases
+from .ahb_cases import has_ahb
+from .axi_cases import has_axi
 from .testbench import RamTestbench
 
 
@@ -26,6 +28,14 @@ def _can_time_scrubs(bench: RamTestbench) -> bool:
     return can_watch_scrubs(bench) and _cycle_accurate(bench) and not bench.job.memory_latency
 
 
+def _can_wait_through_resets(bench: RamTestbench) -> bool:
+    return bench.driver.OFFERS_IN_RESET and _is_shallow(bench)
+
+
+def _can_inject_on_ahb(bench: RamTestbench) -> bool:
+    return has_ahb(bench) and has_inject(bench)
+
+
 def _can_time_resets(bench: RamTestbench) -> bool:
     return _cycle_accurate(bench) and _is_shallow(bench)
 
@@ -43,6 +53,18 @@ CASES: list[Case[RamTestbench]] = [
     Case("addresses out of range", error_cases.bad_addresses),
     Case("words in a wrong row", content_cases.wrong_rows),
     Case("requests at one a cycle", traffic_cases.full_rate, when=_cycle_accurate),
+    Case("bursts of each type and size", axi_cases.kinds_and_sizes, when=has_axi),
+    Case("bursts that are refused", axi_cases.refused_bursts, when=has_axi),
+    Case("uncorrectable words inside bursts", axi_cases.errors_inside_bursts, when=has_axi),
+    Case("beats at one a cycle", axi_cases.full_rate, when=has_axi),
+    Case("turns of reads and writes", axi_cases.turns, when=has_axi),
+    Case("random bursts with upsets and stalls", axi_cases.random_bursts, when=has_axi),
+    Case("transfers with no needless wait state", ahb_cases.full_rate, when=has_ahb),
+    Case("errors in words that were read ahead", ahb_cases.errors_read_ahead, when=has_ahb),
+    Case("writes to words that were read ahead", ahb_cases.writes_to_words_read_ahead, when=has_ahb),
+    Case("transfers that are refused", ahb_cases.illegal_transfers, when=has_ahb),
+    Case("injections armed behind posted writes", ahb_cases.registers_after_posted_writes, when=_can_inject_on_ahb),
+    Case("random bursts with upsets, BUSY and another subordinate", ahb_cases.random_bursts, when=has_ahb),
     Case("writes at each moment of a repair", error_cases.writes_during_repair),
     Case("writes at each moment of a scrub", scrub_cases.writes_during_scrub, when=can_scrub),
     Case("upsets scrubbed under constant traffic", traffic_cases.scrub_pass, when=_can_scrub_a_pass),
@@ -57,7 +79,7 @@ CASES: list[Case[RamTestbench]] = [
     Case("scrub intervals", scrub_cases.scrub_intervals, when=can_watch_scrubs),
     Case("steps of the counters, and their reset", register_cases.counters_and_reset),
     Case("resets under traffic", reset_cases.under_traffic),
-    Case("requests offered during a reset", reset_cases.with_requests_waiting, when=_is_shallow),
+    Case("requests offered during a reset", reset_cases.with_requests_waiting, when=_can_wait_through_resets),
     Case("resets after each number of requests", reset_cases.at_each_slot, when=_is_shallow),
     Case("resets at each moment of a read with an error", reset_cases.during_a_read, when=_can_time_resets),
     Case("resets at each moment of a scrub pass's end", reset_cases.at_the_end_of_a_pass, when=_can_reset_in_a_pass),

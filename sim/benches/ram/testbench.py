@@ -42,8 +42,8 @@ class RamTestbench:
         self.job = job
         self.rng = random.Random(job.seed)
         self.report = Report(session)
-        self.stimulus = Stimulus(job, self.rng, contiguous_masks=driver_class.CONTIGUOUS_MASKS)
-        self.driver = driver_class(dut, job, self.rng)
+        self.stimulus = Stimulus(job, self.rng, masks=driver_class.MASKS)
+        self.driver = driver_class(dut, session, self.rng)
         self.memory: Memory
         if job.memory_latency:
             self.memory = SlowMemory(dut, job, self.rng, steady_when_slow=not self.driver.CYCLE_ACCURATE)

@@ -9,7 +9,7 @@ from cocotb.triggers import First
 
 from ....golden import Status
 from ...harness.jobs import PERIOD_NS
-from ..parts.drivers.driver import Request, as_cycle_driver
+from ..parts.drivers.driver import Masks, Request, as_cycle_driver
 from ..parts.steps import (
     access,
     check_log,
@@ -20,8 +20,8 @@ from ..parts.steps import (
     upset_correctably,
     wait,
 )
-from .slow_memory import SlowMemory
 from .testbench import RamTestbench
+from .window import prompt_memory
 
 _SCRUB_GIVES_WAY = 15  # cycles for which a due scrub lets requests go first
 _TIMED_GAPS = 4
@@ -30,25 +30,19 @@ _BATCHES_PER_ROUND = 12
 
 async def full_rate(bench: RamTestbench) -> None:
     """Reads and writes of the same few words pass at one a cycle, if a controller's memory keeps up."""
-    memory = bench.memory
-    if isinstance(memory, SlowMemory):
-        was_prompt = memory.prompt
-        memory.prompt = True
-    await wait(bench, 60)
-
     requests = []
     for address in bench.rng.choices(bench.stimulus.addresses[:3], k=200):
         is_write = bench.rng.random() < 0.5
         requests.append(bench.stimulus.write(address) if is_write else Request(address))
     requests.append(Request(0))
-    await access(bench, requests)
+    async with prompt_memory(bench):
+        await wait(bench, 60)
+        await access(bench, requests)
 
     expected = len(requests) + bench.job.latency
     actual = as_cycle_driver(bench.driver).cycles
     if actual != expected:
         raise bench.report.failure(expected={"cycles": str(expected)}, actual={"cycles": str(actual)})
-    if isinstance(memory, SlowMemory):
-        memory.prompt = was_prompt
     bench.report.passed(len(requests))
 
 
@@ -179,7 +173,7 @@ def _random_request(bench: RamTestbench, hot_addresses: list[int]) -> Request:
     kind = rng.random()
     if kind < 0.02 and job.depth < bench.driver.address_count:
         address = rng.randrange(job.depth, bench.driver.address_count)  # out of range
-    if kind > 0.97 and job.has_byte_writes:
+    if kind > 0.97 and job.has_byte_writes and bench.driver.MASKS != Masks.ALIGNED:
         return bench.stimulus.write(address, mask=0)
     if rng.random() < 0.55:
         return Request(address)

@@ -1,7 +1,7 @@
 """What the drivers of the standard buses have in common."""
 
 import random
-from collections.abc import Coroutine, Sequence
+from collections.abc import Callable, Coroutine, Sequence
 from typing import Any
 
 import cocotb
@@ -11,9 +11,11 @@ from .....golden.blocks.memory import Response
 from ....harness.jobs import PERIOD_NS
 from ....harness.session import Failure
 from ..jobs import MemoryJob
-from .driver import Driver, Request
+from .driver import Request
 
 _CYCLES_PER_REQUEST = 200  # that are allowed on top of the driver's timeout
+
+RegisterAccess = Callable[[int, int | None], Coroutine[Any, Any, Response]]  # a driver's `access_register`
 
 
 def register_base(job: MemoryJob) -> int:
@@ -32,11 +34,13 @@ async def within_timeout(
         raise Failure("the bus got no answer", {"address": requests[0].address}) from None
 
 
-async def reset_during_access(driver: Driver, dut: Any, job: MemoryJob, rng: random.Random, cycles: int) -> None:
+async def reset_during_access(
+    access_register: RegisterAccess, dut: Any, job: MemoryJob, rng: random.Random, cycles: int
+) -> None:
     """Hold the reset, and offer a read or a write of STATUS meanwhile. That must be answered after the reset."""
     dut.rst.value = 1
     value = rng.choice((None, 0))
-    access = cocotb.start_soon(driver.access_register(job.registers["STATUS"], value))
+    access = cocotb.start_soon(access_register(job.registers["STATUS"], value))
     await ClockCycles(dut.clk, cycles)
     dut.rst.value = 0
     response = await access

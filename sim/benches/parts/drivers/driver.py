@@ -2,13 +2,22 @@
 
 import random
 from collections.abc import Sequence
+from enum import Enum, auto
 from typing import Any, ClassVar, NamedTuple, Protocol, cast
 
 from .....golden.blocks.memory import Response
-from ..jobs import MemoryJob
+from ....harness.session import Session
 
 TIMEOUT = 3000  # cycles to wait for one response, once the fill is over
 ALL_BYTES = -1
+
+
+class Masks(Enum):
+    """The sets of a word's bytes that a driver can write."""
+
+    ANY = auto()
+    CONTIGUOUS = auto()  # bytes that are next to each other, or none
+    ALIGNED = auto()  # 2^n bytes from a multiple of 2^n, and so never none
 
 
 class Request(NamedTuple):
@@ -26,16 +35,18 @@ class Driver(Protocol):
     PACKAGES: ClassVar[tuple[str, ...]]
     # Whether a response has `corrected` and `uncorrectable`. Most buses tell only whether there was an error.
     SEES_FLAGS: ClassVar[bool]
-    # Whether the bytes of a partial write must be next to each other.
-    CONTIGUOUS_MASKS: ClassVar[bool]
+    # The byte enables that it can send.
+    MASKS: ClassVar[Masks]
     # Whether it is a `CycleDriver` too. Some cases run only on those.
     CYCLE_ACCURATE: ClassVar[bool]
+    # Whether its bus lets a request wait through a reset.
+    OFFERS_IN_RESET: ClassVar[bool]
 
     address_count: int  # how many words the bus can address, which may be more than there are
     last_register_address: int  # the highest that the bus can address, where there may be no register
     timeout: int  # cycles to wait for a response; a bench raises it during the fill
 
-    def __init__(self, dut: Any, job: MemoryJob, rng: random.Random) -> None: ...
+    def __init__(self, dut: Any, session: Session, rng: random.Random) -> None: ...
 
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
         """Send the requests in order and return their responses. `gaps` is the probability of an idle cycle."""
@@ -44,7 +55,7 @@ class Driver(Protocol):
         """Read a register, or with `value` write it."""
 
     async def hold_reset(self, cycles: int) -> None:
-        """Hold the reset high for so many cycles, and offer the design something meanwhile."""
+        """Hold the reset high for so many cycles, and offer the design something meanwhile if the bus allows."""
 
 
 class CycleDriver(Driver, Protocol):

@@ -8,9 +8,9 @@ from typing import Any, ClassVar
 from cocotb.triggers import RisingEdge
 
 from .....golden.blocks.memory import Response
-from ....harness.session import Failure, read_known
+from ....harness.session import Failure, Session, read_known
 from ..jobs import MemoryJob
-from .driver import TIMEOUT, Request
+from .driver import TIMEOUT, Masks, Request
 
 
 class NativeDriver:
@@ -18,12 +18,13 @@ class NativeDriver:
 
     PACKAGES: ClassVar[tuple[str, ...]] = ()
     SEES_FLAGS: ClassVar[bool] = True
-    CONTIGUOUS_MASKS: ClassVar[bool] = False
+    MASKS: ClassVar[Masks] = Masks.ANY
     CYCLE_ACCURATE: ClassVar[bool] = True
+    OFFERS_IN_RESET: ClassVar[bool] = True
 
-    def __init__(self, dut: Any, job: MemoryJob, rng: random.Random) -> None:
+    def __init__(self, dut: Any, session: Session, rng: random.Random) -> None:
         self._dut = dut
-        self._job = job
+        self._job: MemoryJob = session.job
         self._rng = rng
         self._edge = RisingEdge(dut.clk)
         self.address_count = 1 << len(dut.req_addr)

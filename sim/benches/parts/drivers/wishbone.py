@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from typing import Any, ClassVar
 
 from .....golden.blocks.memory import Response
-from ....harness.session import Failure
+from ....harness.session import Failure, Session
 from ..jobs import MemoryJob
 from .buses import register_base, reset_during_access, within_timeout
-from .driver import TIMEOUT, Request
+from .driver import TIMEOUT, Masks, Request
 
 # The master's name for each signal, and ours after `wb_`.
 _SIGNALS = {"cyc": "cyc", "stb": "stb", "we": "we", "adr": "adr", "ack": "ack", "datwr": "dat_w", "datrd": "dat_r"}
@@ -20,21 +20,22 @@ class WishboneDriver:
 
     PACKAGES: ClassVar[tuple[str, ...]] = ("cocotbext.wishbone",)
     SEES_FLAGS: ClassVar[bool] = False
-    CONTIGUOUS_MASKS: ClassVar[bool] = False
+    MASKS: ClassVar[Masks] = Masks.ANY
     CYCLE_ACCURATE: ClassVar[bool] = False
+    OFFERS_IN_RESET: ClassVar[bool] = True
 
-    def __init__(self, dut: Any, job: MemoryJob, rng: random.Random) -> None:
+    def __init__(self, dut: Any, session: Session, rng: random.Random) -> None:
         from cocotbext.wishbone.driver import WishboneMaster
 
         self._dut = dut
-        self._job = job
+        self._job: MemoryJob = session.job
         self._rng = rng
         self._lanes = len(dut.wb_sel)
         self._master = WishboneMaster(
             dut, "wb", dut.clk, width=8 * self._lanes, timeout=None, signals_dict=dict(_SIGNALS)
         )
-        self.address_count = register_base(job)
-        self.last_register_address = 2 * register_base(job) - 1
+        self.address_count = register_base(self._job)
+        self.last_register_address = 2 * register_base(self._job) - 1
         self.timeout = TIMEOUT
 
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
@@ -45,7 +46,7 @@ class WishboneDriver:
         return response
 
     async def hold_reset(self, cycles: int) -> None:
-        await reset_during_access(self, self._dut, self._job, self._rng, cycles)
+        await reset_during_access(self.access_register, self._dut, self._job, self._rng, cycles)
 
     async def _send_cycle(self, requests: Sequence[Request], gaps: float) -> list[Response]:
         from cocotbext.wishbone.driver import WBOp
