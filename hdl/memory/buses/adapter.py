@@ -106,7 +106,7 @@ class Adapter(wiring.Component, Bus):
                 req.data.eq(access.data),
                 reg.wdata.eq(access.data),
                 to_register.eq(is_register),
-                refused.eq(partial_write | self._out_of_range(access, empty_write)),
+                refused.eq(partial_write | self._out_of_range(access, checks_memory=empty_write)),
                 ignored.eq(empty_write),
             ]
             if self._features.byte_writes:
@@ -141,11 +141,14 @@ class Adapter(wiring.Component, Bus):
         empty_write = named(m, "empty_write", must_be_whole & ~any_byte)
         return partial_write, empty_write
 
-    def _out_of_range(self, access: Access, empty_write: Value) -> Value:
-        """Return whether a local access is to no register or word. The sequencer checks the address of any other."""
+    def _out_of_range(self, access: Access, *, checks_memory: Value) -> Value:
+        """Return whether an access is to no register, or with `checks_memory` to no word.
+
+        The sequencer checks the address of any access that reaches it.
+        """
         word_address = access.address[:-1]
         above_registers = word_address[len(self.reg.addr) :]
         past_registers = above_registers.any() if len(above_registers) else 0
         has_gap = self._features.depth < 1 << len(word_address)
-        past_memory = empty_write & (word_address >= self._features.depth) if has_gap else 0
+        past_memory = checks_memory & (word_address >= self._features.depth) if has_gap else 0
         return Mux(access.address[-1], past_registers, past_memory)

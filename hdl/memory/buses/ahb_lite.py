@@ -7,6 +7,7 @@ An address phase is stored when it ends, and the state says what its data phase 
     a write of some bytes     START -> MERGE
     a read                    READ, or START -> READ if the request buffer was in use
     a read of the next word   FOLLOW
+    the same, with an error   FOLLOW -> START -> READ
     a register                START -> REGISTER -> REGISTER_DONE
     any that fails            ... -> ERROR -> ERROR_END
 
@@ -26,26 +27,20 @@ This keeps these true:
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 from amaranth.lib import enum, wiring
-from amaranth.lib.wiring import In, Out
+from amaranth.lib.wiring import Out
 
 from ...wires import named, unused
-from ..axi import is_wider
 from ..counters import count_up_and_down
 from ..features import Features
 from ..registers import Registers
 from ..sequencer import Sequencer
 from ..tracker import Kind
+from . import ahb
 from .adapter import Access, Adapter
 from .bus import check_beat_width
 from .skid import SkidBuffer
 
-# Values of HBURST.
-_SINGLE = 0
-_WRAP4 = 2
-_WRAP8 = 4
-_WRAP16 = 6
-
-_BUFFERED_REQUESTS = 2
+_BUFFERED_REQUESTS = 2  # in a `SkidBuffer`
 
 
 class _State(enum.Enum, shape=4):  # type: ignore[call-arg]
@@ -60,14 +55,6 @@ class _State(enum.Enum, shape=4):  # type: ignore[call-arg]
     ERROR_END = 8
 
 
-def _next_word(address: Value, wrap: Value) -> Value:
-    """Return the word after `address`. `wrap` is 0, or else 1, 2 or 3 for a burst that wraps after 4, 8 or 16 words."""
-    never_wraps = wrap == 0
-    low_bits = Cat(Const(0b11, 2), wrap != 1, never_wraps | (wrap == 3))
-    changing = Cat(low_bits, never_wraps.replicate(len(address)))[: len(address)]
-    return (address & ~changing) | ((address + 1)[: len(address)] & changing)
-
-
 class _DataPhase:
     """What was stored of the address phase of the transfer that is now in its data phase."""
 
@@ -79,7 +66,7 @@ class _DataPhase:
         self.refused = Signal(name="refused", reset_less=True)  # it fails without any access
         self.ignored = Signal(name="ignored", reset_less=True)  # a write to none of the bytes that exist
         self.posted = Signal(name="posted", reset_less=True)  # a write to the memory that cannot fail
-        self.wrap = Signal(2, name="wrap", reset_less=True)  # as `_next_word` takes it
+        self.wrap = Signal(2, name="wrap", reset_less=True)  # as `ahb.wrap_of` gives it
         self.next_address = Signal(address_width, name="next_address", reset_less=True)
         self.read_ahead = Signal(name="read_ahead", reset_less=True)  # the words after this one seem to be wanted
 
@@ -96,26 +83,11 @@ class AhbLite(Adapter):
         super().__init__(features)
         self._state = Signal(_State, name="state")
         self._phase = _DataPhase(self.address_width, features.lanes)
+        self._most_in_flight = 0  # requests; `attach` learns it from the sequencer
 
     def _bus_signature(self, address_width: int, data_width: int) -> wiring.Signature:
         check_beat_width("AHB-Lite", data_width)
-        return wiring.Signature(
-            {
-                "hsel": Out(1),
-                "haddr": Out(address_width + self._lane_width),
-                "htrans": Out(2),
-                "hwrite": Out(1),
-                "hsize": Out(3),
-                "hburst": Out(3),
-                "hprot": Out(4),
-                "hmastlock": Out(1),
-                "hwdata": Out(data_width),
-                "hready_in": Out(1),
-                "hready": In(1),
-                "hresp": In(1),
-                "hrdata": In(data_width),
-            }
-        )
+        return ahb.signature(address_width + self._lane_width, data_width)
 
     def attach(self, m: Module, memory: wiring.Component, sequencer: Sequencer, registers: Registers) -> None:
         super().attach(m, memory, sequencer, registers)
@@ -126,6 +98,7 @@ class AhbLite(Adapter):
         m = Module()
         bus, phase = self.bus, self._phase
         unused(bus.hprot, "every access is allowed")
+        unused(bus.htrans, "SEQ is served as NONSEQ is, and BUSY as IDLE")
         unused(bus.hmastlock, "there is only one port, so every sequence is indivisible")
 
         request_members = dict(self.req.signature.members) | {"speculative": Out(1)}
@@ -136,9 +109,9 @@ class AhbLite(Adapter):
         # A system's HREADY is low whenever ours is. A bench with one subordinate may tie it high instead.
         selected = named(m, "selected", bus.hsel & bus.htrans[1])  # NONSEQ or SEQ
         accepted = named(m, "accepted", selected & bus.hready_in & bus.hready)
-        reads_memory, asks_for_next = self._store_address_phase(m, selected)
-
         reading = named(m, "reading", self._in_state(_State.READ, _State.FOLLOW))
+        reads_memory, asks_for_next = self._store_address_phase(m, selected, reading)
+
         speculating = named(m, "speculating", reading & phase.read_ahead)
         starting = named(m, "starting", self._in_state(_State.START))
         # A read is sent from its address phase, which saves a cycle, unless the buffer is taken in that cycle.
@@ -176,35 +149,27 @@ class AhbLite(Adapter):
         m.d.comb += self.speculation.speculative.eq(request.speculative)
         m.d.comb += request.ready.eq(self.req.ready)
 
-    def _byte_lanes(self, m: Module) -> tuple[Value, Value]:
-        """Return the byte lanes of the address phase, and whether AHB forbids its size or its alignment."""
-        bus = self.bus
-        offset = bus.haddr[: self._lane_width]
-        size_mask = named(m, "size_mask", Cat(bus.hsize > bit for bit in range(self._lane_width)))
-        last_lane = named(m, "last_lane", offset | size_mask)
-        lanes = named(m, "lanes", Cat(last_lane == (size_mask | lane) for lane in range(self.stride)))
-        illegal = named(m, "illegal", is_wider(bus.hsize, self._lane_width) | (offset & size_mask).any())
-        return lanes, illegal
-
-    def _store_address_phase(self, m: Module, selected: Value) -> tuple[Value, Value]:
+    def _store_address_phase(self, m: Module, selected: Value, reading: Value) -> tuple[Value, Value]:
         """Decode the address phase. Return whether it reads a word, and whether it goes on from the data phase."""
         bus, phase, features = self.bus, self._phase, self._features
         address = named(m, "address", bus.haddr[self._lane_width :])
         word, is_register = address[:-1], address[-1]
-        lanes, illegal = self._byte_lanes(m)
+        lanes, illegal = ahb.byte_lanes(m, bus)
         strobes = lanes[: features.lanes]
 
         access = Access(bus.hready, selected, bus.hwrite, address, bus.hwdata, lanes)
         refused_write, _ = self._incomplete_writes(m, access)
         no_byte = named(m, "no_byte", ~Mux(is_register, lanes[0], strobes.any()))
-        unreachable = named(m, "unreachable", illegal | self._out_of_range(access, Const(1)))
+        # The sequencer's check of the address would come too late for a posted write.
+        unreachable = named(m, "unreachable", illegal | self._out_of_range(access, checks_memory=Const(1)))
         reads_memory = named(m, "reads_memory", ~bus.hwrite & ~is_register & ~unreachable)
         writes_memory = named(m, "writes_memory", bus.hwrite & ~is_register & ~unreachable)
 
-        wrap = named(m, "burst_wrap", Mux(bus.hburst.matches(_WRAP4, _WRAP8, _WRAP16), bus.hburst[1:], 0))
+        wrap = named(m, "burst_wrap", ahb.wrap_of(bus))
         # The words that are read ahead wrap as the burst does, so a burst that wraps otherwise cannot take them over.
         asks_for_next = named(m, "asks_for_next", (word == phase.next_address) & (wrap == phase.wrap))
-        burst_of_words = (bus.hburst != _SINGLE) & (bus.hsize == self._lane_width)
+        following = ahb.word_after(m, "following", word, wrap)
+        in_run = asks_for_next & reading
 
         with m.If(bus.hready):
             m.d.sync += [
@@ -216,8 +181,8 @@ class AhbLite(Adapter):
                 phase.ignored.eq(bus.hwrite & no_byte),
                 phase.posted.eq(writes_memory & (strobes.all() | no_byte)),
                 phase.wrap.eq(wrap),
-                phase.next_address.eq(_next_word(word, wrap)),
-                phase.read_ahead.eq(burst_of_words | (asks_for_next & self._in_state(_State.READ, _State.FOLLOW))),
+                phase.next_address.eq(following),
+                phase.read_ahead.eq(ahb.is_burst_of_words(bus) | in_run),
             ]
         with m.Elif(selected & reads_memory & asks_for_next):
             m.d.sync += phase.read_ahead.eq(1)
@@ -232,6 +197,8 @@ class AhbLite(Adapter):
         with m.If(request.valid & request.ready):
             m.d.sync += last_sent.eq(request.addr)
 
+        ahead = ahb.word_after(m, "ahead", last_sent, phase.wrap)
+
         with m.If(starting):
             m.d.comb += request.valid.eq(~phase.to_register & ~phase.refused & ~phase.ignored)
             m.d.comb += request.write.eq(phase.write)
@@ -239,7 +206,7 @@ class AhbLite(Adapter):
         with m.Elif(speculating):
             m.d.comb += request.valid.eq(1)
             m.d.comb += request.speculative.eq(1)
-            m.d.comb += request.addr.eq(_next_word(last_sent, phase.wrap))
+            m.d.comb += request.addr.eq(ahead)
         with m.Else():
             m.d.comb += request.valid.eq(early_read)
             m.d.comb += request.addr.eq(bus.haddr[self._lane_width :])

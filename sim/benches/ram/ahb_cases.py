@@ -82,6 +82,13 @@ async def full_rate(bench: RamTestbench) -> None:
         singles = [replace(each, burst=BurstType.SINGLE, trans=Trans.NONSEQ) for each in _read_words(bench, 0, words)]
         await _expect_waits(bench, singles, [first_waits, 1])
 
+        driver = _driver(bench)
+        write = driver.transfer_for(bench.stimulus.write(0))
+        await _expect_waits(bench, [write, *_read_words(bench, 0, 1)], [0, first_waits + 1])
+        partial_mask = bench.stimulus.partial_mask()
+        if partial_mask is not None:
+            await _expect_waits(bench, [driver.transfer_for(bench.stimulus.write(0, partial_mask))], [first_waits + 3])
+
 
 async def _expect_waits(bench: RamTestbench, transfers: list[Transfer], first_waits: list[int]) -> None:
     """Check the wait states of the first transfers, and that the others have none."""
