@@ -92,7 +92,8 @@ def streams() -> Iterator[Case]:
 
 
 def memories() -> Iterator[Case]:
-    yield Case("`ram`, 1024 by 32, Wishbone", OURS, _ours("secded:32", "ram", bus="wishbone"))
+    for standard, bus in (("Wishbone", "wishbone"), ("AXI4", "axi"), ("AHB-Lite", "ahb-lite"), ("APB", "apb")):
+        yield Case(f"`ram`, 1024 by 32, {standard}", OURS, _ours("secded:32", "ram", bus=bus))
     for block in ("dpram", "fifo"):
         title = f"`{block}`, 1024 by 32, `--no-inject`"
         yield Case(title, OURS, _ours("secded:32", block, inject=False))

@@ -78,6 +78,7 @@ def width_letters(subject):
     if "size" in settings:
         letters["W"] = settings["data_width"]
         letters["M"] = (settings["size"] - 1).bit_length()
+    if "id_width" in settings:
         letters["T"] = settings["id_width"]
     return letters
 

@@ -61,7 +61,7 @@ def test_the_newest_python_writes_the_same_bytes():
         give_up = pytest.fail if os.environ.get("ECCFORGE_NO_SKIPS") else pytest.skip
         give_up("set ECCFORGE_NEWEST_PYTHON to the newest Python that is supported, with eccforge installed")
     asked = [(each.code.name, each.block, dict(each.options)) for each in of_every_block()]
-    asked += [("secded:8", "ram", {"depth": 4, "bus": bus}) for bus in ("wishbone", "axi-lite")]
+    asked += [("secded:8", "ram", {"depth": 4, "bus": bus}) for bus in ("wishbone", "axi-lite", "axi", "ahb-lite")]
     asked += [(name, "decoder", {}) for name in ("bch:16", "chipkill:32,x4", "daec:16")]
     (_, ours), (their_version, theirs) = (
         json.loads(run(python, "-c", EVERY_TEXT, input=json.dumps(asked))) for python in (sys.executable, newest)

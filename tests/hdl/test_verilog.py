@@ -34,6 +34,9 @@ DESIGNS = [
     design("secded:8", "ram", depth=1, **LEAN),
     design("secded:32", "ram", depth=1 << 17),
     design("secded:64", "controller", bus="axi-lite", depth=5),
+    design("secded:32", "ram", bus="axi", depth=8),
+    design("secded:32", "ram", bus="ahb-lite", depth=8),
+    design("secded:32", "ram", bus="apb", depth=8),
 ]
 each_design = pytest.mark.parametrize(
     "subject",

@@ -61,6 +61,7 @@ def test_a_command_needs_nothing_that_only_posix_has(tmp_path, command, said):
         ([], "board sim icestick", "pseudo-terminal"),
         (["cocotb", "cocotb_tools"], "verify hamming:4", "eccforge[sim]"),
         (["cocotbext.wishbone"], "verify secded:8 --block ram --bus wishbone --depth 4", "eccforge[sim]"),
+        (["cocotbext.apb"], "verify secded:8 --block ram --bus apb --depth 4", "eccforge[sim]"),
     ],
 )
 def test_what_cannot_work_exits_3_and_says_why(tmp_path, hidden, command, cause):
