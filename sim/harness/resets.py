@@ -11,13 +11,7 @@ from ...hdl.text.ports import Domains, Port
 
 LONG_RESET = 300  # cycles, which outlast any pipeline or handshake that could hide a lost request for a while
 RESET_LENGTHS = (1, 1, 2, 3, 40, LONG_RESET)
-_EXEMPT_READIES = (
-    # These accept an AXI memory's responses, which a reset is meant to drop.
-    "_bready",
-    "_rready",
-    # AHB requires this to be high in reset, and its manager to be idle.
-    "_hready",
-)
+_RESPONSE_READIES = ("_bready", "_rready")  # these accept an AXI memory's responses, which a reset is meant to drop
 
 
 class Intakes(NamedTuple):
@@ -31,7 +25,7 @@ class Intakes(NamedTuple):
 def intakes_of(ports: Sequence[Port], domains: Domains, latency: int) -> Intakes | None:
     """Return what to watch in reset, or None if the block has no ready, or no register in which to lose a word."""
     outputs = [port.name for port in ports if not port.is_input]
-    readies = tuple(name for name in outputs if name.endswith("ready") and not name.endswith(_EXEMPT_READIES))
+    readies = tuple(name for name in outputs if name.endswith("ready") and not name.endswith(_RESPONSE_READIES))
     if not readies or not latency:
         return None
     clock, reset = next(iter(domains.values()))  # in a block with two clocks, the writer's comes first

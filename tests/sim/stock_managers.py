@@ -67,7 +67,9 @@ async def axi(dut):
 @cocotb.test(timeout_time=1, timeout_unit="ms")
 async def ahb_lite(dut):
     await Timer(1, unit="ns")  # Icarus 11 loses a port for good if it is set at time 0 as this manager sets it
-    bus = AHBBus.from_prefix(dut, "ahb")
+    signals = {name: name for name in AHBBus._signals} | {"hready": "hreadyout"}
+    optional_signals = {"hsel": "hsel", "hburst": "hburst", "hready_in": "hready"}
+    bus = AHBBus.from_prefix(dut, "ahb", signals=signals, optional_signals=optional_signals)
     manager = AHBLiteMaster(bus, dut.clk, dut.rst)
     AHBMonitor(bus, dut.clk, dut.rst)  # which raises if the protocol is broken
     await power_up(dut)

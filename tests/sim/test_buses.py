@@ -142,7 +142,7 @@ FAULTS = {
     "any read follows": ("ahb-lite", tied("bus.asks_for_next", 1), "single-bit"),
     "nothing is read ahead": ("ahb-lite", tied("bus.read_ahead", 0), "wait state"),
     "a register overtakes a write": ("ahb-lite", a_register_write_does_not_wait, "posted writes"),
-    "HREADY is ignored": ("ahb-lite", tied("ahb.hready_in", 1), "another subordinate"),
+    "HREADY is ignored": ("ahb-lite", tied("ahb.hready", 1), "another subordinate"),
     "HSEL is ignored": ("ahb-lite", tied("ahb.hsel", 1), "another subordinate"),
     "BUSY is a transfer": ("ahb-lite", busy_is_a_transfer, "BUSY"),
     "PSTRB is ignored": ("apb", tied("apb.pstrb", 0xF), "never written"),

@@ -28,8 +28,8 @@ def signature(address_width: int, data_width: int) -> wiring.Signature:
             "hprot": Out(4),
             "hmastlock": Out(1),
             "hwdata": Out(data_width),
-            "hready_in": Out(1),
-            "hready": In(1),
+            "hready": Out(1),
+            "hreadyout": In(1),
             "hresp": In(1),
             "hrdata": In(data_width),
         }

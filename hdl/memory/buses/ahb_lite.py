@@ -72,7 +72,7 @@ class _DataPhase:
 
 
 class AhbLite(Adapter):
-    """Addressed in bytes. `hready` is the standard's HREADYOUT, and `hready_in` is its HREADY."""
+    """Addressed in bytes."""
 
     PREFIX = "ahb"
     LATENCY = 1
@@ -108,7 +108,7 @@ class AhbLite(Adapter):
 
         # A system's HREADY is low whenever ours is. A bench with one subordinate may tie it high instead.
         selected = named(m, "selected", bus.hsel & bus.htrans[1])  # NONSEQ or SEQ
-        accepted = named(m, "accepted", selected & bus.hready_in & bus.hready)
+        accepted = named(m, "accepted", selected & bus.hready & bus.hreadyout)
         reading = named(m, "reading", self._in_state(_State.READ, _State.FOLLOW))
         reads_memory, asks_for_next = self._store_address_phase(m, selected, reading)
 
@@ -119,7 +119,7 @@ class AhbLite(Adapter):
         self._send_request(m, request, starting, speculating, early_read=accepted & reads_memory)
 
         self._run_data_phase(m, request)
-        with m.If(bus.hready):
+        with m.If(bus.hreadyout):
             with m.If(~accepted):
                 m.d.sync += self._state.eq(_State.IDLE)
             with m.Elif(reads_memory & asks_for_next & speculating):
@@ -157,7 +157,7 @@ class AhbLite(Adapter):
         lanes, illegal = ahb.byte_lanes(m, bus)
         strobes = lanes[: features.lanes]
 
-        access = Access(bus.hready, selected, bus.hwrite, address, bus.hwdata, lanes)
+        access = Access(bus.hreadyout, selected, bus.hwrite, address, bus.hwdata, lanes)
         refused_write, _ = self._incomplete_writes(m, access)
         no_byte = named(m, "no_byte", ~Mux(is_register, lanes[0], strobes.any()))
         # The sequencer's check of the address would come too late for a posted write.
@@ -171,7 +171,7 @@ class AhbLite(Adapter):
         following = ahb.word_after(m, "following", word, wrap)
         in_run = asks_for_next & reading
 
-        with m.If(bus.hready):
+        with m.If(bus.hreadyout):
             m.d.sync += [
                 phase.write.eq(bus.hwrite),
                 phase.address.eq(word),
@@ -224,7 +224,7 @@ class AhbLite(Adapter):
         return named(m, "writes_in_flight", count.any())
 
     def _run_data_phase(self, m: Module, request: wiring.PureInterface) -> None:
-        """Drive `hready`, and choose the next state for as long as that is low."""
+        """Drive `hreadyout`, and choose the next state for as long as that is low."""
         bus, rsp, reg = self.bus, self.rsp, self.reg
         state, phase = self._state, self._phase
         writes_in_flight = self._writes_in_flight(m, request)
@@ -234,7 +234,7 @@ class AhbLite(Adapter):
 
         with m.Switch(state):
             with m.Case(_State.START):
-                m.d.comb += bus.hready.eq(phase.posted & request.ready)
+                m.d.comb += bus.hreadyout.eq(phase.posted & request.ready)
                 with m.If(phase.refused):
                     m.d.sync += state.eq(_State.ERROR)
                 with m.Elif(phase.to_register):
@@ -249,7 +249,7 @@ class AhbLite(Adapter):
 
             with m.Case(_State.FOLLOW):
                 arrived = self._responds_to(Kind.SPECULATIVE_READ)
-                m.d.comb += bus.hready.eq(arrived & ~rsp.corrected & ~rsp.uncorrectable)
+                m.d.comb += bus.hreadyout.eq(arrived & ~rsp.corrected & ~rsp.uncorrectable)
                 with m.If(arrived):  # with an error, which only a true read may log and repair
                     m.d.sync += state.eq(_State.START)
 
@@ -266,9 +266,9 @@ class AhbLite(Adapter):
                 m.d.sync += state.eq(_State.ERROR_END)
 
             with m.Default():
-                m.d.comb += bus.hready.eq(1)
+                m.d.comb += bus.hreadyout.eq(1)
 
     def _end_or_fail(self, m: Module, done: Value, *, failed: Value) -> None:
-        m.d.comb += self.bus.hready.eq(done & ~failed)
+        m.d.comb += self.bus.hreadyout.eq(done & ~failed)
         with m.If(done):  # if the data phase ends, the next address phase chooses the state instead
             m.d.sync += self._state.eq(_State.ERROR)

@@ -14,6 +14,11 @@ from .buses import register_base, within_timeout
 from .driver import ALL_BYTES, TIMEOUT, Masks, Request
 
 _WIDEST_STOCK_TRANSFER = 32  # bytes, for which cocotbext-ahb has an HSIZE
+# The port for each of cocotbext-ahb's signals. It has names of its own for AMBA's two readies.
+_SIGNALS = {name: name for name in ("haddr", "hsize", "htrans", "hwdata", "hrdata", "hwrite", "hresp")}
+_SIGNALS["hready"] = "hreadyout"
+_OPTIONAL_SIGNALS = {name: name for name in ("hburst", "hmastlock", "hprot", "hsel")}
+_OPTIONAL_SIGNALS["hready_in"] = "hready"
 
 
 class AhbLiteDriver:
@@ -35,7 +40,8 @@ class AhbLiteDriver:
         self._job = session.job
         self._rng = rng
         logging.getLogger("cocotb.ahb_lite").setLevel(logging.ERROR)
-        self._manager = AHBLiteMaster(AHBBus.from_prefix(dut, "ahb"), dut.clk, dut.rst, timeout=-1)
+        bus = AHBBus.from_prefix(dut, "ahb", signals=_SIGNALS, optional_signals=_OPTIONAL_SIGNALS)
+        self._manager = AHBLiteMaster(bus, dut.clk, dut.rst, timeout=-1)
         self._system = AhbSystem(dut, rng)
         self.lanes = len(dut.ahb_hwdata) // 8
         self.word_size = self.lanes.bit_length() - 1  # the HSIZE of a whole word
@@ -65,8 +71,8 @@ class AhbLiteDriver:
         dut.rst.value = 1
         for cycle in range(cycles):
             await RisingEdge(dut.clk)
-            if cycle and not read_known(dut.ahb_hready):  # the reset is synchronous
-                raise Failure("ahb_hready is low during a reset")
+            if cycle and not read_known(dut.ahb_hreadyout):  # the reset is synchronous
+                raise Failure("ahb_hreadyout is low during a reset")
         dut.rst.value = 0
 
     def transfer_for(self, request: Request) -> Transfer:

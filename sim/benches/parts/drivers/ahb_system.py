@@ -56,7 +56,7 @@ class Transfer:
 
 
 class AhbSystem:
-    """Sends transfers back to back, and checks the design's `hready` and `hresp` in every cycle."""
+    """Sends transfers back to back, and checks the design's `hreadyout` and `hresp` in every cycle."""
 
     def __init__(self, dut: Any, rng: random.Random) -> None:
         self._dut = dut
@@ -90,8 +90,8 @@ class AhbSystem:
         for waits in range(timeout):
             # The system's HREADY is that of the subordinate whose data phase it is.
             await FallingEdge(dut.clk)
-            ready = read_known(dut.ahb_hready) if transfer.is_ours else int(waits >= (transfer.other_waits or 0))
-            dut.ahb_hready_in.value = ready
+            ready = read_known(dut.ahb_hreadyout) if transfer.is_ours else int(waits >= (transfer.other_waits or 0))
+            dut.ahb_hready.value = ready
             await RisingEdge(dut.clk)
 
             error = bool(read_known(dut.ahb_hresp))
@@ -107,7 +107,7 @@ class AhbSystem:
         raise Failure(f"no answer for {timeout} cycles", {"haddr": transfer.address})
 
     def _check_cycle(self, transfer: Transfer, *, error: bool, error_has_begun: bool) -> None:
-        ready = bool(read_known(self._dut.ahb_hready))
+        ready = bool(read_known(self._dut.ahb_hreadyout))
         if not transfer.is_ours and (error or not ready):
             raise Failure("an IDLE, a BUSY or another subordinate's transfer did not get OKAY at once")
         if (error and ready) != error_has_begun:
