@@ -58,10 +58,13 @@ class BurstCounter:
         size_mask = Cat(offered.size > bit for bit in range(self._lane_width))
 
         # Setting the bits inside the beat first also aligns an address that started unaligned.
-        incremented = Signal(len(address))
-        m.d.comb += incremented.eq((address | self.size_mask) + 1)
-        high_bits = self._is_incr.replicate(len(address) - len(self.step_mask))
-        changing = named(m, "changing", Cat(self.step_mask, high_bits))
+        # `is_incr` stands in the carry chain, so no other burst carries into the high bits. They then need no mask.
+        low_width = len(self.step_mask)
+        low_bits, high_bits = address[:low_width], address[low_width:]
+        incremented = Signal(len(address) + 1)
+        m.d.comb += incremented.eq(Cat(low_bits | self.size_mask, self._is_incr, high_bits) + 1)
+        next_low_bits = (low_bits & ~self.step_mask) | (incremented[:low_width] & self.step_mask)
+        next_address = named(m, "next_address", Cat(next_low_bits, incremented[low_width + 1 :]))
 
         with m.If(load):
             m.d.sync += [
@@ -78,7 +81,7 @@ class BurstCounter:
             m.d.sync += [
                 self.busy.eq(~last),
                 self.beats_left.eq(self.beats_left - 1),
-                address.eq((address & ~changing) | (incremented & changing)),
+                address.eq(next_address),
             ]
 
     def _decode_step_mask(self, m: Module, offered: Burst) -> Value:
