@@ -98,7 +98,7 @@ class EccRam(_EccMemory):
         bus = options.pop("bus", BUS.default)
         image_source = [options.pop(name, None) for name in IMAGE_OPTIONS]
         features = _features_of(code, options)
-        image = image_words(code, features.depth, *image_source)
+        image = image_words(code.k, features.depth, *image_source)
         features = replace(features, kept=len(image))
         super().__init__(features, bus, memory_latency=_BLOCK_RAM_LATENCY, memory_ports={})
         self._contents = codewords(features, image)

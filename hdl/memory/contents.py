@@ -15,12 +15,8 @@ Image = str | os.PathLike[str] | bytes | bytearray | memoryview
 MAX_IMAGE_WORDS = 1 << 20
 
 
-def image_words(code: LinearCode, depth: int, init: Image | None, form: str | None, base: int | None) -> Bits:
-    """Return the data bits of each word that the firmware image covers, one word to a row."""
-    return image_of_width(code.k, depth, init, form, base)
-
-
-def image_of_width(width: int, depth: int, init: Image | None, form: str | None, base: int | None) -> Bits:
+def image_words(width: int, depth: int, init: Image | None, form: str | None, base: int | None) -> Bits:
+    """Return the data bits of each word that the firmware image covers, one word of `width` bits to a row."""
     if init is None:
         if form is not None or base is not None:
             raise InputError("--init-format and --init-base describe an image; give that with --init")

@@ -19,7 +19,7 @@ from amaranth.lib.wiring import In, Out
 from ...golden import InputError, LinearCode, gf2
 from ...golden.errors import check_range, check_switch, quoted
 from ..component import BlockComponent
-from ..memory.contents import Image, encoded, image_of_width
+from ..memory.contents import Image, encoded, image_words
 from ..memory.features import MAX_DEPTH, check_correcting
 from ..options import Stages, Target, check_code, checked_lanes
 from ..wires import below, named
@@ -101,7 +101,7 @@ class EccSram(BlockComponent):
             self.domains = {"a": ("a_clk", "a_rst"), "b": ("b_clk", "b_rst")}
         if self._repairs:
             check_correcting(code)
-        self._image = image_of_width(self._lane_count * code.k, self._depth, init, init_format, init_base)
+        self._image = image_words(self._lane_count * code.k, self._depth, init, init_format, init_base)
 
         reads_meet_writes = not self._two_clocks or ports == "2rw"
         self._lanes = LaneBuilder(
