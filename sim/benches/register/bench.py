@@ -110,16 +110,20 @@ async def _errors(bench: _Testbench, session: Session) -> None:
 
 
 async def _traffic(bench: _Testbench, session: Session) -> None:
-    """Errors strike any number of lanes, in one cycle after another, and in those of writes and resets."""
+    """Errors strike any number of lanes, in one cycle after another, and in those of writes and resets.
+
+    Resets come only in the last quarter, so that the design first runs for long without one.
+    """
     rng = bench.rng
     title = "random cycles of writes, resets and errors"
     single_errors = bench.job.errors["every single error"]
     any_errors = [mask for masks in bench.job.errors.values() for mask in masks]
-    for _ in range(bench.job.words):
+    for cycle in range(bench.job.words):
         masks = any_errors if rng.random() < 0.1 else single_errors
         struck = rng.sample(range(bench.job.lanes), rng.choice((0, 1, rng.randint(1, bench.job.lanes))))
         errors = {lane: rng.choice(masks) for lane in struck}
-        await bench.cycle(title, write=rng.random() < 0.3, reset=rng.random() < 0.05, errors=errors)
+        reset = 4 * cycle > 3 * bench.job.words and rng.random() < 0.1
+        await bench.cycle(title, write=rng.random() < 0.5, reset=reset, errors=errors)
         session.passed(title)
 
 

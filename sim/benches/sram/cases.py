@@ -96,33 +96,40 @@ def _random_cycles(bench: SramTestbench, count: int) -> list[Cycle]:
     return cycles
 
 
-async def traffic_and_resets(bench: SramTestbench) -> None:
-    """Random accesses at each setting of the clocks, and then resets among them, which must change nothing."""
+async def traffic(bench: SramTestbench) -> None:
+    """Random accesses at each setting of the clocks."""
     for rates in bench.clocks.rates:
         bench.clocks.set_rates(rates)
         bench.title = f"random reads among writes{rates.title_suffix}"
         await bench.play(_random_cycles(bench, math.ceil(bench.job.words / len(bench.clocks.rates))))
 
-        bench.title = "reads around a reset"
-        for _ in range(10):
-            bench.queue(_random_cycles(bench, 12))
-            await bench.clocks.run(bench.rng.randint(1, 6))
-            cycles = min(reset_length(bench.rng), 40)
-            bench.rng.choice(bench.drivers).reset_cycles = cycles
-            await bench.play()
-            await bench.clocks.run(cycles)
+
+async def resets(bench: SramTestbench) -> None:
+    """A reset among random accesses changes nothing that they see."""
+    bench.title = "reads around a reset"
+    for _ in range(12):
+        bench.clocks.set_random_rates(bench.rng)
+        bench.queue(_random_cycles(bench, 12))
+        await bench.clocks.run(bench.rng.randint(1, 6))
+        cycles = min(reset_length(bench.rng), 40)
+        bench.rng.choice(bench.drivers).reset_cycles = cycles
+        await bench.play()
+        await bench.clocks.run(cycles)
 
 
+# The cases with no reset come first, so that the last of them meet a design that has run for long.
 CASES = [
     power_up,
     write_and_read,
     errors,
     collisions,
+    traffic,
     repair_cases.reads_are_repaired,
     repair_cases.writes_overtake_repairs,
+    repair_cases.later_passes_repair_too,
     repair_cases.a_pass_repairs_every_word,
     repair_cases.no_pass_without_idle_cycles,
     repair_cases.no_pass_without_its_repairs,
     repair_cases.a_stuck_bit_does_not_stop_the_scrubber,
-    traffic_and_resets,
+    resets,
 ]

@@ -57,5 +57,5 @@ class SramBench(Bench):
                 " Verify a shallower one to check that."
             )
         elif job.has_scrub:
-            job.cycles += 10 * job.depth * (job.latency + 1)
+            job.cycles += 20 * job.depth * (job.latency + 1)
         return job

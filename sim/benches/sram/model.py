@@ -77,6 +77,10 @@ class Model:
                     raise Failure("a stored codeword", {**place}, {"word": expected}, {"word": actual})
                 self._codewords[address, lane] = actual
 
+    def written_addresses(self) -> list[int]:
+        """Return the words that may hold an error, since they have been written or upset."""
+        return sorted({address for address, _ in self._codewords})
+
     def needs_repair(self, address: int) -> bool:
         """Return whether the design still holds a correctable error in a word."""
         self.compare([address])

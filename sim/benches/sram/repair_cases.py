@@ -6,6 +6,8 @@ from itertools import product
 from ...harness.session import Failure
 from .testbench import Access, Cycle, SramTestbench
 
+_DEEPEST_FOR_LONG_BURSTS = 1024  # words
+
 
 def _keep_busy(bench: SramTestbench, ports: list[str], address: int) -> Cycle:
     """Return a cycle in which these ports read a word, or write it if they cannot read."""
@@ -21,22 +23,25 @@ async def _two_words(bench: SramTestbench) -> tuple[int, int]:
 
 
 async def _clean_memory(bench: SramTestbench) -> None:
-    await bench.play({bench.job.writers[0]: bench.write(address)} for address in bench.addresses)
+    await bench.play({bench.job.writers[0]: bench.write(address)} for address in bench.model.written_addresses())
 
 
 async def reads_are_repaired(bench: SramTestbench) -> None:
-    """One read on any port is enough, given two idle cycles on any port that writes, however late they come."""
+    """One read on any port is enough, given two idle cycles on any port that writes, however far apart they are."""
     job = bench.job
     if not job.has_repair or job.depth < 2:
         return
     bench.title = "a corrected read is written back"
     await _clean_memory(bench)
-    for reader, idle_port, delay in product(job.readers, job.writers, (0, 1, 9)):
+    for reader, idle_port, delay, writing in product(job.readers, job.writers, (0, 1, 9), (False, True)):
         faulty, clean = await _two_words(bench)
         all_busy = _keep_busy(bench, job.ports, clean)
+        if writing:
+            all_busy = {**all_busy, **{port: bench.write(clean) for port in job.writers}}
         one_idle = {port: access for port, access in all_busy.items() if port != idle_port}
-        script = [{**all_busy, reader: Access(faulty)}, *[all_busy] * (job.latency + delay), one_idle, one_idle]
-        await bench.play([*script, all_busy], settle=False)
+        until_decoded = [{**all_busy, reader: Access(faulty)}, *[all_busy] * job.latency]
+        room_for_repair = [*[all_busy] * delay, one_idle]
+        await bench.play([*until_decoded, *room_for_repair * 2, all_busy], settle=False)
         if bench.model.needs_repair(faulty):
             raise Failure(
                 f"a corrected read on port {reader} was not repaired on port {idle_port}", {"address": faulty}
@@ -115,7 +120,13 @@ async def a_pass_repairs_every_word(bench: SramTestbench) -> None:
     def one_port_busy() -> list[Cycle]:
         return [{"a": Access(bench.addresses[0])}]
 
+    def long_bursts() -> list[Cycle]:
+        """Each repair must wait, and the user's reads repair no word for the scrubber."""
+        return [*[_keep_busy(bench, job.ports, bench.addresses[0])] * (job.latency + 3), {}]
+
     traffics = [(idle, 2 * (job.latency + 2)), (mostly_busy, 6 * (job.latency + 4))]
+    if job.depth <= _DEEPEST_FOR_LONG_BURSTS:
+        traffics.append((long_bursts, 6 * (job.latency + 4)))
     if len(job.writers) > 1:
         traffics.append((one_port_busy, 2 * (job.latency + 4)))
     for traffic, cycles_per_word in traffics:
@@ -125,12 +136,41 @@ async def a_pass_repairs_every_word(bench: SramTestbench) -> None:
             errors[lost] = lost_error
         await _errors_in_reset(bench, errors)
         await _until_a_pass_ends(bench, traffic, cycles_per_word)
-        for address in bench.addresses:
-            if bench.model.needs_repair(address):
-                raise Failure("a scrub pass left a correctable error", {"address": address})
+        _check_all_repaired(bench)
         if traffic is idle:
             _check_reports(bench, corrected=len(errors) - bool(lost), uncorrectable=int(bool(lost)))
         await bench.read_all(bench.addresses)
+
+
+async def later_passes_repair_too(bench: SramTestbench) -> None:
+    """With no reset, errors come at any point of a pass. The rest of that pass and one more must repair them."""
+    job = bench.job
+    if not _can_wait_for_passes(bench):
+        return
+    bench.title = "words after later scrub passes"
+    await _clean_memory(bench)
+    errors = {(address, bench.rng.randrange(job.lanes)): bench.upsets.correctable() for address in bench.addresses}
+    await bench.store_errors(errors)
+    for _ in range(3):  # one more, for a pass that has ended but not yet been reported
+        await _until_a_pass_ends(bench, lambda: [{}], 2 * (job.latency + 2))
+    _check_all_repaired(bench)
+
+    # The memory is now clean, so a pass has nothing to report, and nothing to wait for.
+    bench.scrub_events.clear()
+    start = bench.drivers[0].rising_edges
+    await _until_a_pass_ends(bench, lambda: [{}], 2 * (job.latency + 2))
+    cycles = bench.drivers[0].rising_edges - start
+    promised = job.depth * (job.latency + 1)
+    if cycles > promised:
+        raise Failure("a pass over a clean, idle memory", expected={"cycles": promised}, actual={"cycles": cycles})
+    _check_reports(bench, corrected=0, uncorrectable=0)
+    await bench.read_all(bench.addresses)
+
+
+def _check_all_repaired(bench: SramTestbench) -> None:
+    for address in bench.addresses:
+        if bench.model.needs_repair(address):
+            raise Failure("a scrub pass left a correctable error", {"address": address})
 
 
 def _check_reports(bench: SramTestbench, *, corrected: int, uncorrectable: int) -> None:
