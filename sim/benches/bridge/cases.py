@@ -4,7 +4,7 @@ To add one, write an async function that takes the bench, and give it a line her
 """
 
 from ..parts import error_cases, register_cases, scrub_cases
-from ..parts.case_list import Case, can_scrub, can_watch_scrubs, has_inject, has_log
+from ..parts.case_list import Case, can_scrub, can_watch_scrubs, has_inject, has_log, masks_registers
 from . import burst_cases, rate_cases, sharing_cases, traffic_cases
 from .testbench import BridgeTestbench
 
@@ -24,6 +24,7 @@ CASES: list[Case[BridgeTestbench]] = [
     Case("uncorrectable words, kept and healed", error_cases.uncorrectable_words),
     Case("injected errors", error_cases.injection, when=has_inject),
     Case("addresses out of range", error_cases.bad_addresses),
+    Case("writes to part of a register", register_cases.partial_writes, when=masks_registers),
     Case("kinds and sizes of burst", burst_cases.kinds_and_sizes),
     Case("bursts at the checks, and illegal ones", burst_cases.refused_bursts),
     Case("values of AxPROT", burst_cases.prot_values),

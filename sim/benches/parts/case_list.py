@@ -22,6 +22,10 @@ def has_inject(bench: MemoryTestbench) -> bool:
     return bench.job.has_inject
 
 
+def masks_registers(bench: MemoryTestbench) -> bool:
+    return bench.driver.MASKS_REGISTERS
+
+
 def can_scrub(bench: MemoryTestbench) -> bool:
     return bench.scrubber.testable
 

@@ -63,6 +63,18 @@ async def settings(bench: MemoryTestbench) -> None:
         await _check_armed_bit(bench)
 
 
+async def partial_writes(bench: MemoryTestbench) -> None:
+    """A write to one byte of a register gets a bus error, and changes nothing."""
+    for name in ("STATUS", *_setting_widths(bench.job)):
+        before = await bench.registers.read(name)
+        first_byte_inverted = ~before & 0xFF
+        response = await bench.driver.access_register(bench.job.registers[name], first_byte_inverted, mask=0b1)
+        if not response.error:
+            raise bench.report.failure(f"a write to part of {name} gave no error")
+        await bench.registers.expect(name, before)
+        bench.report.passed()
+
+
 async def _check_armed_bit(bench: MemoryTestbench) -> None:
     """Check that the bit `ARMED` of INJECT shows in no other register."""
     registers = bench.registers

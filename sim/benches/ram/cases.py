@@ -4,7 +4,7 @@ To add one, write an async function that takes the bench, and give it a line her
 """
 
 from ..parts import error_cases, register_cases, scrub_cases
-from ..parts.case_list import Case, can_scrub, can_watch_scrubs, has_inject, has_log
+from ..parts.case_list import Case, can_scrub, can_watch_scrubs, has_inject, has_log, masks_registers
 from . import ahb_cases, axi_cases, content_cases, reset_cases, traffic_cases
 from .ahb_cases import has_ahb
 from .axi_cases import has_axi
@@ -51,6 +51,7 @@ CASES: list[Case[RamTestbench]] = [
     Case("uncorrectable words, kept and healed", error_cases.uncorrectable_words),
     Case("injected errors", error_cases.injection, when=has_inject),
     Case("addresses out of range", error_cases.bad_addresses),
+    Case("writes to part of a register", register_cases.partial_writes, when=masks_registers),
     Case("words in a wrong row", content_cases.wrong_rows),
     Case("requests at one a cycle", traffic_cases.full_rate, when=_cycle_accurate),
     Case("bursts of each type and size", axi_cases.kinds_and_sizes, when=has_axi),

@@ -29,6 +29,7 @@ class AhbLiteDriver:
 
     PACKAGES: ClassVar[tuple[str, ...]] = ("cocotbext.ahb",)
     SEES_FLAGS: ClassVar[bool] = False
+    MASKS_REGISTERS: ClassVar[bool] = True
     MASKS: ClassVar[Masks] = Masks.ALIGNED
     CYCLE_ACCURATE: ClassVar[bool] = False
     OFFERS_IN_RESET: ClassVar[bool] = False  # AHB has its manager idle then
@@ -62,8 +63,8 @@ class AhbLiteDriver:
         """Send any transfers back to back, and fill in their responses."""
         await self._system.send(self._fenced(transfers), self.timeout)
 
-    async def access_register(self, address: int, value: int | None = None) -> Response:
-        (response,) = await self.run([Request(address, value)])
+    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
+        (response,) = await self.run([Request(address, value, mask)])
         return response
 
     async def hold_reset(self, cycles: int) -> None:

@@ -10,7 +10,7 @@ from cocotb.triggers import ClockCycles, RisingEdge
 from .....golden.blocks.memory import Response
 from ....harness.session import Failure, Session, read_known
 from .buses import register_base, reset_during_access, within_timeout
-from .driver import TIMEOUT, Masks, Request
+from .driver import ALL_BYTES, TIMEOUT, Masks, Request
 
 
 class ApbDriver:
@@ -18,6 +18,7 @@ class ApbDriver:
 
     PACKAGES: ClassVar[tuple[str, ...]] = ("cocotbext.apb",)
     SEES_FLAGS: ClassVar[bool] = False
+    MASKS_REGISTERS: ClassVar[bool] = True
     MASKS: ClassVar[Masks] = Masks.ANY
     CYCLE_ACCURATE: ClassVar[bool] = False
     OFFERS_IN_RESET: ClassVar[bool] = True
@@ -40,8 +41,8 @@ class ApbDriver:
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
         return await within_timeout(self._transfer_all(requests, gaps), requests, self.timeout)
 
-    async def access_register(self, address: int, value: int | None = None) -> Response:
-        (response,) = await self.run([Request(address, value)])
+    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
+        (response,) = await self.run([Request(address, value, mask)])
         return response
 
     async def hold_reset(self, cycles: int) -> None:

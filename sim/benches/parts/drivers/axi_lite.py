@@ -8,7 +8,7 @@ from .....golden.blocks.memory import Response
 from ....harness.session import Session
 from ..jobs import MemoryJob
 from .buses import register_base, reset_during_access, within_timeout
-from .driver import TIMEOUT, Masks, Request
+from .driver import ALL_BYTES, TIMEOUT, Masks, Request
 
 
 class AxiLiteDriver:
@@ -16,6 +16,7 @@ class AxiLiteDriver:
 
     PACKAGES: ClassVar[tuple[str, ...]] = ("cocotbext.axi",)
     SEES_FLAGS: ClassVar[bool] = False
+    MASKS_REGISTERS: ClassVar[bool] = True
     MASKS: ClassVar[Masks] = Masks.CONTIGUOUS  # the master takes an address and bytes, and makes the strobes itself
     CYCLE_ACCURATE: ClassVar[bool] = False
     OFFERS_IN_RESET: ClassVar[bool] = True
@@ -37,8 +38,8 @@ class AxiLiteDriver:
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
         return await within_timeout(self._transfer_all(requests, gaps), requests, self.timeout)
 
-    async def access_register(self, address: int, value: int | None = None) -> Response:
-        (response,) = await self.run([Request(address, value)])
+    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
+        (response,) = await self.run([Request(address, value, mask)])
         return response
 
     async def hold_reset(self, cycles: int) -> None:

@@ -17,7 +17,7 @@ from ..jobs import MemoryJob
 from .axi_bursts import Answer, Burst
 from .axi_lite import AxiLiteDriver
 from .buses import reset_during_access
-from .driver import TIMEOUT, Masks
+from .driver import ALL_BYTES, TIMEOUT, Masks
 
 _CYCLES_PER_BEAT = 400  # that are allowed on top of the timeout, for each beat in flight
 
@@ -44,6 +44,7 @@ class AxiManager:
 
     PACKAGES: ClassVar[tuple[str, ...]] = ("cocotbext.axi",)
     SEES_FLAGS: ClassVar[bool] = False
+    MASKS_REGISTERS: ClassVar[bool] = True
     MASKS: ClassVar[Masks] = Masks.ANY
     CYCLE_ACCURATE: ClassVar[bool] = False
     OFFERS_IN_RESET: ClassVar[bool] = True
@@ -156,9 +157,9 @@ class AxiManager:
 
     # The registers and the reset
 
-    async def access_register(self, address: int, value: int | None = None) -> Response:
+    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
         self._register_driver.timeout = 10 * self.timeout  # a bridge holds the access until its repairs are done
-        return await self._register_driver.access_register(address, value)
+        return await self._register_driver.access_register(address, value, mask)
 
     async def hold_reset(self, cycles: int) -> None:
         await reset_during_access(self.access_register, self._dut, self._job, self._rng, cycles)

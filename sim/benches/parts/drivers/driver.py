@@ -37,6 +37,8 @@ class Driver(Protocol):
     SEES_FLAGS: ClassVar[bool]
     # The byte enables that it can send.
     MASKS: ClassVar[Masks]
+    # Whether a write to a register has byte enables.
+    MASKS_REGISTERS: ClassVar[bool]
     # Whether it is a `CycleDriver` too. Some cases run only on those.
     CYCLE_ACCURATE: ClassVar[bool]
     # Whether its bus lets a request wait through a reset.
@@ -51,8 +53,8 @@ class Driver(Protocol):
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
         """Send the requests in order and return their responses. `gaps` is the probability of an idle cycle."""
 
-    async def access_register(self, address: int, value: int | None = None) -> Response:
-        """Read a register, or with `value` write it."""
+    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
+        """Read a register, or with `value` write it. `mask` counts only if `MASKS_REGISTERS` is true."""
 
     async def hold_reset(self, cycles: int) -> None:
         """Hold the reset high for so many cycles, and offer the design something meanwhile if the bus allows."""

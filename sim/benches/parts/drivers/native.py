@@ -10,7 +10,7 @@ from cocotb.triggers import RisingEdge
 from .....golden.blocks.memory import Response
 from ....harness.session import Failure, Session, read_known
 from ..jobs import MemoryJob
-from .driver import TIMEOUT, Masks, Request
+from .driver import ALL_BYTES, TIMEOUT, Masks, Request
 
 
 class NativeDriver:
@@ -18,6 +18,7 @@ class NativeDriver:
 
     PACKAGES: ClassVar[tuple[str, ...]] = ()
     SEES_FLAGS: ClassVar[bool] = True
+    MASKS_REGISTERS: ClassVar[bool] = False
     MASKS: ClassVar[Masks] = Masks.ANY
     CYCLE_ACCURATE: ClassVar[bool] = True
     OFFERS_IN_RESET: ClassVar[bool] = True
@@ -112,7 +113,7 @@ class NativeDriver:
         self._offer_nothing()
         return responses
 
-    async def access_register(self, address: int, value: int | None = None) -> Response:
+    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
         dut = self._dut
         dut.reg_addr.value = address
         dut.reg_write.value = int(value is not None)

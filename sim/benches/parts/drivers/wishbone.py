@@ -8,7 +8,7 @@ from .....golden.blocks.memory import Response
 from ....harness.session import Failure, Session
 from ..jobs import MemoryJob
 from .buses import register_base, reset_during_access, within_timeout
-from .driver import TIMEOUT, Masks, Request
+from .driver import ALL_BYTES, TIMEOUT, Masks, Request
 
 # The master's name for each signal, and ours after `wb_`.
 _SIGNALS = {"cyc": "cyc", "stb": "stb", "we": "we", "adr": "adr", "ack": "ack", "datwr": "dat_w", "datrd": "dat_r"}
@@ -20,6 +20,7 @@ class WishboneDriver:
 
     PACKAGES: ClassVar[tuple[str, ...]] = ("cocotbext.wishbone",)
     SEES_FLAGS: ClassVar[bool] = False
+    MASKS_REGISTERS: ClassVar[bool] = True
     MASKS: ClassVar[Masks] = Masks.ANY
     CYCLE_ACCURATE: ClassVar[bool] = False
     OFFERS_IN_RESET: ClassVar[bool] = True
@@ -41,8 +42,8 @@ class WishboneDriver:
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
         return await within_timeout(self._send_cycle(requests, gaps), requests, self.timeout)
 
-    async def access_register(self, address: int, value: int | None = None) -> Response:
-        (response,) = await self.run([Request(address, value)])
+    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
+        (response,) = await self.run([Request(address, value, mask)])
         return response
 
     async def hold_reset(self, cycles: int) -> None:
