@@ -15,6 +15,8 @@ from ....golden import EccMemory, Status
 from ...harness.session import Failure, Session, Values, read
 from .job import RegisterJob
 
+_RESETS = 32  # each after a random word, so that every stored bit has to change in some of them
+
 
 class _Testbench:
     def __init__(self, dut: Any, session: Session) -> None:
@@ -127,13 +129,23 @@ async def _traffic(bench: _Testbench, session: Session) -> None:
         session.passed(title)
 
 
+async def _resets(bench: _Testbench, session: Session) -> None:
+    """A reset replaces any word, with `en` low or high. Random traffic may be too short to show that."""
+    title = "resets, with and without a write"
+    for index in range(_RESETS):
+        await bench.cycle(title, write=True)
+        await bench.cycle(title, write=bool(index % 2), reset=True)
+        await bench.cycle(title)
+        session.passed(title)
+
+
 @cocotb.test()
 async def register(dut: Any) -> None:
     session = Session()
 
     async def run_cases() -> None:
         bench = _Testbench(dut, session)
-        for case in (_power_up, _errors, _traffic):
+        for case in (_power_up, _errors, _traffic, _resets):
             await case(bench, session)
 
     await session.run(run_cases)
