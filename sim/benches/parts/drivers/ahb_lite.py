@@ -10,8 +10,8 @@ from cocotb.triggers import RisingEdge
 from .....golden.blocks.memory import Response
 from ....harness.session import Failure, Session, read_known
 from .ahb_system import AhbSystem, Transfer
-from .buses import register_base, within_timeout
-from .driver import ALL_BYTES, TIMEOUT, Masks, Request
+from .buses import BusDriver, within_timeout
+from .driver import ALL_BYTES, Masks, Request
 
 _WIDEST_STOCK_TRANSFER = 32  # bytes, for which cocotbext-ahb has an HSIZE
 # The port for each of cocotbext-ahb's signals. It has names of its own for AMBA's two readies.
@@ -21,34 +21,26 @@ _OPTIONAL_SIGNALS = {name: name for name in ("hburst", "hmastlock", "hprot", "hs
 _OPTIONAL_SIGNALS["hready_in"] = "hready"
 
 
-class AhbLiteDriver:
+class AhbLiteDriver(BusDriver):
     """A `Driver` that pipelines its transfers, or with `gaps` may leave an IDLE after each.
 
     A case that needs bursts, BUSY or another subordinate calls `send` instead of `run`.
     """
 
     PACKAGES: ClassVar[tuple[str, ...]] = ("cocotbext.ahb",)
-    SEES_FLAGS: ClassVar[bool] = False
-    MASKS_REGISTERS: ClassVar[bool] = True
     MASKS: ClassVar[Masks] = Masks.ALIGNED
-    CYCLE_ACCURATE: ClassVar[bool] = False
     OFFERS_IN_RESET: ClassVar[bool] = False  # AHB has its manager idle then
 
     def __init__(self, dut: Any, session: Session, rng: random.Random) -> None:
         from cocotbext.ahb import AHBBus, AHBLiteMaster
 
-        self._dut = dut
-        self._job = session.job
-        self._rng = rng
+        super().__init__(dut, session, rng)
         logging.getLogger("cocotb.ahb_lite").setLevel(logging.ERROR)
         bus = AHBBus.from_prefix(dut, "ahb", signals=_SIGNALS, optional_signals=_OPTIONAL_SIGNALS)
         self._manager = AHBLiteMaster(bus, dut.clk, dut.rst, timeout=-1)
         self._system = AhbSystem(dut, rng)
         self.lanes = len(dut.ahb_hwdata) // 8
         self.word_size = self.lanes.bit_length() - 1  # the HSIZE of a whole word
-        self.address_count = register_base(self._job)
-        self.last_register_address = 2 * register_base(self._job) - 1
-        self.timeout = TIMEOUT
 
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
         transfers = [self.transfer_for(request) for request in requests]
@@ -62,10 +54,6 @@ class AhbLiteDriver:
     async def send(self, transfers: Sequence[Transfer]) -> None:
         """Send any transfers back to back, and fill in their responses."""
         await self._system.send(self._fenced(transfers), self.timeout)
-
-    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
-        (response,) = await self.run([Request(address, value, mask)])
-        return response
 
     async def hold_reset(self, cycles: int) -> None:
         dut = self._dut

@@ -9,44 +9,28 @@ from cocotb.triggers import ClockCycles, RisingEdge
 
 from .....golden.blocks.memory import Response
 from ....harness.session import Failure, Session, read_known
-from .buses import register_base, reset_during_access, within_timeout
-from .driver import ALL_BYTES, TIMEOUT, Masks, Request
+from .buses import BusDriver, within_timeout
+from .driver import Masks, Request
 
 
-class ApbDriver:
+class ApbDriver(BusDriver):
     """A `Driver` that sends its transfers back to back, unless it is asked for gaps."""
 
     PACKAGES: ClassVar[tuple[str, ...]] = ("cocotbext.apb",)
-    SEES_FLAGS: ClassVar[bool] = False
-    MASKS_REGISTERS: ClassVar[bool] = True
     MASKS: ClassVar[Masks] = Masks.ANY
-    CYCLE_ACCURATE: ClassVar[bool] = False
-    OFFERS_IN_RESET: ClassVar[bool] = True
 
     def __init__(self, dut: Any, session: Session, rng: random.Random) -> None:
         from cocotbext.apb import ApbBus, ApbMaster
 
-        self._dut = dut
-        self._job = session.job
-        self._rng = rng
+        super().__init__(dut, session, rng)
         self._lanes = len(dut.apb_pstrb)
         # The manager must be told of each error beforehand if it sees pslverr, and a driver knows no model.
         bus = ApbBus.from_prefix(dut, "apb", optional_signals=["penable", "pstrb", "pprot"])
         self._manager = ApbMaster(bus, dut.clk, timeout_max=-1)
         self._manager.log.setLevel(logging.ERROR)
-        self.address_count = register_base(self._job)
-        self.last_register_address = 2 * register_base(self._job) - 1
-        self.timeout = TIMEOUT
 
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
         return await within_timeout(self._transfer_all(requests, gaps), requests, self.timeout)
-
-    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
-        (response,) = await self.run([Request(address, value, mask)])
-        return response
-
-    async def hold_reset(self, cycles: int) -> None:
-        await reset_during_access(self.access_register, self._dut, self._job, self._rng, cycles)
 
     async def _transfer_all(self, requests: Sequence[Request], gaps: float) -> list[Response]:
         responses: list[Response] = []

@@ -6,44 +6,27 @@ from typing import Any, ClassVar
 
 from .....golden.blocks.memory import Response
 from ....harness.session import Session
-from ..jobs import MemoryJob
-from .buses import register_base, reset_during_access, within_timeout
-from .driver import ALL_BYTES, TIMEOUT, Masks, Request
+from .buses import BusDriver, within_timeout
+from .driver import Masks, Request
 
 
-class AxiLiteDriver:
+class AxiLiteDriver(BusDriver):
     """A `Driver` that waits for each response before it sends the next request."""
 
     PACKAGES: ClassVar[tuple[str, ...]] = ("cocotbext.axi",)
-    SEES_FLAGS: ClassVar[bool] = False
-    MASKS_REGISTERS: ClassVar[bool] = True
     MASKS: ClassVar[Masks] = Masks.CONTIGUOUS  # the master takes an address and bytes, and makes the strobes itself
-    CYCLE_ACCURATE: ClassVar[bool] = False
-    OFFERS_IN_RESET: ClassVar[bool] = True
 
     def __init__(self, dut: Any, session: Session, rng: random.Random) -> None:
         from cocotbext.axi import AxiLiteBus, AxiLiteMaster
 
-        self._dut = dut
-        self._job: MemoryJob = session.job
-        self._rng = rng
+        super().__init__(dut, session, rng)
         self._lanes = len(dut.s_axil_wstrb)
         self._gaps = 0.0
         # The master is not given the reset, so that it runs on through one.
         self._master = AxiLiteMaster(AxiLiteBus.from_prefix(dut, "s_axil"), dut.clk)
-        self.address_count = register_base(self._job)
-        self.last_register_address = 2 * register_base(self._job) - 1
-        self.timeout = TIMEOUT
 
     async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]:
         return await within_timeout(self._transfer_all(requests, gaps), requests, self.timeout)
-
-    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
-        (response,) = await self.run([Request(address, value, mask)])
-        return response
-
-    async def hold_reset(self, cycles: int) -> None:
-        await reset_during_access(self.access_register, self._dut, self._job, self._rng, cycles)
 
     async def _transfer_all(self, requests: Sequence[Request], gaps: float) -> list[Response]:
         if gaps != self._gaps:

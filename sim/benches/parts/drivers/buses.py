@@ -1,17 +1,18 @@
 """What the drivers of the standard buses have in common."""
 
+import abc
 import random
 from collections.abc import Callable, Coroutine, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import cocotb
 from cocotb.triggers import ClockCycles, SimTimeoutError, with_timeout
 
 from .....golden.blocks.memory import Response
 from ....harness.jobs import PERIOD_NS
-from ....harness.session import Failure
+from ....harness.session import Failure, Session
 from ..jobs import MemoryJob
-from .driver import Request
+from .driver import ALL_BYTES, TIMEOUT, Request
 
 _CYCLES_PER_REQUEST = 200  # that are allowed on top of the driver's timeout
 
@@ -46,3 +47,30 @@ async def reset_during_access(
     response = await access
     if response.error:
         raise Failure("an access to STATUS that was offered in a reset failed")
+
+
+class BusDriver(abc.ABC):
+    """The base of a `Driver` whose bus has the registers above the memory. A subclass gives `run`."""
+
+    SEES_FLAGS: ClassVar[bool] = False
+    MASKS_REGISTERS: ClassVar[bool] = True
+    CYCLE_ACCURATE: ClassVar[bool] = False
+    OFFERS_IN_RESET: ClassVar[bool] = True
+
+    def __init__(self, dut: Any, session: Session, rng: random.Random) -> None:
+        self._dut = dut
+        self._job: MemoryJob = session.job
+        self._rng = rng
+        self.address_count = register_base(self._job)
+        self.last_register_address = 2 * register_base(self._job) - 1
+        self.timeout = TIMEOUT
+
+    @abc.abstractmethod
+    async def run(self, requests: Sequence[Request], gaps: float = 0) -> list[Response]: ...
+
+    async def access_register(self, address: int, value: int | None = None, mask: int = ALL_BYTES) -> Response:
+        (response,) = await self.run([Request(address, value, mask)])
+        return response
+
+    async def hold_reset(self, cycles: int) -> None:
+        await reset_during_access(self.access_register, self._dut, self._job, self._rng, cycles)
