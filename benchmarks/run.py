@@ -48,6 +48,12 @@ def measure_software() -> None:
     page.publish("software", f"{model}\n\n{commands}\n\nOn {machine}, {packages}.\n{pace}")
 
 
+def measure_readers() -> None:
+    import readers
+
+    page.publish("readers", page.table(readers.HEADING, _shown(readers.rows())))
+
+
 def main() -> None:
     parts = {
         **dict.fromkeys(("codecs", "crcs", "protected_registers"), measures.LOGIC),
@@ -57,18 +63,19 @@ def main() -> None:
         "untuned": measures.BRIEF,
     }
     hardware = [*parts, "cells"]
+    programs = {"software": measure_software, "readers": measure_readers}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"{', '.join(hardware)} (together: hardware), software"
+        "parts", nargs="*", metavar="PART", help=f"{', '.join(hardware)} (together: hardware), {', '.join(programs)}"
     )
     parser.add_argument("--only", default="", metavar="REGEX", help="only the rows that match this, as `design | by`")
     parser.add_argument("--by", choices=("ours", "peers"), help="only our designs, or only the peers'")
     parser.add_argument("--liberty", type=Path, default=_DEBIANS_LIBRARY, help="osu018_stdcells.lib, for cells")
     given = parser.parse_args()
     chosen = [
-        name for part in given.parts or ["software", "hardware"] for name in {"hardware": hardware}.get(part, [part])
+        name for part in given.parts or [*programs, "hardware"] for name in {"hardware": hardware}.get(part, [part])
     ]
-    if unknown := set(chosen) - {*hardware, "software"}:
+    if unknown := set(chosen) - {*hardware, *programs}:
         parser.error(f"there is no part {', '.join(unknown)}")
     if "cells" in chosen and not given.liberty.is_file():
         parser.error("cells needs osu018_stdcells.lib, from Debian's qflow-tech-osu018; name it with --liberty")
@@ -80,7 +87,7 @@ def main() -> None:
         )
 
     for name in chosen:
-        measure_software() if name == "software" else measure_part(name, parts[name], wanted)
+        programs[name]() if name in programs else measure_part(name, parts[name], wanted)
     summary.publish()
 
 

@@ -16,6 +16,7 @@ from eccforge.hdl import Design
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests" / "data"
 TEXTBOOK = json.loads((DATA / "textbook.json").read_text())
+LONG_RUNS = json.loads((DATA / "long_runs.json").read_text())
 ECCFORGE = [sys.executable, "-m", "eccforge.cli"]
 CRC32 = "crc:CRC-32/ISO-HDLC"
 
@@ -42,6 +43,36 @@ def run(*command, **options):
     done = subprocess.run([*map(str, command)], capture_output=True, text=True, **options)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
     return done.stdout
+
+
+def _lines_run(function, size):
+    """How many lines of the product `function(size)` runs. Unlike a time, that is the same on every run."""
+    count = 0
+
+    def count_line(frame, event, argument):
+        nonlocal count
+        count += event == "line"
+        return count_line
+
+    def enter(frame, event, argument):
+        return count_line if frame.f_globals.get("__name__", "").startswith("eccforge.") else None
+
+    earlier = sys.gettrace()
+    sys.settrace(enter)
+    try:
+        function(size)
+    finally:
+        sys.settrace(earlier)
+    return count
+
+
+def grows_linearly(function, size):
+    """Whether ten times the size costs at most twelve times the work.
+
+    Time inside a regular expression is not seen: `benchmarks/readers.py` measures that.
+    """
+    function(size)  # so that imports and caches do not swell the smaller count
+    return _lines_run(function, 10 * size) <= 12 * _lines_run(function, size)
 
 
 def planted(verilog, pattern, replacement):

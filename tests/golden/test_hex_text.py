@@ -3,7 +3,6 @@
 import random
 import struct
 import subprocess
-import time
 import zlib
 
 import pytest
@@ -15,7 +14,7 @@ from eccforge.golden.errors import InputNote
 from eccforge.golden.reading.hex_dumps import dump_starts_at
 from eccforge.golden.reading.hex_text import parse_bytes, read_messages
 from eccforge.golden.reading.samples import parse_frames
-from support import DATA, needs
+from support import DATA, LONG_RUNS, grows_linearly, needs
 
 pytestmark = pytest.mark.filterwarnings("ignore::eccforge.golden.errors.InputNote")
 PACKAGES = {"xxd": "xxd", "od": "coreutils", "hexdump": "bsdextrautils"}
@@ -398,14 +397,13 @@ def test_any_text_gives_bytes_or_a_refusal(text, edits):
         assert isinstance(result, bytes) or not result.strip("0123456789abcdef")
 
 
-@pytest.mark.parametrize(
-    "piece", ["0", "00 ", " ", "[", "(1)", "/*", "/**/", "a", "z ", "'", "0x1,", "1.", ":", "\n", "a_"]
-)
-@pytest.mark.parametrize("start", ["", "0000: ", "x = {", "RX "])
-def test_a_long_run_of_anything_takes_little_time(start, piece):
-    began = time.process_time()
-    try:
-        read_messages(start + piece * 20_000 + "!")
-    except InputError as error:
-        assert len(str(error)) < 300
-    assert time.process_time() - began < 2
+@pytest.mark.parametrize("piece", LONG_RUNS["hex"])
+@pytest.mark.parametrize("start", LONG_RUNS["hex_starts"])
+def test_a_long_run_of_anything_costs_work_in_proportion(start, piece):
+    def read(count):
+        try:
+            read_messages(start + piece * count + "!")
+        except InputError as error:
+            assert len(str(error)) < 300
+
+    assert grows_linearly(read, 400)

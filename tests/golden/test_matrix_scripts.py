@@ -2,13 +2,12 @@
 
 import random
 import re
-import time
 
 import pytest
 from matrix_styles import each, flat, lists
 
 from eccforge.golden import InputError, code, gf2
-from support import DATA
+from support import DATA, LONG_RUNS, grows_linearly
 
 G = ["1000110", "0100101", "0010011", "0001111"]
 LITERALS = {
@@ -259,11 +258,12 @@ def test_a_call_that_takes_a_check_matrix_makes_it_h(read, script):
         read(script)
 
 
-def test_many_named_rows_and_many_statements_are_quick_together(read):
-    start = time.process_time()
-    with pytest.raises(InputError, match="line 4001: "):
-        read("".join(f"r{index} = [1 0 1]\n" for index in range(2000)) + "x = y\n" * 2000 + "r0.pop()")
-    assert time.process_time() - start < 5
+def test_many_named_rows_and_many_statements_do_not_multiply_the_work(read):
+    def refuse(count):
+        with pytest.raises(InputError, match=f"line {2 * count + 1}: "):
+            read("".join(f"r{index} = [1 0 1]\n" for index in range(count)) + "x = y\n" * count + "r0.pop()")
+
+    assert grows_linearly(refuse, 200)
 
 
 def test_deeply_nested_loops_are_checked_once_each(read):
@@ -287,31 +287,10 @@ def test_any_sequence_of_tokens_gives_a_code_or_a_refusal(read):
     assert outcomes == {True, False}
 
 
-@pytest.mark.parametrize(
-    "piece",
-    [
-        "1 1,",
-        ". ",
-        "1,0;",
-        "f'{",
-        "1 0 1\n",
-        "[1 0 1] ",
-        "x = G; ",
-        "a = [1 0 1], ",
-        "(* ",
-        "1.",
-        " ",
-        "'",
-        "x % ",
-        "G.T",
-        "r1 = 101\n",
-    ],
-)
-def test_time_grows_with_the_file_and_no_faster(read, piece):
-    def seconds(count):
-        start = time.process_time()
+@pytest.mark.parametrize("piece", LONG_RUNS["matrix"])
+def test_the_work_grows_with_the_file_and_no_faster(read, piece):
+    def refuse(count):
         with pytest.raises(InputError):
             read(f"G = ROWS\n{piece * count}\nG.pop()")
-        return time.process_time() - start
 
-    assert seconds(10_000) < 40 * max(seconds(1000), 0.01)
+    assert grows_linearly(refuse, 200)
