@@ -406,4 +406,4 @@ def test_a_long_run_of_anything_costs_work_in_proportion(start, piece):
         except InputError as error:
             assert len(str(error)) < 300
 
-    assert grows_linearly(read, 400)
+    assert grows_linearly(read, 2000)

@@ -293,4 +293,4 @@ def test_the_work_grows_with_the_file_and_no_faster(read, piece):
         with pytest.raises(InputError):
             read(f"G = ROWS\n{piece * count}\nG.pop()")
 
-    assert grows_linearly(refuse, 200)
+    assert grows_linearly(refuse, 1000)
