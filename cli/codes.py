@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .crcs import crc_facts
+from .crcs import print_crc_info
 from .options import code_argument, json_option
 from .output import CheckFailed, print_fields, print_heading, print_json, print_table
 
@@ -138,7 +138,7 @@ def _print_faults(outcomes: list[dict[str, Any]]) -> None:
 @click.option("--codewords", is_flag=True, help="List each data word and its codeword.")
 @click.option("--syndromes", is_flag=True, help="List each correctable syndrome and the bits that it flips.")
 @click.option("--weights", is_flag=True, help="Count the codewords of each weight.")
-@click.option("--faults", is_flag=True, help="Show what becomes of flips, bursts, dead chips and stuck words.")
+@click.option("--faults", is_flag=True, help="Show what becomes of each fault; for a CRC, its distance by length.")
 @json_option
 def info(code_name: str, as_json: bool, **lists: bool) -> None:
     """Describe a code: size, distance and matrices, or a CRC's parameters.
@@ -153,12 +153,9 @@ def info(code_name: str, as_json: bool, **lists: bool) -> None:
     code = golden.code(code_name)
     wanted = [name for name, is_wanted in lists.items() if is_wanted]
     if isinstance(code, golden.Crc):
-        if wanted:
-            raise click.UsageError(f"--{wanted[0]} is for block codes, such as cyclic:1011,4.")
-        if as_json:
-            print_json(crc_facts(code))
-        else:
-            print_fields(crc_facts(code))
+        if refused := [name for name in wanted if name != "faults"]:
+            raise click.UsageError(f"--{refused[0]} is for block codes, such as cyclic:1011,4.")
+        print_crc_info(code, lists["faults"], as_json)
         return
     facts = _block_facts(code, as_json or code.n <= _SHOWN_BITS, lists)
     if as_json:

@@ -7,11 +7,12 @@ from typing import IO, TYPE_CHECKING, Any
 import click
 
 from .options import code_argument, json_option
-from .output import print_json
+from .output import print_fields, print_json, print_table
 from .values import NUMBER
 
 if TYPE_CHECKING:
     from ..golden import Crc
+    from ..golden.crcs.distances import Lengths
 
 _CHUNK = 1 << 23  # bytes of a file that are read at a time
 
@@ -22,7 +23,7 @@ def _hex(crc: "Crc", value: int) -> str:
     return f"{value:0{digits}X}"
 
 
-def crc_facts(crc: "Crc") -> dict[str, Any]:
+def _crc_facts(crc: "Crc") -> dict[str, Any]:
     """Return what `info` says of a CRC."""
     from ..golden import polynomial
 
@@ -36,6 +37,31 @@ def crc_facts(crc: "Crc") -> dict[str, Any]:
         **{name: f"0x{_hex(crc, value)}" for name, value in numbers.items()},
         "detects": crc.guarantees(),
     }
+
+
+def _print_lengths(crc: "Crc", found: "Lengths") -> None:
+    cells = {distance: f"{bits:,}" for distance, bits in found.lengths.items()}
+    cells |= {distance: f"at least {bits:,} (the search stopped there)" for distance, bits in found.at_least.items()}
+    # The generator is itself an error that goes undetected. With only one term, so is a single flip.
+    cells[min(2, crc.generator.bit_count())] = "any number"
+    click.echo()
+    print_table(sorted(cells.items()), ["Hamming distance", "most data bits"])
+    click.echo("\nAt distance d, every error of fewer than d bits is detected. The lengths leave out the CRC itself.")
+
+
+def print_crc_info(crc: "Crc", with_faults: bool, as_json: bool) -> None:
+    """Print a CRC's parameters, and `with_faults` its Hamming distance at each length."""
+    from ..golden.crcs.distances import distance_lengths
+
+    facts = _crc_facts(crc)
+    if as_json:
+        if with_faults:
+            facts["faults"] = distance_lengths(crc)._asdict()
+        print_json(facts)
+        return
+    print_fields(facts)
+    if with_faults:
+        _print_lengths(crc, distance_lengths(crc))
 
 
 @click.command()
