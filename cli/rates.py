@@ -10,11 +10,21 @@ from .output import note, print_heading, print_json, print_table, progress
 from .saving import refuse_inputs, save
 from .values import FILE, NUMBER
 
+_SMALLEST = 1e-300  # a smaller rate may have been rounded to zero
+
 
 def _rate(point: dict[str, Any], key: str) -> str:
-    """Return an error rate with its confidence interval, or only an upper bound if no error was seen."""
+    """Return an error rate with its confidence interval. If no error was seen, return the best that is known."""
     low, high = point[f"{key}_interval"]
-    return f"{point[key]:.2e} ({low:.1e} to {high:.1e})" if point[key] else f"< {high:.1e}"
+    if point[key]:
+        return f"{point[key]:.2e} ({low:.1e} to {high:.1e})"
+    calculated = point["ber_calculated" if key == "ber" else "wer_theory"]
+    bound = point["ber_at_most"] if key == "ber" else calculated
+    if calculated is not None and calculated >= _SMALLEST:
+        return f"{calculated:.2e} calculated"
+    if bound is not None and bound < high:
+        return f"< {max(bound, _SMALLEST):.2e} calculated"
+    return f"< {high:.1e}"
 
 
 def _print_one_code(points: list[dict[str, Any]], axis: str) -> None:
@@ -44,7 +54,8 @@ def _print(points: list[dict[str, Any]], axis: str) -> None:
         own = [point for point in points if point["code"] == name]
         print_heading(f"{name} ({own[0]['n']},{own[0]['k']})", is_first=index == 0)
         _print_one_code(own, axis)
-    click.echo("\nRanges are 95% confidence intervals; < is the upper bound where no error was seen.")
+    click.echo("\nRanges are 95% confidence intervals. Where no error was seen, the rate is calculated if it can be.")
+    click.echo("If not, < gives an upper bound: a calculated one, or else the top of the interval.")
 
 
 @click.command()

@@ -5,6 +5,8 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
+_LAST = ("ber_calculated", "ber_at_most")  # so that the other columns stay where scripts expect them
+
 
 def points_csv(points: Sequence[dict[str, Any]]) -> str:
     """Return CSV with one row for each point. An interval takes two columns, and the histograms are left out."""
@@ -16,6 +18,7 @@ def points_csv(points: Sequence[dict[str, Any]]) -> str:
         rows.append(row)
     text = io.StringIO()
     columns = list(dict.fromkeys(key for row in rows for key in row))
+    columns.sort(key=lambda column: column in _LAST)
     writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)

@@ -14,12 +14,22 @@ Point = dict[str, Any]
 
 _AXES = {"ebn0": "Eb/N0 (dB)", "sigma": "noise sigma", "p": "chance that the channel flips a bit"}
 _HISTOGRAMS = 3
+_MARKERS = {"calculated": "D", "calculated upper bound": "1", "upper bound": "v"}
+
+
+def _unmeasured(point: Point) -> tuple[str, float]:
+    """Return the best that is known of a point at which no error was seen: its kind, and its bit error rate."""
+    sampled_bound = point["ber_interval"][1]
+    if point["ber_calculated"]:
+        return "calculated", point["ber_calculated"]
+    if point["ber_at_most"] and point["ber_at_most"] < sampled_bound:
+        return "calculated upper bound", point["ber_at_most"]
+    return "upper bound", sampled_bound
 
 
 def _curve(axes: Axes, points: Sequence[Point], axis: str, colour: str) -> Line2D:
     """Draw one code's bit error rates, and return its entry for the legend."""
     measured = [point for point in points if not point["upper_bound"]]
-    bounds = [point for point in points if point["upper_bound"]]  # at which no error was seen
     theory = [point for point in points if point["ber_theory"]]
 
     def levels(some: Sequence[Point]) -> list[float]:
@@ -31,7 +41,10 @@ def _curve(axes: Axes, points: Sequence[Point], axis: str, colour: str) -> Line2
     style = "o" if theory else "o:"  # without a theoretical curve, a dotted line joins the points
     axes.errorbar(levels(measured), rates, error_bars, fmt=style, color=colour, markersize=4, capsize=2)
     axes.plot(levels(theory), [point["ber_theory"] for point in theory], color=colour, linewidth=1)
-    axes.plot(levels(bounds), [point["ber_interval"][1] for point in bounds], "v", color=colour, mfc="none")
+    for point in points:
+        if point["upper_bound"]:
+            kind, rate = _unmeasured(point)
+            axes.plot(point[axis], rate, _MARKERS[kind], color=colour, mfc="none")
     return Line2D([], [], color=colour, marker="o", linestyle="", label=literal(points[0]["code"], 32))
 
 
@@ -65,11 +78,12 @@ def plot_points(points: Sequence[Point], axis: str, file_format: str) -> bytes:
     handles = [_curve(axes, each, axis, colour) for each, colour in zip(by_code, colours, strict=True)]
     if any(point["ber_theory"] for point in points):
         handles.append(Line2D([], [], color="k", linewidth=1, label="theory"))
-    if any(point["upper_bound"] for point in points):
-        handles.append(
-            Line2D([], [], color="k", marker="v", mfc="none", linestyle="", label="no error seen: upper bound")
-        )
-    highs = [point["ber_interval"][1] for point in points]
+    unmeasured = [_unmeasured(point) for point in points if point["upper_bound"]]
+    for kind in sorted({kind for kind, _ in unmeasured}):
+        label = f"no error seen: {kind}"
+        handles.append(Line2D([], [], color="k", marker=_MARKERS[kind], mfc="none", linestyle="", label=label))
+    highs = [point["ber_interval"][1] for point in points if not point["upper_bound"]]
+    highs += [rate for _, rate in unmeasured]
     axes.set(xlabel=_AXES[axis], ylabel="bit error rate, with 95% intervals", yscale="log")
     axes.set_ylim(min(highs) / 20, min(1.5, 2 * max(highs)))
     if axis == "p" and min(point[axis] for point in points) > 0:

@@ -53,11 +53,16 @@ def faults(code: LinearCode) -> list[Fate]:
     return [*fates, _stuck(code, "an all-zero word", 0), _stuck(code, "an all-one word", 1)]
 
 
-def _fate(code: LinearCode, fault: str, errors: Errors) -> Fate:
-    # A word costs more to decode with a wide syndrome, and with no table to look it up in.
+def decoding_cost(code: LinearCode) -> int:
+    """Return the relative work of decoding a word. It is more with a wide syndrome, and with no table to look in."""
     cost = -(-len(code.H) // 64)
     if not isinstance(code.locator, Table):
         cost *= 4 + code.n // 200
+    return cost
+
+
+def _fate(code: LinearCode, fault: str, errors: Errors) -> Fate:
+    cost = decoding_cost(code)
     affordable = _MOST_COUNTED // cost
     batch = max(1, _BATCH // cost)
 

@@ -20,6 +20,7 @@ from ..crcs.crc import Crc
 from ..errors import check_range
 from ..gf2 import Bits
 from . import theory
+from .bit_errors import Calculated, calculated_ber
 from .channels import BurstChannel, Channel, Seed
 
 ENOUGH_ERRORS = 400
@@ -66,6 +67,11 @@ class Link:
         """Return the exact BER if bits flip independently with probability `p`, or None if it is not known."""
         return p
 
+    def calculated_ber(self, p: float) -> Calculated:
+        """Return that BER as nearly as it can be calculated."""
+        exact = self.bit_error_rate(p)
+        return Calculated(exact, exact)
+
     def word_error_rate(self, p: float) -> float:
         """Return the exact WER if bits flip independently with probability `p`."""
         return theory.more_errors_than(0, self.n, p)
@@ -91,6 +97,9 @@ class _Coded(Link):
 
     def bit_error_rate(self, p: float) -> float | None:
         return theory.bit_error_rate(self._code, p)
+
+    def calculated_ber(self, p: float) -> Calculated:
+        return calculated_ber(self._code, p)
 
     def word_error_rate(self, p: float) -> float:
         return theory.word_error_rate(self._code, p)
@@ -209,6 +218,7 @@ class Tally:
         p = self.channel.flip_probability
         is_memoryless = not isinstance(self.channel, BurstChannel)
         is_uncoded = link.n == link.k
+        calculated = link.calculated_ber(p) if is_memoryless or is_uncoded else Calculated(None, None)
         summary = {
             "code": link.name.encode(errors="backslashreplace").decode(),  # a file's name may not be UTF-8
             "n": link.n,
@@ -221,6 +231,8 @@ class Tally:
             "ber_interval": wilson(ber, bit_trials),
             "upper_bound": not self.bit_errors,
             "ber_theory": link.bit_error_rate(p) if is_memoryless or is_uncoded else None,
+            "ber_calculated": calculated.value,
+            "ber_at_most": calculated.at_most,
             "wer": wer,
             "wer_interval": wilson(wer, word_trials),
             "wer_theory": link.word_error_rate(p) if is_memoryless else None,

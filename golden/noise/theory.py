@@ -4,6 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import gf2
 from ..blocks.linear import LinearCode
@@ -11,17 +12,24 @@ from ..blocks.linear import LinearCode
 _ENUMERATED_BITS = 18
 
 
-def more_errors_than(errors: int, n: int, p: float) -> float:
-    """Return the probability of more than `errors` flips in `n` bits, which is a binomial tail."""
+def weight_probabilities(n: int, p: float) -> NDArray[np.float64]:
+    """Return an array whose item w is the probability of exactly w flips in `n` bits."""
     if p in (0, 1):
-        return p
+        certain = np.zeros(n + 1)
+        certain[n * int(p)] = 1
+        return certain
 
     def log_probability(weight: int) -> float:
         """Return the logarithm for exactly `weight` flips. The number of patterns itself could overflow a float."""
         log_patterns = math.lgamma(n + 1) - math.lgamma(weight + 1) - math.lgamma(n - weight + 1)
         return log_patterns + weight * math.log(p) + (n - weight) * math.log1p(-p)
 
-    return min(1.0, math.fsum(math.exp(log_probability(weight)) for weight in range(errors + 1, n + 1)))
+    return np.array([math.exp(log_probability(weight)) for weight in range(n + 1)])
+
+
+def more_errors_than(errors: int, n: int, p: float) -> float:
+    """Return the probability of more than `errors` flips in `n` bits, which is a binomial tail."""
+    return min(1.0, math.fsum(weight_probabilities(n, p)[errors + 1 :]))
 
 
 def word_error_rate(code: LinearCode, p: float) -> float:
