@@ -12,12 +12,14 @@ from .gf2 import is_linear, rank
 from .integers import from_integer, to_integer
 from .noise.channels import BurstChannel, GaussianChannel, SymmetricChannel
 from .reading.names import code
+from .reliability.rates import FailureRates, failure_rates
 
 __all__ = [
     "BurstChannel",
     "Crc",
     "Decoded",
     "EccMemory",
+    "FailureRates",
     "GaussianChannel",
     "InputError",
     "LinearCode",
@@ -28,6 +30,7 @@ __all__ = [
     "decode_bytes",
     "decode_message",
     "encode_message",
+    "failure_rates",
     "from_integer",
     "hamming_bound",
     "is_linear",

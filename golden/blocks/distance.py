@@ -42,7 +42,7 @@ def hamming_bound(n: int, t: int) -> int:
 
 def weight_distribution(generator: Bits, parity_check: Bits) -> list[int]:
     """Return a list whose item w counts the codewords of weight w."""
-    counts = _weight_counts(generator, parity_check)
+    counts = weight_counts(generator, parity_check)
     if counts is None:
         raise InputError(f"a weight distribution needs at most {_ENUMERATED_BITS} data bits or check bits")
     return list(counts)
@@ -50,7 +50,7 @@ def weight_distribution(generator: Bits, parity_check: Bits) -> list[int]:
 
 def minimum_distance(generator: Bits, parity_check: Bits, at_least: int = 0) -> Distance:
     """Return the minimum distance, or a lower bound, of a code whose distance is known to be `at_least`."""
-    counts = _weight_counts(generator, parity_check)
+    counts = weight_counts(generator, parity_check)
     if counts is not None:
         lightest = next(weight for weight, count in enumerate(counts) if weight and count)
         return Distance(lightest, is_exact=True)
@@ -65,7 +65,7 @@ def minimum_distance(generator: Bits, parity_check: Bits, at_least: int = 0) -> 
     return Distance(bound, is_exact=searched.is_exact or bound == int(row_weights.min()))
 
 
-def _weight_counts(generator: Bits, parity_check: Bits) -> Iterator[int] | None:
+def weight_counts(generator: Bits, parity_check: Bits) -> Iterator[int] | None:
     """Return the counts of the codewords of weight 0, 1, 2, ..., or None if the code and its dual are both large."""
     k, n = generator.shape
     if min(k, n - k) > _ENUMERATED_BITS:
