@@ -14,10 +14,10 @@ from .parsing import MAX_CONSTANT_STEPS
 from .promises import Promise
 from .sources import Sources
 
-# Arrays stay plain registers, so that an index out of range gives an x, as it does in simulation. Processes stay as
-# they are too, since a proof needs to see what each `case` promises. The pragmas have been dealt with already.
+# Processes stay as they are, since a proof needs to see what each `case` promises. The pragmas have been dealt with
+# already.
 _READ = (
-    "read_slang -j 1 --no-proc --no-implicit-memories --no-default-translate-off-format --no-synthesis-define"
+    "read_slang -j 1 --no-proc --no-default-translate-off-format --no-synthesis-define"
     " --single-unit -I . --compat vcs --ignore-assertions --ignore-timing --timescale 1ns/1ps --unroll-limit 1000000"
     f" --max-constexpr-steps {MAX_CONSTANT_STEPS} -Wno-misplaced-trailing-separator"
 )
@@ -39,13 +39,25 @@ class Text:
         match = re.match(r"(?P<file>[^:]+):(?P<line>\d+)", source)
         return f"{self.sources.name_of(match['file'])}:{match['line']}" if match else ""
 
-    def netlist(self) -> str:
-        """Run Yosys, and return the netlist as RTLIL."""
+    @property
+    def reading(self) -> str:
+        """The command by which Yosys reads the text. More options may follow it."""
         options = [f"-D {macro}" for macro in self.macros]
         if "SYNTHESIS" not in self.macros:  # this is a simulator's text, and a simulator lacks slang's own macro
             options.append("-U __slang__")
-        arguments = " ".join([*options, "--top", self.top, *(file.as_posix() for file in self.files)])
-        (self.folder / "read.ys").write_text(f"{_READ} {arguments}\nwrite_rtlil netlist.il\n", "utf-8")
+        return " ".join([_READ, *options, "--top", self.top, *(file.as_posix() for file in self.files)])
+
+    def netlist(self) -> str:
+        """Run Yosys, and return the netlist as RTLIL.
+
+        Arrays stay plain registers, so that an index out of range gives an x, as it does in simulation.
+        """
+        self.run_yosys(f"{self.reading} --no-implicit-memories\nwrite_rtlil netlist.il\n")
+        return (self.folder / "netlist.il").read_text("utf-8", errors="replace")
+
+    def run_yosys(self, script: str) -> None:
+        """Run a script that begins with `reading`, in the text's folder."""
+        (self.folder / "read.ys").write_text(script, "utf-8")
         try:
             command = Tools("yowasp", note).command("yosys", ["read.ys"], self.folder)
             run(command._replace(seconds=READING_SECONDS))
@@ -56,4 +68,3 @@ class Text:
             if "!unrolling" in error.log:
                 cause = "A loop does not end within 1,000,000 turns. Synthesis needs a constant limit for each loop."
             raise InputError(f"cannot read the Verilog. {cause}") from None
-        return (self.folder / "netlist.il").read_text("utf-8", errors="replace")

@@ -1,17 +1,18 @@
 """Respell, for Yosys, the few things that other synthesis tools take and that it refuses or builds too freely.
 
-No edit changes the logic, or moves anything to another line.
+No edit changes the logic, or moves anything to another line. Yosys sees only its own folder, so a `$readmemh` whose
+file is named by a parameter is also pointed at a copy.
 """
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyslang import ast
 
-from .differences.accesses import KIND, Node, is_system_task, may_write
+from .differences.accesses import KIND, Evaluator, Node, is_system_task, may_write
 from .parsing import Parsed
 from .pragmas import lexemes
 
@@ -48,13 +49,19 @@ def _token_edits(file: Path) -> Iterator[Edit]:
 class Respelling:
     """The `edits` that an elaborated design needs, by file.
 
-    Yosys takes only one kind of assignment for a variable. So those in `could_be_nonblocking`, which have `=` and do
-    the same with `<=`, are given that.
+    Yosys takes only one kind of assignment for a variable, and only `=` in an initial block. So each assignment in
+    `operators` is given that operator, with which it does the same. `memory_files` has the original of each copy that
+    an edit names.
     """
 
-    def __init__(self, parsed: Parsed, compilation: Any, could_be_nonblocking: Iterable[Node]) -> None:
+    def __init__(self, parsed: Parsed, compilation: Any, operators: Mapping[Node, str]) -> None:
         self._manager = parsed.manager
+        self._sources = parsed.sources
         self.edits: dict[Path, set[Edit]] = defaultdict(set)
+        self.memory_files: dict[str, Path] = {}
+        self._evaluator = Evaluator(compilation.getRoot())
+        # For the opening bracket of each $readmemh, the text that picks a copy for each name that it is given.
+        self._file_choices: dict[tuple[Path, int], dict[str, str]] = defaultdict(dict)
         assignments: list[Node] = []
         handlers = {
             ast.StatementKind.ExpressionStatement: self._system_task,
@@ -66,7 +73,9 @@ class Respelling:
             ast.SymbolKind.Net: self._supply,
         }
         compilation.getRoot().visit(lookup_table=handlers)
-        self._make_nonblocking(set(could_be_nonblocking), assignments)
+        self._change_operators(operators, assignments)
+        for (file, offset), choices in self._file_choices.items():
+            self.edits[file].add(Edit(offset, offset + 1, "(" + "".join(choices.values())))
 
     def _place(self, token: Any) -> tuple[Path, int]:
         """Return a token's file and offset. One that comes from a macro lies in the macro's definition."""
@@ -77,15 +86,15 @@ class Respelling:
         file, offset = self._place(token)
         self.edits[file].add(Edit(offset, offset + len(token.rawText), text))
 
-    def _make_nonblocking(self, chosen: set[Node], assignments: list[Node]) -> None:
-        """Turn `=` into `<=` where every instance of its module, and every use of its macro, allows that."""
+    def _change_operators(self, chosen: Mapping[Node, str], assignments: list[Node]) -> None:
+        """Change `=` or `<=` where every instance of its module, and every use of its macro, allows that."""
         if not chosen:
             return
         others = (assignment.syntax for assignment in assignments if assignment not in chosen)
         kept = {self._place(other.operatorToken) for other in others if hasattr(other, "operatorToken")}
-        for assignment in chosen:
+        for assignment, operator in chosen.items():
             if self._place(assignment.syntax.operatorToken) not in kept:
-                self._replace(assignment.syntax.operatorToken, "<=")
+                self._replace(assignment.syntax.operatorToken, operator)
 
     def _system_task(self, statement: Node) -> None:
         """Put a task such as $error or $dumpvars in a dead branch, since it makes no logic.
@@ -93,9 +102,29 @@ class Respelling:
         That is not so of $readmemh, nor of any task with an argument such as `n++`.
         """
         call = statement.expr
+        if call.kind == KIND.Call and call.subroutineName in ("$readmemh", "$readmemb") and call.arguments:
+            self._memory_file(call)
         if call.kind == KIND.Call and is_system_task(call) and not any(map(may_write, call.arguments)):
             first = call.syntax.getFirstToken()
             self._replace(first, f"if (1) ; else {first.rawText}")
+
+    def _memory_file(self, call: Node) -> None:
+        """Find the file of a `$readmemh`, unless that was done when the sources were copied. Yosys names a lost one."""
+        argument = call.arguments[0]
+        value = self._evaluator.value(argument)
+        name = value.convertToStr().value if value is not None else ""
+        if not name or name in self._sources.copies:
+            return
+        place = self._place(call.syntax.arguments.openParen)
+        if name in self._file_choices[place]:
+            return
+        file = self._sources.search.memory_file(name, self._sources.original_of(place[0]).parent)
+        if file:
+            copy = f"memory{len(self.memory_files)}.hex"
+            self.memory_files[copy] = file
+            expression = " ".join(str(argument.syntax).split())
+            literal = "".join(f"\\{byte:03o}" for byte in name.encode())
+            self._file_choices[place][name] = f'({expression}) == "{literal}" ? "{copy}" : '
 
     def _test_for_x(self, call: Node) -> None:
         """Make `$isunknown` false, since no signal of real hardware is unknown."""

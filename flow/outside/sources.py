@@ -31,11 +31,15 @@ class Sources:
     originals: list[Path]  # every file that was read
     copies: Mapping[str, Path] = field(default_factory=dict)  # the original of each copy, by its path below `folder`
     notes: list[str] = field(default_factory=list)
+    search: Search = field(default_factory=lambda: Search([]))
+
+    def original_of(self, copy: Path) -> Path:
+        """Return the user's file that has this copy."""
+        return self.copies.get(f"{copy.parent.name}/{copy.name}", copy)
 
     def name_of(self, copy: str) -> str:
         """Return what the user calls the file that has this copy."""
-        path = Path(copy)
-        return printable(self.copies.get(f"{path.parent.name}/{path.name}", path).name)
+        return printable(self.original_of(Path(copy)).name)
 
     def cause(self, message: str) -> str:
         """Return a tool's message, with the names of the files and not the places of their copies."""
@@ -112,6 +116,7 @@ def stage(rtl: Rtl, folder: Path) -> Sources:
         originals=[Path(name) for name in (*copier.places, *listed.lists)],
         copies={place: Path(original) for original, place in copier.places.items()},
         notes=list(dict.fromkeys(search.notes)),
+        search=search,
     )
 
 

@@ -15,10 +15,13 @@ from typing import NamedTuple
 import pyslang
 
 from ...golden import InputError
+from .differences.accesses import Node
 from .differences.rules import Finding, Rules
 from .differences.survey import Survey
 from .differences.views import changes
 from .differences.walk import EndlessLoop
+from .dimensions import Dimensions, dimensions_of
+from .file_lists import read_source
 from .netlist import Text
 from .parsing import Parsed
 from .pragmas import lexemes, pragma_of, without_skipped_regions
@@ -134,6 +137,9 @@ class Synthesis:
         self.modules: list[str] = []
         self.differences: list[Difference] = []
         self.variants: list[Variant] = []
+        # The variables that are assigned, by their paths below the top, and those of them that no `<=` assigns.
+        self.dimensions: dict[str, Dimensions] = {}
+        self.blocking_variables: list[str] = []
         self._names = [file.relative_to(sources.folder) for file in files]
         self._with_includes = list(dict.fromkeys([*self._names, *map(Path, sources.copies)]))
         # slang's nodes point into memory that their tree owns, and pyslang aborts if one outlives it. So the trees are
@@ -160,6 +166,8 @@ class Synthesis:
         view = _View(self._parse(synthesis_folder, ["SYNTHESIS"]), self._top)
         self.modules = [definition.name for definition in view.compilation.getDefinitions()]
         self.text = self._for_yosys(view, synthesis_folder, ["SYNTHESIS"])
+        if view.survey:
+            self._list_variables(view.survey)
         words, differences = self._scan_directives()
         differences += view.differences()
         for tool in self._other_tools(synthesis_folder, words):
@@ -170,6 +178,14 @@ class Synthesis:
                 text = self._for_yosys(other, tool.folder, tool.macros)
                 self.variants.append(Variant(text, is_simulated=not tool.macros, places=places))
         self.differences = _first_few(differences)
+
+    def _list_variables(self, survey: Survey) -> None:
+        arguments = [argument for function in survey.functions for argument in function.arguments]
+        for variable in dict.fromkeys([*survey.writers, *arguments]):
+            path = variable.hierarchicalPath.partition(".")[2]
+            self.dimensions[path] = dimensions_of(variable.type)
+            if not any(write.is_nonblocking for write in survey.writers.get(variable, ())):
+                self.blocking_variables.append(path)
 
     def _other_tools(self, synthesis_folder: Path, words: set[str]) -> Iterator[_Tool]:
         """Yield each tool that a translate_off region, or a macro among `words`, may show other text."""
@@ -201,9 +217,15 @@ class Synthesis:
 
     def _for_yosys(self, view: _View, source: Path, macros: Sequence[str]) -> Text:
         """Return a copy of a view's text that is respelled for Yosys."""
-        could_be_nonblocking = view.rules.could_be_nonblocking() if view.rules else ()
-        edits = Respelling(view.parsed, view.compilation, could_be_nonblocking).edits
+        operators: dict[Node, str] = {}
+        if view.rules:
+            operators |= dict.fromkeys(view.rules.could_be_nonblocking(), "<=")
+            operators |= dict.fromkeys(view.rules.could_be_blocking(), "=")
+        respelling = Respelling(view.parsed, view.compilation, operators)
+        edits = respelling.edits
         folder = self._copy(source, lambda file: respelled(file, edits[file.resolve()]))
+        for copy, original in respelling.memory_files.items():
+            (folder / copy).write_bytes(read_source(original).encode(errors="replace"))
         promises_by_place = promises(view.parsed, view.compilation)
         if promises_by_place and any(edits.values()):  # an edit may have moved a statement within its line
             parsed = self._parse(folder, macros)

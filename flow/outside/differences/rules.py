@@ -95,6 +95,23 @@ class Rules:
                 if assignment.target in candidates and _is_plain_blocking(assignment.expression):
                     yield assignment.expression
 
+    def could_be_blocking(self) -> Iterator[Node]:
+        """Yield each `<=` of an initial block where `=` would do just the same.
+
+        That is so if nothing at time zero reads the variable, or gives it a value with `=`.
+        """
+        at_start = [process for process in self._survey.processes if process.trigger in AT_TIME_ZERO]
+        in_use: set[Node] = set()
+        for process in at_start:
+            for each in (process, *process.calls):
+                in_use.update(each.reads)
+                if each.trigger is not Trigger.DECLARATION:  # that comes before any initial block
+                    in_use.update(write.target for write in each.assignments if not write.is_nonblocking)
+        for process in at_start:
+            for assignment in process.assignments:
+                if assignment.is_nonblocking and not assignment.is_delayed and assignment.target not in in_use:
+                    yield assignment.expression
+
     def _writing_processes(self, variable: Node) -> list[Process]:
         return [assignment.process for assignment in self._survey.writers.get(variable, ())]
 

@@ -57,6 +57,16 @@ def test_a_blocking_assignment_is_kept_if_any_instance_needs_it(tmp_path, monkey
     assert "after previous blocking assignment" in str(outcome(style, tmp_path, ".v", False))
 
 
+def test_an_initial_block_may_use_nonblocking_assignments_unless_their_order_matters(tmp_path, monkeypatch):
+    """With `=` for the `<=`, `on` would be 1, and each of the last two modules right."""
+    monkeypatch.setattr(proving, "second_opinion", lambda *_: (None, []))
+    table = "reg odd [0:255]; integer i; initial for (i = 0; i < 256; i = i + 1) odd[i] <= ^i; wire p = odd[data];"
+    assert outcome(parity(table), tmp_path, ".v", False).passed
+    for start in ("begin seed <= 1; on <= seed; end", "begin on <= 0; on = 1; end"):
+        style = parity(f"reg seed = 0, on; initial {start} wire p = ^data & on;")
+        assert "non-blocking assignments unsupported" in str(outcome(style, tmp_path, ".v", False))
+
+
 def test_a_table_from_a_file_is_read(tmp_path):
     (tmp_path / "odd.hex").write_text(" ".join(str(word.bit_count() % 2) for word in range(256)), "utf-8")
     style = parity('reg odd [0:255]; initial $readmemh("odd.hex", odd); wire p = odd[data];')
