@@ -1,4 +1,4 @@
-"""Evidence that the Verilog agrees with the golden model: cocotb benches, and proofs for every word."""
+"""Evidence about hardware: cocotb benches and proofs against the golden model, and campaigns of upsets."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -7,16 +7,24 @@ from .results import Check, Mismatch, Verdict
 if TYPE_CHECKING:
     from ..flow.outside.rtl import Rtl
     from .proof.proving import prove
+    from .upsets.campaigns import upset
+    from .upsets.results import Campaign, Element, Trial
     from .verification import verify
 
-__all__ = ["Check", "Mismatch", "Rtl", "Verdict", "prove", "verify"]
+__all__ = ["Campaign", "Check", "Element", "Mismatch", "Rtl", "Trial", "Verdict", "prove", "upset", "verify"]
 
 
 def __getattr__(name: str) -> Any:
     """The benches import this package inside the simulator, where Amaranth would only slow the start."""
     from importlib import import_module
 
-    homes = {"prove": ".proof.proving", "verify": ".verification", "Rtl": "..flow.outside.rtl"}
+    homes = {
+        "prove": ".proof.proving",
+        "verify": ".verification",
+        "Rtl": "..flow.outside.rtl",
+        "upset": ".upsets.campaigns",
+    }
+    homes |= dict.fromkeys(("Campaign", "Element", "Trial"), ".upsets.results")
     if name not in homes:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(homes[name], __name__), name)
