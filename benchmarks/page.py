@@ -12,6 +12,7 @@ from eccforge.toolchain.files import write_files
 
 ROOT = Path(__file__).parent.parent
 PERFORMANCE = ROOT / "docs" / "performance.md"
+UPSETS = ROOT / "docs" / "upsets.md"
 
 
 def line(cells: Sequence[str]) -> str:

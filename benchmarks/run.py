@@ -1,4 +1,4 @@
-"""Measure, and rewrite the tables and the chart of docs/performance.md and the README's figures.
+"""Measure, and rewrite the manual's tables and chart, and the README's figures.
 
 Rows that are not measured again stay as they are.
 """
@@ -7,6 +7,7 @@ import argparse
 import os
 import platform
 import re
+import subprocess
 import timeit
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -54,6 +55,26 @@ def measure_readers() -> None:
     page.publish("readers", page.table(readers.HEADING, _shown(readers.rows())))
 
 
+def measure_campaigns() -> None:
+    import upsets
+
+    from eccforge.toolchain.compiler import native_compiler
+
+    table = page.table(upsets.SPEED_HEADING, _shown(upsets.speed_rows()))
+    macros = subprocess.check_output(
+        [native_compiler().program, *native_compiler().options, "-dM", "-E", "-"], input=b""
+    )
+    vectors = "AVX-512" if b"__AVX512F__" in macros else "AVX2" if b"__AVX2__" in macros else "128-bit vectors"
+    machine = f"On {os.cpu_count()} {platform.machine()} cores with {vectors}, and {page.versions('verilator')}."
+    page.publish("campaigns", f"{table}\n\n{machine}\n{upsets.costs()}", page.UPSETS)
+
+
+def measure_upsets() -> None:
+    import upsets
+
+    page.publish("upsets", page.table(upsets.BLOCK_HEADING, _shown(upsets.block_rows())), page.UPSETS)
+
+
 def main() -> None:
     parts = {
         **dict.fromkeys(("codecs", "crcs", "protected_registers"), measures.LOGIC),
@@ -63,7 +84,12 @@ def main() -> None:
         "untuned": measures.BRIEF,
     }
     hardware = [*parts, "cells"]
-    programs = {"software": measure_software, "readers": measure_readers}
+    programs = {
+        "software": measure_software,
+        "readers": measure_readers,
+        "campaigns": measure_campaigns,
+        "upsets": measure_upsets,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
         "parts", nargs="*", metavar="PART", help=f"{', '.join(hardware)} (together: hardware), {', '.join(programs)}"
