@@ -99,7 +99,9 @@ class Spreading(BlockCommand):
         ("--port", r"\w+=.*"),
         ("--tie", r"\w+=.*"),
         ("--skip", r"[a-z_]+"),
-        ("--ignore", r"[\w$.,]+"),
+        ("--ignore", r"[\w$.,[\]]+(:\d+\])?"),
+        ("--alarm", r"[~!]?[\w$.,[\]]+(:\d+\])?"),
+        ("--only", r"[^:]+"),
     )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

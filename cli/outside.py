@@ -1,6 +1,7 @@
 """The options that describe somebody's own RTL, and the command class that groups them in the help."""
 
 import shlex
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -72,10 +73,18 @@ class Sectioned(Spreading):
                     formatter.write_dl(records)
 
 
-def typed_with(*more: str) -> str:
-    """Return the running command as it was typed, with some more arguments."""
+def typed_with(*more: str, without: Collection[str] = ()) -> str:
+    """Return the running command as it was typed, with some more arguments, and `without` some options."""
     context = click.get_current_context()
-    return f"{context.command_path} {shlex.join([*context.meta[_TYPED], *more])}"
+    flags = {name for option in context.command.params if getattr(option, "is_flag", False) for name in option.opts}
+    kept = []
+    typed = iter(context.meta[_TYPED])
+    for argument in typed:
+        if argument.partition("=")[0] not in without:
+            kept.append(argument)
+        elif argument in without and argument not in flags:
+            next(typed)  # its value
+    return f"{context.command_path} {shlex.join([*kept, *more])}"
 
 
 def rtl_from(options: dict[str, Any]) -> "Rtl | None":

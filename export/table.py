@@ -1,8 +1,8 @@
-"""Error-rate points as CSV."""
+"""Results as CSV: the points of an error-rate curve, and the trials of a campaign."""
 
 import csv
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 _LAST = ("ber_calculated", "ber_at_most")  # so that the other columns stay where scripts expect them
@@ -22,4 +22,14 @@ def points_csv(points: Sequence[dict[str, Any]]) -> str:
     writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
     writer.writerows(rows)
+    return text.getvalue()
+
+
+def trials_csv(trials: Iterable[tuple[str, int, str, int | None]]) -> str:
+    """Return CSV with one row for each trial. A spreadsheet must not take an escaped Verilog name for a formula."""
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(["bit", "cycle", "outcome", "seen"])
+    for bit, *rest in trials:
+        writer.writerow([f"'{bit}" if bit.startswith(("=", "+", "-", "@")) else bit, *rest])
     return text.getvalue()

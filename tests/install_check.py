@@ -27,6 +27,7 @@ def check(requirement, folder):
     assert "PASS" in run(eccforge, "verify", "secded:16", "--simulator", "verilator", cwd=project)
     assert "PASS" in run(eccforge, "verify", "crc:CRC-16/MODBUS", "--block", "append", cwd=project)
     assert "PASS" in run(eccforge, "prove", "secded:16", cwd=project)
+    assert "silent share" in run(eccforge, "upset", "secded:8", "--block", "fifo", "--depth", 4, cwd=project)
     for command in (["report", "secded:8", "--tools", "yowasp"], ["board", "build", "icestick"]):
         assert "eccforge[fpga]" in run(eccforge, *command, status=3, cwd=project)
     assert list((folder / "new env").glob("lib/*/site-packages/eccforge/boards/harness.cpp"))
