@@ -59,7 +59,8 @@ def controller_traffic(harness: Harness) -> None:
     m.submodules.outside = cells = memory.Memory(
         shape=len(pins["mem_req_data"]), depth=harness.design.settings["depth"], init=[]
     )
-    write, read = cells.write_port(), cells.read_port(domain="comb")
+    write = cells.write_port()
+    read = cells.read_port(domain="comb")
     m.d.comb += [
         pins["mem_req_ready"].eq(1),
         write.addr.eq(pins["mem_req_addr"]),
@@ -81,7 +82,8 @@ def bridge_traffic(harness: Harness) -> None:
     _drive(harness, "axi", usable // lanes, 8 * lanes, byte_writes=True)
 
     m.submodules.outside = cells = memory.Memory(shape=8 * lanes, depth=-(-size // lanes), init=[])
-    write, read = cells.write_port(granularity=8), cells.read_port(domain="comb")
+    write = cells.write_port(granularity=8)
+    read = cells.read_port(domain="comb")
     for request, address, is_open, beat, is_free in (
         ("m_axi_aw", write.addr, pins["m_axi_wready"], pins["m_axi_wvalid"], ~pins["m_axi_bvalid"]),
         ("m_axi_ar", read.addr, pins["m_axi_rvalid"], pins["m_axi_rready"], 1),
