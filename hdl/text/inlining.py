@@ -1,13 +1,13 @@
 """Turn nets into expressions. Logic with no wire is written out where it is read."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from graphlib import TopologicalSorter
 from itertools import groupby
 
 from .naming import Wires
-from .netlist import ARITHMETIC, BITWISE, COMPARISONS, Cell, Net, Nets, value_of
-from .syntax import Constant, Expression, Operation, Slice, Wire, is_a, operands_of
+from .netlist import ARITHMETIC, BITWISE, COMPARISONS, Cell, Memory, Net, Nets, value_of
+from .syntax import Array, Constant, Expression, Operation, Slice, Wire, Word, is_a, operands_of
 
 _MOST_REPEATED = 8  # operators in an expression that is written out for each of several readers
 _DEEPEST = 48
@@ -43,9 +43,10 @@ def _mux(select: Expression, when_set: Expression, when_clear: Expression) -> Ex
 
 
 class Inliner:
-    def __init__(self, wires: Wires, read: Iterable[Nets]) -> None:
+    def __init__(self, wires: Wires, read: Iterable[Nets], arrays: Mapping[Memory, Array]) -> None:
         """`read` has the inputs of all but logic."""
         self._wires = wires
+        self._arrays = arrays
         self.labels: dict[tuple[object, ...], Constant] = {}
         cells = dict.fromkeys(cell for cell, _ in wires.cells.values())
         operands = [operand for cell in cells for operand in cell.operands]
@@ -103,6 +104,10 @@ class Inliner:
                 break
             end += 1
         high = low + end - at
+        if cell in wires.reads:
+            array = self._arrays[wires.reads[cell]]
+            if not array.is_table or high - low == array.width:
+                return Word(array, self.value(cell.operands[0]), low, high - low)
         narrows = cell.operator in ARITHMETIC or (cell.operator == "shl" and high > 1)
         if cell.operator in BITWISE or (low == 0 and (narrows or high == len(cell.output))):
             return self._operation(cell, low, high)
@@ -112,7 +117,7 @@ class Inliner:
         operator, width = cell.operator, high - low
         operands = [self.value(nets) for nets in cell.sliced(low, high)]
         if width == 1 and operator in ARITHMETIC:
-            operator = "and" if operator == "mul" else "xor"
+            operator = "xor" if operator in ("add", "sub") else "and"
         if operator == "not":
             return inverse(operands[0])
         if operator == "mux":

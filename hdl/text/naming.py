@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import groupby
 
 from .keywords import RESERVED
-from .netlist import Attributes, Cell, Name, Net, Netlist, Nets, Scope
+from .netlist import ARITHMETIC, Attributes, Cell, Name, Net, Netlist, Nets, Scope
 from .syntax import Wire
 
 _OUR_ATTRIBUTES = re.compile(
@@ -45,18 +45,40 @@ class Namespace:
         return name
 
 
+class ExactNamespace(Namespace):
+    """Case counts, and any character is allowed, since the Verilog printer escapes what it must."""
+
+    def __init__(self, taken: Sequence[str]) -> None:
+        self._taken = set(taken)
+
+    def new(self, text: str, scope: Scope = ()) -> str:
+        name, number = text, 1
+        while name in self._taken:
+            number += 1
+            name = f"{text}_{number}"
+        self._taken.add(name)
+        return name
+
+
 class Wires:
     """Each net has at most one wire. Logic whose output has none is written out where it is read."""
 
     def __init__(self, netlist: Netlist, live: set[Net]) -> None:
-        self.names = Namespace(netlist.order)
+        self.names = self._namespace(netlist)
         self.nets: dict[Wire, Nets] = {}
         self.owner: dict[Net, tuple[Wire, int]] = {}
         self.source: dict[Wire, Name] = {}
-        self.cells = {net: (cell, bit) for cell in netlist.cells for bit, net in enumerate(cell.output)}
+        # An inline read is logic like any other. Its cell has the address as its operand.
+        self.reads = {
+            Cell("read", (read.address,), read.output, memory.scope): memory
+            for memory in netlist.memories
+            for read in memory.reads
+            if read.is_inline
+        }
+        self.cells = {net: (cell, bit) for cell in (*netlist.cells, *self.reads) for bit, net in enumerate(cell.output)}
         self.ports = {
             name: Wire(name, len(nets), direction=direction)
-            for direction, side in (("input", netlist.inputs), ("output", netlist.outputs))
+            for direction, side in (("input", netlist.inputs), ("output", netlist.outputs), ("inout", netlist.inouts))
             for name, nets in side.items()
         }
         self._live = live
@@ -64,10 +86,12 @@ class Wires:
         self._outputs = {nets: self.ports[name] for name, nets in reversed(netlist.outputs.items())}
         # The outputs of everything but logic, each of which needs a wire.
         self._held = {each.output: each.scope for each in netlist.registers}
-        self._held |= {read.output: memory.scope for memory in netlist.memories for read in memory.reads}
+        for memory in netlist.memories:
+            self._held |= {read.output: memory.scope for read in memory.reads if not read.is_inline}
         self._held |= {nets: each.scope for each in netlist.instances for nets in each.outputs.values()}
-        self._holder = {net: nets for nets in self._held for net in nets}
-        for name, nets in netlist.inputs.items():
+        self._held |= dict.fromkeys([*(latch.output for latch in netlist.latches), tuple(netlist.shared)], ())
+        self._holder = self._holders(netlist)
+        for name, nets in (netlist.inputs | netlist.inouts).items():
             self._add(self.ports[name], nets)
         for each in self._by_preference(netlist):
             self._claim(each)
@@ -75,6 +99,13 @@ class Wires:
             self.cover(nets, scope)
         while self._split_a_loop():
             pass
+
+    def _namespace(self, netlist: Netlist) -> Namespace:
+        return Namespace(netlist.order)
+
+    def _holders(self, netlist: Netlist) -> dict[Net, object]:
+        """For each net that is not logic, something that it shares with those that may be in the same wire."""
+        return {net: nets for nets in self._held for net in nets}
 
     def _by_preference(self, netlist: Netlist) -> list[Name]:
         """What a register or one cell drives comes before a bundle of several, and a port before an inner name."""
@@ -124,7 +155,7 @@ class Wires:
             elif not name.scope and name.text in self.ports:
                 continue
             else:
-                text = _plain(name.text) + _bits(low, len(nets)) * bool(low or len(runs) > 1)
+                text = _plain(name.text) + bits_suffix(low, len(nets)) * bool(low or len(runs) > 1)
                 wire = Wire(self.names.new(text, name.scope), len(nets), ".".join(name.scope))
             wire.purpose, wire.attributes = str(name.attributes.get("purpose", "")), passed_on(name.attributes)
             wire.reachable = "reachable" in name.attributes
@@ -148,7 +179,7 @@ class Wires:
         """A wire for a sum or a shift of which some bits are wanted, since neither language slices an expression."""
         if cell not in self._beneath:
             needed = 1 + max(bit for bit, net in enumerate(cell.output) if net in self._live)
-            nets = cell.output if cell.operator == "shr" else cell.output[: max(2, needed)]
+            nets = cell.output[: max(2, needed)] if cell.operator in (*ARITHMETIC, "shl") else cell.output
             self._beneath[cell] = wire = self._nameless(len(nets), cell.scope)
             self.nets[wire] = nets
         return self._beneath[cell]
@@ -176,13 +207,13 @@ class Wires:
             for wire in error.args[1]:
                 pieces = [tuple(run) for _, run in groupby(self.nets[wire], lambda net: self.cells[net][0])]
                 if len(pieces) > 1:
-                    del self.nets[wire]
+                    del self.nets[wire]  # a port is then assigned from its pieces
                     for nets in pieces:
-                        name = self.names.new(wire.name + _bits(self.owner[nets[0]][1], len(nets)))
+                        name = self.names.new(wire.name + bits_suffix(self.owner[nets[0]][1], len(nets)))
                         self._add(Wire(name, len(nets), wire.section), nets)
                     return True
         return False
 
 
-def _bits(low: int, width: int) -> str:
+def bits_suffix(low: int, width: int) -> str:
     return f"_{low + width - 1}_{low}" if width > 1 else f"_{low}"

@@ -1,10 +1,24 @@
 """Passes that make a netlist plainer. None changes what it does."""
 
 import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
-from .netlist import BITWISE, COMPARISONS, REDUCTIONS, SHIFTS, Aliases, Cell, Net, Netlist, Nets, constant, value_of
+from .netlist import (
+    BITWISE,
+    COMPARISONS,
+    REDUCTIONS,
+    SHIFTS,
+    Aliases,
+    Cell,
+    Latch,
+    Net,
+    Netlist,
+    Nets,
+    Register,
+    constant,
+    value_of,
+)
 
 Add = Callable[..., Nets]  # makes a cell from an operator and its operands
 
@@ -27,7 +41,7 @@ def simplify(netlist: Netlist) -> None:
             cell.operands = tuple(map(aliases, cell.operands))
             add = partial(netlist.add, cell.scope)
             value = _folded(cell, add) if cell.output else ()
-            if value is None and cell.operator == "mux":
+            if value is None and cell.operator == "mux" and not netlist.is_verbatim:
                 value = _straightened(cell, muxes, add)
             if value is None:
                 value = known.setdefault((cell.operator, cell.operands), cell.output)
@@ -68,7 +82,7 @@ def _folded(cell: Cell, add: Add) -> Nets | None:
             return constant(value, width)
         if (kind, value) == ("xor", ones):
             return add("not", other)
-        if kind == "mul" and value and value.bit_count() == 1:
+        if kind in ("mul", "signed_mul") and value and value.bit_count() == 1:
             return ((0,) * (value.bit_length() - 1) + other)[:width]
     return None
 
@@ -133,7 +147,7 @@ def _straightened(cell: Cell, muxes: dict[Nets, tuple[Nets, ...]], add: Add) -> 
     return None
 
 
-def _sources(netlist: Netlist) -> Iterator[tuple[Nets, Callable[[int], Nets]]]:
+def sources(netlist: Netlist) -> Iterator[tuple[Nets, Callable[[int], Nets]]]:
     """Each thing's output, and the nets on which one bit of that depends."""
 
     def of_cell(cell: Cell, bit: int) -> Nets:
@@ -143,13 +157,21 @@ def _sources(netlist: Netlist) -> Iterator[tuple[Nets, Callable[[int], Nets]]]:
     def always(nets: Nets) -> Callable[[int], Nets]:
         return lambda bit: nets
 
-    def of_register(timing: Nets, data: Nets, bit: int) -> Nets:
-        return *timing, data[bit]
+    def of_register(register: Register, bit: int) -> Nets:
+        reset = (register.reset.net, register.reset.value[bit]) if register.reset else ()
+        return register.clock.net, *reset, register.data[bit]
+
+    def of_latch(latch: Latch, bit: int) -> Nets:
+        return latch.enable, latch.data[bit]
 
     for cell in netlist.cells:
         yield cell.output, partial(of_cell, cell)
     for register in netlist.registers:
-        yield register.output, partial(of_register, (register.clock.net, register.reset), register.data)
+        yield register.output, partial(of_register, register)
+    for latch in netlist.latches:
+        yield latch.output, partial(of_latch, latch)
+    for driver in netlist.drivers:
+        yield driver.target, always((driver.enable, *driver.data, *driver.target))
     for instance in netlist.instances:
         outputs = sum(instance.outputs.values(), ())
         yield outputs, always(sum(instance.inputs.values(), outputs))
@@ -157,20 +179,62 @@ def _sources(netlist: Netlist) -> Iterator[tuple[Nets, Callable[[int], Nets]]]:
         written = sum(((port.clock.net, *port.address, *port.data, *port.enables) for port in memory.writes), ())
         for read in memory.reads:
             clock = read.clock.net if read.clock else 0
-            yield read.output, always((clock, read.enable, *read.address, *read.output, *written))
+            whole = () if read.is_inline else read.output  # its wire has every bit
+            yield read.output, always((clock, read.enable, *read.address, *whole, *written))
+
+
+FanIn = dict[Net, list[Callable[[], Nets]]]  # for each driver of a net, the nets on which it depends
+
+
+def fan_in(parts: Iterable[tuple[Nets, Callable[[int], Nets]]]) -> FanIn:
+    """Arrange the `sources` by net."""
+    drivers: FanIn = {}
+    for output, sources_of in parts:
+        for bit, net in enumerate(output):
+            drivers.setdefault(net, []).append(partial(sources_of, bit))
+    return drivers
+
+
+def cone(drivers: FanIn, nets: Iterable[Net]) -> set[Net]:
+    """Return some nets, and all on which they depend."""
+    reached: set[Net] = set()
+    new = set(nets)
+    while new:
+        reached |= new
+        new = set().union(*(driver() for net in new for driver in drivers.get(net, ()))) - reached
+    return reached
+
+
+def _always_needed(netlist: Netlist) -> Iterator[Nets]:
+    """The outputs. In somebody's RTL, also each part that they have named, since a waveform may show it."""
+    yield from netlist.outputs.values()
+    if not netlist.is_verbatim:
+        return
+    yield from netlist.inouts.values()
+    yield from (name.nets for name in netlist.names if name.is_stored or "keep" in name.attributes)
+    yield from (nets for box in netlist.black_boxes for _, nets in box.pins)
+    for instance in netlist.instances:
+        if instance.module.is_verbatim:
+            yield from (*instance.inputs.values(), *instance.outputs.values(), *instance.inouts.values())
+
+
+def needed_nets(netlist: Netlist) -> Iterator[Net]:
+    """Yield the nets that `prune` starts from."""
+    return (net for nets in _always_needed(netlist) for net in nets)
 
 
 def prune(netlist: Netlist) -> set[Net]:
     """Remove what no output depends on, and return the nets that remain. A port's nets stay or go together."""
-    drivers = {net: (sources, bit) for output, sources in _sources(netlist) for bit, net in enumerate(output)}
-    live: set[Net] = set()
-    new = {net for nets in netlist.outputs.values() for net in nets}
-    while new:
-        live |= new
-        new = set().union(*(sources(bit) for sources, bit in map(drivers.__getitem__, new & drivers.keys()))) - live
+    live = cone(fan_in(sources(netlist)), needed_nets(netlist))
     netlist.cells = [cell for cell in netlist.cells if not live.isdisjoint(cell.output)]
     netlist.registers = [each for each in netlist.registers if not live.isdisjoint(each.output)]
-    netlist.instances = [each for each in netlist.instances if not live.isdisjoint(sum(each.outputs.values(), ()))]
+    netlist.latches = [each for each in netlist.latches if not live.isdisjoint(each.output)]
+    netlist.drivers = [each for each in netlist.drivers if not live.isdisjoint(each.target)]
+    netlist.instances = [
+        each
+        for each in netlist.instances
+        if each.module.is_verbatim or not live.isdisjoint(sum(each.outputs.values(), ()))
+    ]
     for memory in netlist.memories:
         memory.reads = [read for read in memory.reads if not live.isdisjoint(read.output)]
     netlist.memories = [memory for memory in netlist.memories if memory.reads]

@@ -2,7 +2,8 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from . import netlist as parts
@@ -34,7 +35,7 @@ def read(source: Source, top: str) -> Netlist:
     return netlist
 
 
-def _attributes(about: Json) -> Attributes:
+def attributes_of(about: Json) -> Attributes:
     """Yosys writes a number in binary, and puts a space after a string that would look like one."""
     return {
         name: int(value, 2) if re.fullmatch("[01]+", value) else re.sub(r"^([01xz]* *) $", r"\1", value)
@@ -50,7 +51,7 @@ def _clock(cell: Json, pins: Pins) -> Clock:
     return Clock(pins["CLK"][0], bool(_number(cell, "CLK_POLARITY")))
 
 
-def _extended(nets: Nets, width: int, signed: bool = False) -> Nets:
+def extended(nets: Nets, width: int, signed: bool = False) -> Nets:
     return (nets + (nets[-1] if signed and nets else 0,) * (width - len(nets)))[:width]
 
 
@@ -77,12 +78,13 @@ class _Reader:
             if start := about["attributes"].get("init"):
                 starts.update(zip(nets(about["bits"]), map(int, reversed(start)), strict=False))
             if not text.startswith(("$", "\\$", "port$")) and about["bits"]:
-                netlist.names.append(parts.Name(text, nets(about["bits"]), _attributes(about), scope))
+                signal = parts.Name(text, nets(about["bits"]), attributes_of(about), scope, is_stored=bool(start))
+                netlist.names.append(signal)
         memories = {}
-        for name, about in module.get("memories", {}).items():
-            attributes = _attributes(about)
+        for text, about in module.get("memories", {}).items():
+            attributes = attributes_of(about)
             contents = self._source.contents[int(attributes["contents"])]
-            memories[f"\\{name}"] = parts.Memory(name, about["width"], contents, attributes, scope)
+            memories[f"\\{text}"] = parts.Memory(text, about["width"], contents, attributes, scope)
         netlist.memories += memories.values()
         for name in sorted(module["cells"], key=_source_order):
             cell = module["cells"][name]
@@ -94,13 +96,17 @@ class _Reader:
             elif kind in self._source.modules:
                 self._inline(self._source.modules[kind], scope if "U$" in name else (*scope, name), pins)
             elif kind in ("$dff", "$adff"):
-                start, (reset,) = tuple(starts[net] for net in pins["Q"]), pins.get("ARST", (0,))
+                start = tuple(starts[net] for net in pins["Q"])
+                reset = parts.Reset(pins["ARST"][0], start) if "ARST" in pins else None
                 netlist.registers.append(parts.Register(_clock(cell, pins), reset, pins["D"], pins["Q"], start, scope))
             elif kind in ("$memwr_v2", "$memrd_v2"):
                 _add_port(memories[cell["parameters"]["MEMID"]], cell, pins)
             elif kind != "$meminit_v2":
-                value = self._logic(cell, pins, scope)
-                self.aliases.join(pins["Y"], _extended(value, len(pins["Y"])))
+                value = operator_output(partial(netlist.add, scope), cell, pins)
+                if value is None:
+                    place = ".".join(scope) or "the top module"
+                    raise UnsupportedError(f"{place} has a cell {kind}, which cannot be printed")
+                self.aliases.join(pins["Y"], extended(value, len(pins["Y"])))
         return {port: nets(about["bits"]) for port, about in module["ports"].items()}
 
     def _inline(self, module: Json, scope: Scope, pins: Pins) -> None:
@@ -109,37 +115,39 @@ class _Reader:
         for pin in pins.keys() - inputs.keys():
             self.aliases.join(pins[pin], inner[pin])
 
-    def _logic(self, cell: Json, pins: Pins, scope: Scope) -> Nets:
-        def add(operator: str, *operands: Nets) -> Nets:
-            return self.netlist.add(scope, operator, *operands)
 
-        kind, signed = cell["type"], bool(_number(cell, "A_SIGNED"))
-        a, b, width = pins.get("A", ()), pins.get("B", ()), len(pins.get("Y", ()))
-        if kind in _SAME_WIDTH:
-            return add(_SAME_WIDTH[kind], *(_extended(pins[pin], width, signed) for pin in "AB" if pin in pins))
-        if kind == "$neg":
-            return add("sub", (0,) * width, _extended(a, width, signed))
-        if kind in _REDUCTIONS:
-            return add(_REDUCTIONS[kind], a)
-        if kind[1:] in parts.COMPARISONS:
-            sides = [_extended(side, max(len(a), len(b), 1), signed) for side in (a, b)]
-            if signed and kind not in ("$eq", "$ne"):  # with their signs turned over, they compare as unsigned
-                sides = [side[:-1] + add("not", side[-1:]) for side in sides]
-            return add(kind[1:], *sides)
-        if kind in _SHIFTS and len(b) <= _LONGEST_DISTANCE:
-            a = _extended(a, max(len(a), width, 2), signed)
-            if signed and kind in ("$sshr", "$shift"):  # zeros come in, so a negative value is shifted inverted
-                sign = a[-1:] * len(a)
-                return add("xor", add("shr", add("xor", a, sign), b), sign)
-            return add(_SHIFTS[kind], a, b)
-        if kind in ("$mux", "$pmux"):
-            ways = [(select, b[way * width : (way + 1) * width]) for way, select in enumerate(pins["S"])]
-            if set(cell["connections"]["A"]) == {"x"}:  # one of the ways is always taken
-                _, a = ways.pop(0)
-            for select, value in ways:
-                a = add("mux", (select,), value, a)
-            return a
-        raise UnsupportedError(f"{'.'.join(scope) or 'the top module'} has a cell {kind}, which cannot be printed")
+def operator_output(add: Callable[..., Nets], cell: Json, pins: Pins) -> Nets | None:
+    """Return the value of one of Yosys's cells, or None if it is not an operator that Amaranth uses.
+
+    `add` makes a cell from an operator and its operands.
+    """
+    kind, signed = cell["type"], bool(_number(cell, "A_SIGNED"))
+    a, b, width = pins.get("A", ()), pins.get("B", ()), len(pins.get("Y", ()))
+    if kind in _SAME_WIDTH:
+        return add(_SAME_WIDTH[kind], *(extended(pins[pin], width, signed) for pin in "AB" if pin in pins))
+    if kind == "$neg":
+        return add("sub", (0,) * width, extended(a, width, signed))
+    if kind in _REDUCTIONS:
+        return add(_REDUCTIONS[kind], a)
+    if kind[1:] in parts.COMPARISONS:
+        sides = [extended(side, max(len(a), len(b), 1), signed) for side in (a, b)]
+        if signed and kind not in ("$eq", "$ne"):  # with their signs turned over, they compare as unsigned
+            sides = [side[:-1] + add("not", side[-1:]) for side in sides]
+        return add(kind[1:], *sides)
+    if kind in _SHIFTS and len(b) <= _LONGEST_DISTANCE:
+        a = extended(a, max(len(a), width, 2), signed)
+        if signed and kind in ("$sshr", "$shift"):  # zeros come in, so a negative value is shifted inverted
+            sign = a[-1:] * len(a)
+            return add("xor", add("shr", add("xor", a, sign), b), sign)
+        return add(_SHIFTS[kind], a, b)
+    if kind in ("$mux", "$pmux"):
+        ways = [(select, b[way * width : (way + 1) * width]) for way, select in enumerate(pins["S"])]
+        if set(cell["connections"]["A"]) == {"x"}:  # one of the ways is always taken
+            _, a = ways.pop(0)
+        for select, value in ways:
+            a = add("mux", (select,), value, a)
+        return a
+    return None
 
 
 def _add_port(memory: parts.Memory, cell: Json, pins: Pins) -> None:

@@ -7,9 +7,11 @@ from itertools import groupby
 from .netlist import Netlist
 from .syntax import (
     Assignment,
+    BlackBoxInstance,
     Choice,
     Expression,
     Item,
+    LatchProcess,
     Module,
     Operation,
     Process,
@@ -35,9 +37,13 @@ def _slices(part: Item | Statement | Expression | None) -> Iterator[Slice]:
     elif isinstance(part, Choice):
         inner += (each for condition, body in part.arms for each in (condition, *body))
     elif isinstance(part, Process):
-        inner += part.clock, *part.body
+        inner += part.clock, *part.body, *part.on_reset
     elif isinstance(part, Submodule):
-        inner += (part.connections[port.name] for port in part.module.ports if port.direction == "input")
+        inner += (part.connections.get(port.name) for port in part.module.ports if port.direction != "output")
+    elif isinstance(part, LatchProcess):
+        inner += part.enable, part.assignment
+    elif isinstance(part, BlackBoxInstance):
+        inner += (value for _, value in part.pins)
     for each in inner:
         yield from _slices(each)
 
@@ -75,7 +81,7 @@ def mark_reads(module: Module, netlist: Netlist) -> None:
         masks[wire] |= (1 << width) - 1 << low
     resets = [item.reset for item in items if isinstance(item, Process) and item.reset]
     for reset in resets:
-        reset.wire.both_resets = reset.wire in masks
+        reset.wire.both_resets = reset.wire in masks and not module.is_verbatim
     for reset in resets:
         masks[reset.wire] |= 1 << reset.low
     reasons = {
@@ -83,8 +89,11 @@ def mark_reads(module: Module, netlist: Netlist) -> None:
     }
     for wire in (*module.ports, *module.wires):
         wire.read = bool(mask := masks[wire])
-        if wire.direction != "output" and mask != (1 << wire.width) - 1:
+        if wire.direction in ("", "input") and mask != (1 << wire.width) - 1:
             runs = [list(bits) for read, bits in groupby(range(wire.width), lambda bit: mask >> bit & 1) if not read]
-            spans = ", ".join(f"{run[-1]}:{run[0]}" if run[1:] else str(run[0]) for run in reversed(runs))
-            reason = reasons.get(netlist.inputs[wire.name][runs[0][0]]) if wire.direction else None
+            index = wire.indices or range(wire.width)
+            spans = ", ".join(
+                f"{index[run[-1]]}:{index[run[0]]}" if run[1:] else str(index[run[0]]) for run in runs[::-1]
+            )
+            reason = reasons.get(netlist.inputs[wire.name][runs[0][0]]) if wire.name in netlist.inputs else None
             wire.unread = (f"[{spans}] unused" if mask else "unused") + (f": {reason}" if reason else "")

@@ -1,11 +1,11 @@
 """A module as wires, expressions and statements: what is left to the printers is the spelling."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from typing import NamedTuple
 
-from .netlist import Attributes, Contents
+from .netlist import Attributes, Contents, Net
 
 _SHORTEST_LOOP = 16  # words
 
@@ -15,15 +15,17 @@ class Wire:
     name: str
     width: int
     section: str = ""  # the submodule that it comes from
-    direction: str = ""  # of a port: "input" or "output"
+    direction: str = ""  # of a port: "input", "output" or "inout"
     start: int | None = None  # of a register
-    from_memory: bool = False  # a memory's own register, whose start value only a simulator has
+    start_is_open: bool = False  # only a simulator is given it, as for a memory's own register
     purpose: str = ""  # of its logic
     attributes: Attributes = field(default_factory=dict)
     read: bool = False
     unread: str = ""  # which of its bits nothing reads, and why
     both_resets: bool = False  # it resets some registers at once, and others at a clock edge
     reachable: bool = False  # a register into which a bench needs a way
+    indices: range | None = None  # as declared, the lowest bit's first, unless they count up from 0
+    is_signed: bool = False
 
     @property
     def whole(self) -> "Slice":
@@ -41,6 +43,7 @@ class Array:
     attributes: Attributes
     reachable: bool
     two_clocks: bool = False  # it is written on two clocks
+    is_table: bool = False  # it is printed as a function
 
     @property
     def depth(self) -> int:
@@ -88,7 +91,7 @@ class Word(NamedTuple):
 class Operation(NamedTuple):
     """An operator of the netlist; `concat`, with its most significant part first; or `repeat`, of one bit.
 
-    `and`, `or` and `xor` may have more than two operands.
+    `and`, `or` and `xor` may have more than two operands. `floating` has none, and is high impedance.
     """
 
     operator: str
@@ -123,7 +126,7 @@ Statement = Assignment | Choice
 
 
 class Process(NamedTuple):
-    """What happens at a clock's edge. While `reset` is high, the statements `on_reset` hold instead."""
+    """What happens at a clock's edge. While `reset` is active, the statements `on_reset` hold instead."""
 
     clock: Slice
     rising: bool
@@ -131,15 +134,34 @@ class Process(NamedTuple):
     reset: Slice | None = None
     on_reset: Sequence[Statement] = ()
     writes: Array | Wire | None = None  # the memory or the register
+    reset_is_low: bool = False
+    is_kept: bool = False
+
+
+class LatchProcess(NamedTuple):
+    enable: Expression
+    assignment: Assignment
+    is_full_case: bool
 
 
 class Submodule(NamedTuple):
     name: str
     module: "Module"
     connections: dict[str, Expression]
+    attributes: Attributes
 
 
-Item = Assignment | Process | Submodule
+class BlackBoxInstance(NamedTuple):
+    """Parameters or pins that are given by their order have empty names."""
+
+    name: str
+    module_name: str
+    parameters: Sequence[tuple[str, str]]
+    attributes: Attributes
+    pins: Sequence[tuple[str, Expression | None]]
+
+
+Item = Assignment | Process | LatchProcess | Submodule | BlackBoxInstance
 
 
 @dataclass(eq=False)
@@ -150,14 +172,20 @@ class Module:
     arrays: list[Array]
     labels: list[Constant]
     sections: dict[str, list[Item]]
+    is_kept: bool = False  # synthesis must not merge its logic with that round it
+    is_verbatim: bool = False  # it is somebody's own RTL
+    # What became of its netlist: the wire and the bit of each net, and the name of each memory and instance.
+    places: Mapping[Net, tuple[Wire, int]] = field(default_factory=dict)
+    part_names: Mapping[object, str] = field(default_factory=dict)
 
-    def family(self) -> Iterator["Module"]:
-        """The modules inside this one, and then itself."""
-        for items in self.sections.values():
-            for item in items:
-                if isinstance(item, Submodule):
-                    yield from item.module.family()
-        yield self
+    @property
+    def submodules(self) -> list[Submodule]:
+        return [item for items in self.sections.values() for item in items if isinstance(item, Submodule)]
+
+    def family(self) -> list["Module"]:
+        """The modules inside this one, each once, and then itself."""
+        inner = {each.path: each for submodule in self.submodules for each in submodule.module.family()}
+        return [*inner.values(), self]
 
 
 def by_bits(assignment: Assignment) -> list[Assignment]:

@@ -66,7 +66,7 @@ class _Unit:
             yield from self._array(array)
         marked = [(f"{name} : signal", each.attributes) for each, name in signals.items()]
         marked += [(f"{array.name} : signal", array.attributes) for array in module.arrays]
-        marked += [("rtl : architecture", vendors.KEEP_HIERARCHY)] * bool(module.path)
+        marked += [("rtl : architecture", vendors.KEEP_HIERARCHY)] * module.is_kept
         declared = set()
         for subject, attributes in marked:
             for name, value in vendors.for_vhdl(attributes).items():
@@ -105,6 +105,7 @@ class _Unit:
                 if isinstance(first, Process):
                     yield from self._process([first, *cast(list[Process], others)])
                 else:
+                    assert isinstance(first, Assignment | Submodule)
                     yield from self._item(first)
         yield from [""] * bool(self._behind)
         yield from (f"  {self._ports[port]} <= {name};" for port, name in self._behind.items())
@@ -198,7 +199,7 @@ def _signal(wire: Wire, name: str) -> list[str]:
     if wire.start is None:
         return [f"{opening};"]
     start = f":= {literal(wire.start, wire.width)}"
-    return [opening, *_simulated(f"    {start}", indent=4), "  ;"] if wire.from_memory else [f"{opening} {start};"]
+    return [opening, *_simulated(f"    {start}", indent=4), "  ;"] if wire.start_is_open else [f"{opening} {start};"]
 
 
 def printed(module: Module, name: str) -> str:

@@ -11,7 +11,7 @@ from eccforge.hdl import Design
 from eccforge.hdl.text.elaboration import netlist_of
 from eccforge.hdl.text.netlist import BITWISE, Aliases, Cell, Clock, Name, Net, Netlist, Nets, Register, constant
 from eccforge.hdl.text.passes import prune, simplify
-from eccforge.hdl.text.structure import _Builder
+from eccforge.hdl.text.structure import arranged
 from eccforge.hdl.text.verilog import printed
 
 from .subjects import intake
@@ -128,7 +128,7 @@ class Victim:
             # A counter wakes even a fault that is there from the start, lest the printer drop what a bench reaches for.
             netlist = self.planted(fault, awake := self.netlist.fresh(1)[0])
             self._count_words(netlist, fault.words, (awake,))
-        return printed(_Builder(netlist).module(""), self.design.top)
+        return printed(arranged(netlist), self.design.top)
 
     def _count_words(self, netlist: Netlist, words: int, awake: Nets) -> None:
         width, ports = max(2, words.bit_length()), netlist.inputs | netlist.outputs
@@ -138,7 +138,7 @@ class Victim:
         taken = netlist.add(SCOPE, "all", sum((ports[name] for name in self.intake), asleep))
         counted = netlist.add(SCOPE, "mux", taken, netlist.add(SCOPE, "add", count, constant(1, width)), count)
         following = netlist.add(SCOPE, "mux", ports["rst"], zero, counted)
-        netlist.registers.append(Register(Clock(ports["clk"][0], True), 0, following, count, zero, SCOPE))
+        netlist.registers.append(Register(Clock(ports["clk"][0], True), None, following, count, zero, SCOPE))
         netlist.names.append(Name("words", count, {}, SCOPE))
 
     def described(self, fault: Fault) -> str:

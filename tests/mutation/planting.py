@@ -14,7 +14,7 @@ from collections.abc import Callable
 from eccforge.hdl import Design
 from eccforge.hdl.text.elaboration import netlist_of
 from eccforge.hdl.text.netlist import Aliases, Cell, Net, Nets, Register, constant
-from eccforge.hdl.text.structure import _Builder
+from eccforge.hdl.text.structure import arranged
 from eccforge.hdl.text.verilog import printed
 
 from .faults import SCOPE, flatten
@@ -33,7 +33,7 @@ class Faulty:
 
     @property
     def verilog(self) -> str:
-        return printed(_Builder(self.netlist).module(""), self._top)
+        return printed(arranged(self.netlist), self._top)
 
     def signal(self, path: str) -> Nets:
         """Return the nets of a signal, with the value that it has before any fault in it."""
