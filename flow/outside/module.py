@@ -47,6 +47,10 @@ class ModulePort:
     def width(self) -> int:
         return self.shape.width
 
+    @property
+    def outer_name(self) -> str:
+        return f"outer_{self.wire}"
+
     def __str__(self) -> str:
         indices = self.shape.indices
         return f"{self.name}[{indices[-1]}:{indices[0]}]" if self.width > 1 else self.name
@@ -155,6 +159,14 @@ class Module(abc.ABC):
     def connected_ports(self, glue: Glue) -> list[ModulePort]:
         """Return the ports that the wrapper connects: every output, and each input that it drives."""
         return [port for port in self.ports if not port.is_input or port.wire in glue.drives]
+
+    def plain_glue(self) -> Glue:
+        """Return glue that gives the wrapper each port as it is, under its `outer_name`."""
+        drives: dict[str, list[Bit]] = {}
+        for port in self.ports:
+            driven, driver = (port.wire, port.outer_name) if port.is_input else (port.outer_name, port.wire)
+            drives[driven] = [Pin(driver, place) for place in range(port.width)]
+        return Glue([Port(port.outer_name, port.is_input, port.width) for port in self.ports], drives)
 
     @abc.abstractmethod
     def wrapper(self, glue: Glue) -> str:

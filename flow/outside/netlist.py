@@ -1,15 +1,18 @@
 """Have Yosys's slang front end make the netlist of somebody's text."""
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from ...golden import InputError
 from ...golden.errors import note
 from ...toolchain import ToolFailed
 from ...toolchain.fpga import Tools
 from ...toolchain.process import READING_SECONDS, run
+from .escapes import revealed, revealed_json
 from .parsing import MAX_CONSTANT_STEPS
 from .promises import Promise
 from .sources import Sources
@@ -55,6 +58,13 @@ class Text:
         self.run_yosys(f"{self.reading} --no-implicit-memories\nwrite_rtlil netlist.il\n")
         return (self.folder / "netlist.il").read_text("utf-8", errors="replace")
 
+    def modules_in(self, file: str) -> dict[str, dict[str, Any]]:
+        """Return the modules in a JSON file that a script has written."""
+        modules: dict[str, dict[str, Any]] = json.loads(
+            revealed_json((self.folder / file).read_text("utf-8", "replace"))
+        )["modules"]
+        return modules
+
     def run_yosys(self, script: str) -> None:
         """Run a script that begins with `reading`, in the text's folder."""
         (self.folder / "read.ys").write_text(script, "utf-8")
@@ -64,7 +74,7 @@ class Text:
         except ToolFailed as error:
             if "ERROR" not in error.log:  # so the fault is not in the text
                 raise
-            cause = self.sources.cause(str(error).removeprefix("yosys failed: "))
+            cause = revealed(self.sources.cause(str(error).removeprefix("yosys failed: ")))
             if "!unrolling" in error.log:
                 cause = "A loop does not end within 1,000,000 turns. Synthesis needs a constant limit for each loop."
             raise InputError(f"cannot read the Verilog. {cause}") from None

@@ -1,12 +1,14 @@
 """Parse Verilog and SystemVerilog with slang, and say where in the user's files a thing is."""
 
-from collections.abc import Iterable, Sequence
+import gc
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 import pyslang
 from pyslang import ast, parsing, syntax
 
+from ...golden import InputError
 from .sources import Sources
 
 MAX_CONSTANT_STEPS = 100_000_000  # a generator of CRC equations that is one constant function needs millions
@@ -84,6 +86,23 @@ class Parsed:
         if not file_name or file_name.startswith("--param"):  # it is in none of the user's files
             return message
         return f"{file_name}:{self.manager.getLineNumber(location)}: {message}"
+
+
+def examine(work: Callable[[], None], trees: list[Parsed]) -> None:
+    """Do some work that adds to a list of trees and keeps none of their nodes, and then let the trees go.
+
+    slang's nodes point into memory that their tree owns, and pyslang aborts if one outlives it. So the trees are kept
+    until every node has been collected, those in an error's traceback too.
+    """
+    try:
+        work()
+        problem = ""
+    except InputError as error:
+        problem = str(error)
+    gc.collect()
+    trees.clear()
+    if problem:
+        raise InputError(problem)
 
 
 def parse_any_standard(sources: Sources) -> Parsed:

@@ -73,6 +73,13 @@ def _statements_with_promises(compilation: Any) -> Iterator[tuple[Any, Promise]]
             yield statement, promise
 
 
+def full_by_comment(root: Any) -> Iterator[Any]:
+    """Yield the keyword of each `case` that a comment calls a `full_case`, which Yosys does not see."""
+    for statement in nodes_of_kinds(root, ast.StatementKind.Case):
+        if "full_case" in _pragma_words(statement.syntax) and statement.check not in _KEYWORDS:
+            yield statement.syntax.caseKeyword
+
+
 def start_of(source: str) -> str:
     """Turn a stretch of text as Yosys names it, `./source1/decoder.v:12.5-14.9`, into `source1/decoder.v:12.5`."""
     file, _, stretch = source.rpartition(":")

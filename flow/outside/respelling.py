@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from pyslang import ast
 
 from .differences.accesses import KIND, Evaluator, Node, is_system_task, may_write
+from .escapes import disguised
 from .parsing import Parsed
 from .pragmas import lexemes
 
@@ -30,9 +31,15 @@ class Edit(NamedTuple):
     text: str
 
 
+def original_attribute(name: str) -> str:
+    """Return the name that the source has for an attribute, which an edit may have hidden from Yosys."""
+    candidates = (first + name[1:] for first in "rs" if name.startswith("_"))
+    return next(filter(_ATTRIBUTE.fullmatch, candidates), name)
+
+
 def _token_edits(file: Path) -> Iterator[Edit]:
-    """Yield the edits that need no elaboration: those of `always_comb` and of attributes."""
-    if not re.search(rb"always_comb|\(\*(?!\))", file.read_bytes()):
+    """Yield the edits that need no elaboration: those of `always_comb`, of attributes and of escaped names."""
+    if not re.search(rb"\\|always_comb|\(\*(?!\))", file.read_bytes()):
         return
     in_attribute = False
     previous = ""
@@ -43,6 +50,8 @@ def _token_edits(file: Path) -> Iterator[Edit]:
             yield Edit(start, start + len(token), "always @*".ljust(len(token)))
         elif in_attribute and _ATTRIBUTE.fullmatch(token):
             yield Edit(start, start + 1, "_")  # a name that Yosys does not know
+        elif token.startswith("\\") and disguised(token) != token:
+            yield Edit(start, start + len(token.encode()), disguised(token))
         previous = token
 
 

@@ -5,7 +5,6 @@ are given the same copy. For synthesis, that has SYNTHESIS defined and the trans
 `ifdef or translate_off shows some tool other logic, that tool's text is a variant with a netlist of its own.
 """
 
-import gc
 import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -21,9 +20,10 @@ from .differences.survey import Survey
 from .differences.views import changes
 from .differences.walk import EndlessLoop
 from .dimensions import Dimensions, dimensions_of
+from .escapes import disguised, revealed
 from .file_lists import read_source
 from .netlist import Text
-from .parsing import Parsed
+from .parsing import Parsed, examine
 from .pragmas import lexemes, pragma_of, without_skipped_regions
 from .promises import promises, unplaced_promises
 from .respelling import Respelling, respelled
@@ -137,23 +137,16 @@ class Synthesis:
         self.modules: list[str] = []
         self.differences: list[Difference] = []
         self.variants: list[Variant] = []
-        # The variables that are assigned, by their paths below the top, and those of them that no `<=` assigns.
+        # The variables that are assigned, by their paths below the top. Yosys's names are given for those
+        # that no `<=` assigns.
         self.dimensions: dict[str, Dimensions] = {}
         self.blocking_variables: list[str] = []
+        self.arrays: list[str] = []  # those that are unpacked arrays
+        self.memory_files: list[Path] = []  # those that only a parameter names
         self._names = [file.relative_to(sources.folder) for file in files]
         self._with_includes = list(dict.fromkeys([*self._names, *map(Path, sources.copies)]))
-        # slang's nodes point into memory that their tree owns, and pyslang aborts if one outlives it. So the trees are
-        # kept until every node has been collected, and only text leaves this class.
         self._trees: list[Parsed] = []
-        try:
-            self._examine()
-            problem = ""
-        except InputError as error:
-            problem = str(error)
-        gc.collect()
-        self._trees.clear()
-        if problem:
-            raise InputError(problem)
+        examine(self._examine, self._trees)
 
     @property
     def all_differences(self) -> list[Difference]:
@@ -182,10 +175,13 @@ class Synthesis:
     def _list_variables(self, survey: Survey) -> None:
         arguments = [argument for function in survey.functions for argument in function.arguments]
         for variable in dict.fromkeys([*survey.writers, *arguments]):
-            path = variable.hierarchicalPath.partition(".")[2]
+            path_for_yosys = disguised(variable.hierarchicalPath.partition(".")[2])
+            path = revealed(path_for_yosys)
             self.dimensions[path] = dimensions_of(variable.type)
+            if variable.type.isUnpackedArray:
+                self.arrays.append(path)
             if not any(write.is_nonblocking for write in survey.writers.get(variable, ())):
-                self.blocking_variables.append(path)
+                self.blocking_variables.append(path_for_yosys)
 
     def _other_tools(self, synthesis_folder: Path, words: set[str]) -> Iterator[_Tool]:
         """Yield each tool that a translate_off region, or a macro among `words`, may show other text."""
@@ -226,8 +222,12 @@ class Synthesis:
         folder = self._copy(source, lambda file: respelled(file, edits[file.resolve()]))
         for copy, original in respelling.memory_files.items():
             (folder / copy).write_bytes(read_source(original).encode(errors="replace"))
+            self.memory_files.append(original)
         promises_by_place = promises(view.parsed, view.compilation)
-        if promises_by_place and any(edits.values()):  # an edit may have moved a statement within its line
+        has_escapes = any(b"\\" in (source / name).read_bytes() for name in self._with_includes)
+        if promises_by_place and (
+            has_escapes or any(edits.values())
+        ):  # an edit may have moved a statement within its line
             parsed = self._parse(folder, macros)
             promises_by_place = promises(parsed, parsed.compiled(self._top))
         return Text(self._sources, folder, self._names, self._top, macros, promises_by_place)

@@ -3,7 +3,6 @@
 `lowering.ys` has the passes, and this reads their result.
 """
 
-import json
 import re
 from collections.abc import Collection
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from ...flow.outside.escapes import revealed
 from ...flow.outside.netlist import Text
 from ...golden import InputError
 from ...golden.errors import printable
@@ -51,12 +51,12 @@ def lowered(
     named = [part for path in files for part in (path.relative_to(text.folder).as_posix(), path.read_bytes())]
     cached("circuits", digest(Tools().identity(), script, *named), text.folder, make)
 
-    problems = (text.folder / "problems.txt").read_text("utf-8", errors="replace")
+    problems = revealed((text.folder / "problems.txt").read_text("utf-8", errors="replace"))
     if conflict := re.search(r"multiple conflicting drivers for \S+?\.\\?(\S+?):?\s", problems):
         raise InputError(
             f"{printable(conflict[1].removeprefix(prefix))} has several drivers, which cannot be simulated"
         )
-    modules = json.loads((text.folder / "circuit.json").read_bytes())["modules"]
+    modules = text.modules_in("circuit.json")
     circuit = _Reader(modules[top], text, prefix).circuit
     undriven = re.findall(r"Wire \S+?\.\\(\S+)(?: \[\d+\])? is used but has no driver", problems)
     circuit.undriven = sorted({name.removeprefix(prefix) for name in undriven})

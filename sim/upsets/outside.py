@@ -6,12 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ...flow.outside.module import Bit, Glue, Module, Pin
+from ...flow.outside.module import Module
 from ...flow.outside.rtl import Rtl
 from ...flow.outside.sources import Sources
 from ...golden import InputError
 from ...golden.errors import printable
-from ...hdl.text.ports import Port
 from ..outside.adapting import read_rtl
 from ..wrapping.simulation import Wrapped
 from .circuit import Circuit, Control, Net
@@ -76,15 +75,10 @@ def outside_subject(rtl: Rtl, setup: Setup, folder: Path) -> Subject:
 
 def _circuit(sources: Sources, module: Module) -> tuple[Circuit, list[str]]:
     """Return the module's circuit, and notes on where a chip may not behave as it does."""
-    outer = {port: Port(f"outer_{port.wire}", port.is_input, port.width) for port in module.ports}
-    drives: dict[str, list[Bit]] = {}
-    for theirs, ours in outer.items():
-        driven, driver = (theirs.wire, ours.name) if theirs.is_input else (ours.name, theirs.wire)
-        drives[driven] = [Pin(driver, place) for place in range(theirs.width)]
-    synthesis = Wrapped.write(sources, module, Glue(list(outer.values()), drives)).synthesis()
+    synthesis = Wrapped.write(sources, module, module.plain_glue()).synthesis()
     circuit = lowered(synthesis.text, _INSTANCE, blocking_variables=synthesis.blocking_variables)
-    circuit.inputs = {port.name: circuit.inputs[outer[port].name] for port in module.ports if port.is_input}
-    circuit.outputs = {port.name: circuit.outputs[outer[port].name] for port in module.ports if not port.is_input}
+    circuit.inputs = {port.name: circuit.inputs[port.outer_name] for port in module.ports if port.is_input}
+    circuit.outputs = {port.name: circuit.outputs[port.outer_name] for port in module.ports if not port.is_input}
     circuit.dimensions = {name.removeprefix(_INSTANCE): each for name, each in synthesis.dimensions.items()}
 
     notes = [f"Simulation and synthesis can differ at {place}." for place in synthesis.all_differences]

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from math import prod
 
 from ...flow.outside.dimensions import Dimensions, plain_dimensions
+from ...flow.outside.globs import matches
 from ...golden import InputError
 from ...golden.errors import quoted, suggestion
 from .circuit import HIGH, LOW, Circuit, Net, Read, Write
@@ -98,12 +98,6 @@ def all_targets(circuit: Circuit, flips: int) -> list[Target]:
     return sorted((target for target in targets if target.name), key=lambda target: target.name)
 
 
-def _matches(name: str, pattern: str) -> bool:
-    """Only * and ? are wild, since the names of generated instances have brackets. A scope stands for all in it."""
-    plain_brackets = pattern.replace("[", "[[]")
-    return fnmatchcase(name, plain_brackets) or fnmatchcase(name, f"{plain_brackets}.*")
-
-
 def chosen(targets: Sequence[Target], kind: str | None, patterns: Sequence[str], design: str) -> list[Target]:
     """Return the targets of one kind, or of both, that match any of the patterns. Each pattern must match some."""
     of_kind = [target for target in targets if kind in (None, target.kind)]
@@ -112,8 +106,8 @@ def chosen(targets: Sequence[Target], kind: str | None, patterns: Sequence[str],
         raise InputError(f"{design} has no {missing} to upset")
     names = [target.name for target in of_kind]
     for pattern in patterns:
-        if not any(_matches(name, pattern) for name in names):
+        if not any(matches(name, pattern) for name in names):
             hint = suggestion(pattern, names) or f" Its names are like {', '.join(names[:5])}."
             among = f" among the {kind}" if kind else ""
             raise InputError(f"--only {quoted(pattern)} matches nothing{among} in {design}.{hint}")
-    return [target for target in of_kind if not patterns or any(_matches(target.name, each) for each in patterns)]
+    return [target for target in of_kind if not patterns or any(matches(target.name, each) for each in patterns)]

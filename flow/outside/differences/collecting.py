@@ -54,6 +54,7 @@ class Collector:
     def __init__(self, top: Node) -> None:
         self.processes: list[Process] = []
         self.functions: dict[Node, Process] = {}
+        self.leaving: set[Node] = set()  # the variables that go to a black box, or to a pad
         self._evaluator = Evaluator(top)
 
     def add_scope(self, scope: Node) -> None:
@@ -63,6 +64,12 @@ class Collector:
             if kind == _SYMBOL.Instance:
                 self._port_connections(member)
                 self.add_scope(member.body)
+                self._leaving_ports(member)
+            elif kind == _SYMBOL.UninstantiatedDef:
+                pins = [pin.expr for pin in member.portConnections if pin.kind == ast.AssertionExprKind.Simple]
+                self.leaving.update(
+                    access.variable for pin in pins for access in self._evaluator.variable_accesses(pin)
+                )
             elif kind in _SCOPES or (kind == _SYMBOL.GenerateBlock and not member.isUninstantiated):
                 self.add_scope(member)
             elif kind == _SYMBOL.ProceduralBlock and member.procedureKind != _BLOCK.Final:
@@ -75,6 +82,11 @@ class Collector:
                 self._alias(member, list(member.netReferences))
             elif kind in (_SYMBOL.Net, _SYMBOL.Variable):
                 self._initializer(member)
+
+    def _leaving_ports(self, instance: Node) -> None:
+        for port in instance.body.portList:
+            if port.kind == _SYMBOL.Port and port.internalSymbol and port.direction == ast.ArgumentDirection.InOut:
+                self.leaving.add(port.internalSymbol)
 
     def _new_process(self, trigger: Trigger, symbol: Node, body: Node = None) -> Process:
         process = Process(trigger, symbol, body)

@@ -25,7 +25,7 @@ class Survey:
                 self.writers[assignment.target].append(assignment)
         ports = [port for port in top.body.portList if port.kind == ast.SymbolKind.Port and port.internalSymbol]
         self.inputs = {port.internalSymbol for port in ports if port.direction == ast.ArgumentDirection.In}
-        self.outputs = {port.internalSymbol for port in ports} - self.inputs
+        self.outputs = {port.internalSymbol for port in ports} - self.inputs | collector.leaving
         # Only what can reach an output matters: a counter for debugging may do as it likes.
         self.needed = self.cone(self.outputs)
 
