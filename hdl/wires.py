@@ -6,6 +6,7 @@ from amaranth import Cat, Const, Module, ResetSignal, Signal, Value
 from amaranth.lib.memory import Memory
 
 from .amaranth_internals import set_contents, signal_behind
+from .text.netlist import Contents
 
 
 def delayed(m: Module, value: Value, cycles: int, *, name: str, init: int | None = None) -> Value:
@@ -56,8 +57,10 @@ def _whole_blocks(width: int, depth: int) -> tuple[int, int]:
     return best[0], depth if depth <= 256 else best[1]
 
 
-def ram_cells(width: int, depth: int, *, blank: int = 0, image: Sequence[int] = (), filled: bool = False) -> Memory:
-    """A memory that a bench can reach into. It starts with `image`, and with `blank` in every word after that.
+def padded_contents(
+    width: int, depth: int, *, blank: int = 0, image: Sequence[int] = (), filled: bool = False
+) -> tuple[int, Contents]:
+    """Return the width and the contents of an array that starts with `image`, and with `blank` in every word after it.
 
     `filled` says that those words are written before they are read, so that synthesis needs no contents for them.
 
@@ -70,7 +73,13 @@ def ram_cells(width: int, depth: int, *, blank: int = 0, image: Sequence[int] = 
         words += [blank] * min(-len(words) % 8 if words else 1, depth - len(words))  # a row holds up to eight words
         words[0] |= (1 << padded) - (1 << width)
         width = padded
-    attributes = {"reachable": 1} | ({"filled": 1, "image_words": len(words)} if filled else {})
-    cells = Memory(shape=width, depth=depth, init=[], attrs=attributes)
-    set_contents(cells, words + [blank] * (depth - len(words)))
+    return width, Contents(words + [blank] * (depth - len(words)), len(words) if filled else depth)
+
+
+def ram_cells(width: int, depth: int, *, blank: int = 0, image: Sequence[int] = (), filled: bool = False) -> Memory:
+    """A memory of codewords that a bench can reach into. Its arguments are those of `padded_contents`."""
+    width, contents = padded_contents(width, depth, blank=blank, image=image, filled=filled)
+    attributes = {"reachable": 1} | ({"filled": 1, "image_words": contents.needed} if filled else {})
+    cells = Memory(shape=width, depth=len(contents.words), init=[], attrs=attributes)
+    set_contents(cells, contents.words)
     return cells

@@ -151,11 +151,11 @@ class Repairs(wiring.Component):
         """Give an idle port to the pending repair and to each scrubber, and return whether the repair is written."""
         writers = self._first_idle(self._shape.writers)
         may_repair = wants_repair & Cat(writers.values()).any()
-        ports_are_shared = self._shape.writers == self._shape.readers and bool(self._scrubbers)
+        shared_copy = next((copy for copy in self._scrubbers if copy[0] in writers), None)
         repairing = Signal()
-        if ports_are_shared:
+        if shared_copy:
             # Without turns, a stuck bit that the user keeps reading would take every idle cycle from the scrubber.
-            (scrubber,) = self._scrubbers.values()
+            scrubber = self._scrubbers[shared_copy]
             scrubbers_turn = Signal()
             m.d.sync += scrubbers_turn.eq(repairing | (scrubbers_turn & ~scrubber.granted))
             may_repair &= ~(scrubbers_turn & scrubber.wants_read)
@@ -165,6 +165,7 @@ class Repairs(wiring.Component):
         for name, is_first in writers.items():
             m.d.comb += self.port(name).repairs.eq(Mux(repairing & is_first, lanes, 0))
         for copy, scrubber in self._scrubbers.items():
+            ports_are_shared = copy == shared_copy
             may_read = scrubber.wants_read & ~repairing if ports_are_shared else scrubber.wants_read
             for name, is_first in self._first_idle(copy).items():
                 m.d.comb += self.port(name).scrubs.eq(may_read & is_first)
