@@ -102,6 +102,7 @@ class Spreading(BlockCommand):
         ("--ignore", r"[\w$.,[\]]+(:\d+\])?"),
         ("--alarm", r"[~!]?[\w$.,[\]]+(:\d+\])?"),
         ("--only", r"[^:]+"),
+        ("--except", r"[^:]+"),
     )
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

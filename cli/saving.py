@@ -36,13 +36,13 @@ def _inputs() -> Iterator[Path]:
                 yield Path("/dev/stdin" if value.name == "<stdin>" else str(value.name))
 
 
-def refuse_inputs(outputs: Iterable[Path | None]) -> None:
-    """Refuse an output that is one of the command's inputs, or that is named twice.
+def refuse_inputs(outputs: Iterable[Path | None], also: Iterable[Path] = ()) -> None:
+    """Refuse an output that is one of the command's inputs, or of those that it has `also` read, or is named twice.
 
     `save` does this too. A command that takes long also calls it before its work.
     """
     paths = [path for path in outputs if path]
-    for source in _inputs():
+    for source in (*_inputs(), *also):
         for path in paths:
             if path.is_file() and same_file(path, source):
                 raise click.UsageError(f"That would overwrite its input {str(source)!r}; write to another file.")

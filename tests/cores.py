@@ -63,6 +63,21 @@ def vexriscv(folder):
     return Core(rtl, "clk", "rst", {"result": 32})
 
 
+def compile_plain(files, includes, main, folder, optimisation):
+    """Have Verilator make the program `plain` in a folder, from the module `plain` and a C++ file."""
+    options = ["-O3", "--x-assign", "0", "--x-initial", "0", "-DSYNTHESIS", "-Wno-MULTIDRIVEN"]
+    options += [word for include in includes for word in ("-y", str(include))]
+    for old in folder.glob("Vtop*"):
+        old.unlink()
+    process.run(verilator.translate(files, "plain", folder, options))
+
+    include = Path(process.run(verilator.command(["--getenv", "VERILATOR_ROOT"], folder))[0].strip()) / "include"
+    units = [*folder.glob("Vtop*.cpp"), include / "verilated.cpp", include / "verilated_threads.cpp"]
+    (folder / "all.cpp").write_text("".join(f'#include "{unit}"\n' for unit in [*units, main]))
+    flags = ["-std=gnu++20", "-w", "-pthread", "-I.", f"-I{include}", f"-I{include / 'vltstd'}"]
+    run("g++", *flags, *optimisation, "all.cpp", "-o", "plain", cwd=folder)
+
+
 class PlainRuns:
     """A program that runs some trials one by one. It flips each bit by the name that the campaign gave it.
 
@@ -74,17 +89,7 @@ class PlainRuns:
         self._folder = folder
         (folder / "plain.sv").write_text(self._wrapper(core, stored))
         rtl = core.rtl
-        options = ["-O3", "--x-assign", "0", "--x-initial", "0", "-DSYNTHESIS", "-Wno-MULTIDRIVEN"]
-        options += [word for include in rtl.includes for word in ("-y", str(include))]
-        for old in folder.glob("Vtop*"):
-            old.unlink()
-        process.run(verilator.translate([folder / "plain.sv", *rtl.files], "plain", folder, options))
-
-        include = Path(process.run(verilator.command(["--getenv", "VERILATOR_ROOT"], folder))[0].strip()) / "include"
-        units = [*folder.glob("Vtop*.cpp"), include / "verilated.cpp", include / "verilated_threads.cpp"]
-        (folder / "all.cpp").write_text("".join(f'#include "{unit}"\n' for unit in [*units, UPSETS / "plain_runs.cpp"]))
-        flags = ["-std=gnu++20", "-w", "-pthread", "-I.", f"-I{include}", f"-I{include / 'vltstd'}"]
-        run("g++", *flags, *optimisation, "all.cpp", "-o", "plain", cwd=folder)
+        compile_plain([folder / "plain.sv", *rtl.files], rtl.includes, UPSETS / "plain_runs.cpp", folder, optimisation)
 
     def _wrapper(self, core, stored):
         parameters = ", ".join(f'.{name}("{value}")' for name, value in core.rtl.parameters.items())
