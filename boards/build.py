@@ -10,6 +10,7 @@ from amaranth.build import ResourceError
 
 from ..flow.generated import generator_identity
 from ..golden import InputError, LinearCode
+from ..hdl import Hardened
 from ..toolchain import ToolFailed
 from ..toolchain.files import cached, digest, scratch
 from ..toolchain.fpga import FPGA_TOOLS, Tools
@@ -26,7 +27,7 @@ _RESOURCES = {
     "DP16KD": "block RAMs",
 }
 # Yosys heeds `no_rw_check` only in Verilog, and Amaranth gives it RTLIL. Without this it would build a bypass round
-# the RAM, for which the iCEstick has no room.
+# the RAM, for which the iCEstick has no room. Hardened gateware is Verilog, so it needs none of this.
 _NO_BYPASS = "proc; memory_collect; setparam -set RD_COLLISION_X_MASK 1'b1 a:no_rw_check"
 
 
@@ -47,7 +48,7 @@ def bitstream_name(board: Board) -> str:
     return f"{board.name}.{'bit' if is_ecp5 else 'bin'}"
 
 
-def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> Bitstream:
+def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD, harden: bool = False) -> Bitstream:
     """Build the self-test gateware for a board, or take the same build from the cache.
 
     Raises `ToolFailed` if the design does not fit or misses timing.
@@ -55,9 +56,10 @@ def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> 
     platform, name = board.load_platform(), bitstream_name(board)
     programs = [part for tool in platform.required_tools if tool in FPGA_TOOLS for part in tools.locate(tool)]
     divisor = divisor_for(board, platform, baud)
-    top = OnPins(board, gateware_for(board, platform, code, divisor))
+    gateware = gateware_for(board, platform, code, divisor)
+    top = OnPins(board, Hardened(gateware) if harden else gateware)
     try:
-        plan = platform.prepare(top, "top", emit_src=False, script_after_read=_NO_BYPASS)
+        plan = platform.prepare(top, "top", emit_src=False, script_after_read="" if harden else _NO_BYPASS)
     except (ResourceError, NameError) as error:
         raise InputError(f"cannot use the pins of {board.platform}: {error}") from None
     files = plan.files
@@ -70,7 +72,7 @@ def build(board: Board, code: LinearCode, tools: Tools, *, baud: int = BAUD) -> 
                 (folder / file).write_bytes(content.encode() if isinstance(content, str) else content)
             for tool, *arguments in commands:
                 if tool.startswith("nextpnr"):
-                    _place(board, code, tools, [tool, *arguments], folder)
+                    _place(board, code, tools, [tool, *arguments], folder, is_hardened=harden)
                 else:
                     run(tools.command(tool, arguments, folder))
             (results / "bitstream").write_bytes((folder / f"top{Path(name).suffix}").read_bytes())
@@ -101,9 +103,13 @@ def _slowest(report: dict[str, Any]) -> dict[str, float]:
     return min(clocks, key=lambda clock: clock["achieved"] / clock["constraint"])
 
 
-def _place(board: Board, code: LinearCode, tools: Tools, command: list[str], folder: Path) -> None:
+def _place(
+    board: Board, code: LinearCode, tools: Tools, command: list[str], folder: Path, *, is_hardened: bool
+) -> None:
     """Run nextpnr. If the design does not fit or misses timing, raise an error that says what to try."""
-    if code.name == board.code:
+    if is_hardened:
+        remedy = "try a shorter code, or leave out --harden, which more than doubles the logic"
+    elif code.name == board.code:
         remedy = "try --code hamming:4"
     else:
         remedy = f"{board.code}, this board's default, is small enough"

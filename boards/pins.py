@@ -8,6 +8,7 @@ from amaranth.build import Attrs, Pins, Resource, Subsignal
 from amaranth.lib import io
 
 from ..golden import InputError, LinearCode
+from ..hdl import Hardened
 from .board import Board
 from .gateware.top import Gateware
 
@@ -47,7 +48,7 @@ def _pulled_up(platform: Any) -> Attrs:
 class OnPins(Elaboratable):
     """The top level of a bitstream: the gateware, and an I/O buffer for each of its pins."""
 
-    def __init__(self, board: Board, gateware: Gateware) -> None:
+    def __init__(self, board: Board, gateware: Gateware | Hardened) -> None:
         self._board = board
         self._gateware = gateware
 

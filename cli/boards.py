@@ -32,6 +32,7 @@ build_options = shared.together(
         "--uart-pins", metavar="RX,TX", help="With --platform: the FPGA's pins for the link, if it has no UART."
     ),
     click.option("-o", "--output", type=FOLDER, default="build", help="The folder for the bitstream. Default: build."),
+    click.option("--harden", is_flag=True, help="Triple the gateware's flip-flops, and give its ROMs a code."),
     baud_option,
     shared.tools_option,
     json_option,
@@ -85,13 +86,22 @@ def _build(chosen: "Board", code: "LinearCode", options: dict[str, Any]) -> dict
     from ..toolchain.fpga import Tools
 
     with progress(f"building for {chosen.name}"):
-        built: Bitstream = make(chosen, code, Tools(options["tools"], note), baud=options["baud"])
+        built: Bitstream = make(
+            chosen, code, Tools(options["tools"], note), baud=options["baud"], harden=options["harden"]
+        )
     path = options["output"] / built.file_name
     save({path: built.content})
     if not options["as_json"]:
         used = {label: f"{count} of {most}" for label, (count, most) in built.resources.items()}
         timing = f"{built.reached_mhz:.1f} MHz reached, {built.clock_mhz:g} MHz needed"
-        print_fields({"design": f"{code.name}, {chosen.depth} words", **used, "timing": timing, "wrote": path})
+        print_fields(
+            {
+                "design": f"{code.name}, {chosen.depth} words{', hardened' * options['harden']}",
+                **used,
+                "timing": timing,
+                "wrote": path,
+            }
+        )
     resources = {label: {"used": count, "available": most} for label, (count, most) in built.resources.items()}
     timings = {"clock_mhz": built.clock_mhz, "reached_mhz": round(built.reached_mhz, 1)}
     return {"board": chosen.name, "code": code.name, "bitstream": str(path), "resources": resources, **timings}

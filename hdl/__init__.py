@@ -6,6 +6,7 @@ from .crc.engine import CrcEngine
 from .crc.streams import CrcAppend, CrcCheck
 from .design import Design
 from .memory.blocks import EccController, EccRam
+from .protection.hardening import Hardened
 from .small.dpram import EccDualPortRam
 from .small.fifo import EccFifo
 from .small.register import EccRegister
@@ -25,4 +26,5 @@ __all__ = [
     "EccRegister",
     "EccSram",
     "Encoder",
+    "Hardened",
 ]

@@ -17,7 +17,7 @@ class Block:
     name: str
     component: type[BlockComponent]
     takes: type[LinearCode] | type[Crc]
-    options: Mapping[str, Option]  # the keyword arguments of the component
+    options: Mapping[str, Option]  # the keyword arguments of the component, and `harden`
     usual: bool = False  # made when no block is asked for
     implied: tuple[str, ...] = ()  # options that it always has, so that asking for one is no mistake
     # Whether one of its options has a use, beside the others that were given.

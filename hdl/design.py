@@ -15,6 +15,7 @@ from . import arguments
 from .block import Block
 from .blocks import BLOCKS
 from .component import BlockComponent
+from .protection.hardening import Hardened, module_of_hardened
 from .text.constraints import constraint_files
 from .text.crossings import crossings
 from .text.header import code_facts, header, port_facts
@@ -56,7 +57,7 @@ class _Built(NamedTuple):
 class Design:
     """One block of one code, with its options and its name, from which Verilog and VHDL are made.
 
-    The code may be given by its name. `options` are the keyword arguments of the block's class.
+    The code may be given by its name. `options` are the keyword arguments of the block's class, and `harden`.
     The top module is called `<name>_<block>`.
     """
 
@@ -131,7 +132,12 @@ class Design:
     @cached_property
     def _built(self) -> _Built:
         self.kind.check(self.code)  # not sooner, since somebody's own RTL may do what our generator cannot
-        return _Built(self.fingerprint, self.kind.component(self.code, **self.options))
+        options = dict(self.options)
+        is_hardened = options.pop("harden", False)
+        component = self.kind.component(self.code, **options)
+        if is_hardened and not component.latency:
+            raise InputError(f"this {self.block} has no flip-flops to harden; give it some with --stages")
+        return _Built(self.fingerprint, Hardened(component) if is_hardened else component)
 
     @property
     def component(self) -> BlockComponent:
@@ -171,6 +177,8 @@ class Design:
 
     @cached_property
     def _module(self) -> Module:
+        if isinstance(self.component, Hardened):
+            return module_of_hardened(self.component)
         return module_of(self.component, clocked=self.clocked)
 
     def file_name(self, language: str = "verilog") -> str:
