@@ -13,6 +13,8 @@ from eccforge.toolchain.files import write_files
 ROOT = Path(__file__).parent.parent
 PERFORMANCE = ROOT / "docs" / "performance.md"
 UPSETS = ROOT / "docs" / "upsets.md"
+PROTECT = ROOT / "docs" / "protect.md"
+HARDENING = ROOT / "docs" / "hardening.md"
 
 
 def line(cells: Sequence[str]) -> str:

@@ -75,6 +75,22 @@ def measure_upsets() -> None:
     page.publish("upsets", page.table(upsets.BLOCK_HEADING, _shown(upsets.block_rows())), page.UPSETS)
 
 
+def measure_protect() -> None:
+    import protection
+
+    page.publish("protect_cost", page.table(protection.COST_HEADING, _shown(protection.cost_rows())), page.PROTECT)
+    times = page.table(protection.TIME_HEADING, _shown(protection.time_rows()))
+    page.publish("protect_time", f"{times}\n\nOn {os.cpu_count()} {platform.machine()} cores.", page.PROTECT)
+
+
+def measure_harden() -> None:
+    import protection
+    import upsets
+
+    rows = protection.hardened_rows(upsets.BLOCKS)
+    page.publish("harden", page.table(protection.HARDENED_HEADING, _shown(rows)), page.HARDENING)
+
+
 def main() -> None:
     parts = {
         **dict.fromkeys(("codecs", "crcs", "protected_registers"), measures.LOGIC),
@@ -89,6 +105,8 @@ def main() -> None:
         "readers": measure_readers,
         "campaigns": measure_campaigns,
         "upsets": measure_upsets,
+        "protect": measure_protect,
+        "harden": measure_harden,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(

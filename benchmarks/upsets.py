@@ -33,7 +33,7 @@ SPEED_HEADING = (
 )
 BLOCK_HEADING = ("`eccforge upset ...`", "upsets in", "bits", "silent", "detected", "latent", "masked")
 
-_BLOCKS: tuple[tuple[str, str, dict[str, Any]], ...] = (
+BLOCKS: tuple[tuple[str, str, dict[str, Any]], ...] = (
     ("secded:32", "encoder", {"stages": 1}),
     ("secded:32", "decoder", {"stages": 1}),
     ("secded:32", "register", {}),
@@ -119,7 +119,7 @@ def costs() -> str:
 
 
 def block_rows() -> Iterator[list[str]]:
-    for name, block, options in _BLOCKS:
+    for name, block, options in BLOCKS:
         design = Design(code(name), block, None, options)
         flags = "".join(f" --{option.replace('_', '-')} {value}" for option, value in options.items())
         for kind in sorted({element.kind for element in upset(design, trials=1).elements}):

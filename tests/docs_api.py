@@ -94,7 +94,8 @@ def _constructor_parameters(cls: type) -> list[Parameter]:
         if block.component is cls:
             parameters.pop("options", None)
             for option, default in block.defaults.items():
-                parameters.setdefault(option, Parameter(option, Parameter.KEYWORD_ONLY, default=default))
+                if option != "harden":  # which is a design's option, and no component's
+                    parameters.setdefault(option, Parameter(option, Parameter.KEYWORD_ONLY, default=default))
     return list(parameters.values())
 
 
