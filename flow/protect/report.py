@@ -92,7 +92,7 @@ def open_values(protecting: Protecting) -> Iterator[tuple[str, Sequence[str]]]:
     dividing = [
         level.netlist.name
         for level in protecting.hierarchy.levels
-        if any(cell.operator in DIVISIONS[:4] and max(cell.operands[1]) > 1 for cell in level.netlist.cells)
+        if any(cell.operator in DIVISIONS and max(cell.operands[1]) > 1 for cell in level.netlist.cells)
     ]
     yield "A division by zero gives 0", dividing
 

@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from itertools import groupby
 
 from .naming import Wires
-from .netlist import ARITHMETIC, BITWISE, COMPARISONS, Cell, Memory, Net, Nets, value_of
+from .netlist import BITWISE, COMPARISONS, NARROWING, Cell, Memory, Net, Nets, value_of
 from .syntax import Array, Constant, Expression, Operation, Slice, Wire, Word, is_a, operands_of
 
 _MOST_REPEATED = 8  # operators in an expression that is written out for each of several readers
@@ -108,7 +108,7 @@ class Inliner:
             array = self._arrays[wires.reads[cell]]
             if not array.is_table or high - low == array.width:
                 return Word(array, self.value(cell.operands[0]), low, high - low)
-        narrows = cell.operator in ARITHMETIC or (cell.operator == "shl" and high > 1)
+        narrows = cell.operator in NARROWING or (cell.operator == "shl" and high > 1)
         if cell.operator in BITWISE or (low == 0 and (narrows or high == len(cell.output))):
             return self._operation(cell, low, high)
         return Slice(wires.beneath(cell), low, end - at)
@@ -116,7 +116,7 @@ class Inliner:
     def _operation(self, cell: Cell, low: int, high: int) -> Expression:
         operator, width = cell.operator, high - low
         operands = [self.value(nets) for nets in cell.sliced(low, high)]
-        if width == 1 and operator in ARITHMETIC:
+        if width == 1 and operator in NARROWING:
             operator = "xor" if operator in ("add", "sub") else "and"
         if operator == "not":
             return inverse(operands[0])

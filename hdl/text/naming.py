@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import groupby
 
 from .keywords import RESERVED
-from .netlist import ARITHMETIC, Attributes, Cell, Name, Net, Netlist, Nets, Scope
+from .netlist import NARROWING, Attributes, Cell, Name, Net, Netlist, Nets, Scope
 from .syntax import Wire
 
 _OUR_ATTRIBUTES = re.compile(
@@ -179,7 +179,7 @@ class Wires:
         """A wire for a sum or a shift of which some bits are wanted, since neither language slices an expression."""
         if cell not in self._beneath:
             needed = 1 + max(bit for bit, net in enumerate(cell.output) if net in self._live)
-            nets = cell.output[: max(2, needed)] if cell.operator in (*ARITHMETIC, "shl") else cell.output
+            nets = cell.output[: max(2, needed)] if cell.operator in (*NARROWING, "shl") else cell.output
             self._beneath[cell] = wire = self._nameless(len(nets), cell.scope)
             self.nets[wire] = nets
         return self._beneath[cell]

@@ -17,11 +17,14 @@ Attributes = Mapping[str, int | str]
 # An operator is unsigned unless its name says otherwise, and has operands of one width. The exceptions to the second
 # rule are the select of a mux(select, when_set, when_clear), and the distance of a shift.
 BITWISE = ("not", "and", "or", "xor", "mux")
-ARITHMETIC = ("add", "sub", "mul", "signed_mul")
+ARITHMETIC = ("add", "sub", "mul")
 SHIFTS = ("shl", "shr")
-DIVISIONS = ("div", "mod", "signed_div", "signed_mod", "signed_shr")
 COMPARISONS = ("eq", "ne", "lt", "le", "gt", "ge")
 REDUCTIONS = ("any", "all", "parity")
+# Only somebody's own RTL has these, and `signed_mul` and `signed_shr`.
+DIVISIONS = ("div", "mod", "signed_div", "signed_mod")
+# The lowest bits of such a result need only the lowest bits of its operands.
+NARROWING = (*ARITHMETIC, "signed_mul")
 
 
 class UnsupportedError(Exception):
@@ -50,7 +53,7 @@ class Cell:
             return self.operands[0], *(operand[low:high] for operand in self.operands[1:])
         if self.operator == "shl":
             return self.operands[0][:high], self.operands[1]
-        if self.operator in (*BITWISE, *ARITHMETIC):
+        if self.operator in (*BITWISE, *NARROWING):
             return tuple(operand[low:high] for operand in self.operands)
         return self.operands
 
