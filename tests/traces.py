@@ -28,6 +28,7 @@ def of_every_block():
     for block in BLOCKS.values():
         small = {option: value for option, value in _SMALL.items() if option in block.options}
         other = {option: not value for option, value in block.defaults.items() if isinstance(value, bool)}
+        del other["harden"]  # which rewrites a block, so it has cases of its own
         other |= {option: value for option, value in _OTHER.items() if option in block.options}
         other |= {"data_width": 24} if block.takes is Crc else {}
         other |= {"fold_address": False} if "fold_address" in other else {}  # which needs the fill
@@ -42,8 +43,9 @@ def title(design):
 
 
 def fresh(design):
-    """A component can be elaborated only once."""
-    return design.kind.component(design.code, **design.options)
+    """A component can be elaborated only once. It is never hardened, since a hardened text must do what it does."""
+    options = {name: value for name, value in design.options.items() if name != "harden"}
+    return design.kind.component(design.code, **options)
 
 
 class Bench(NamedTuple):

@@ -2,6 +2,7 @@
 """Our printers against Amaranth's own Verilog and its simulator."""
 
 import re
+from dataclasses import replace
 
 import pytest
 from amaranth import Assert, Instance, Module, Print
@@ -19,6 +20,7 @@ from support import design, planted
 
 BLOCKS = [
     *of_every_block(),
+    *(replace(each, options={**each.options, "harden": True}) for each in list(of_every_block())[1::2]),
     TWO_CLOCK_SRAM,
     design("secded:16,inverted", "ram", bus="wishbone", depth=5, scrub_interval=3),
 ]

@@ -37,7 +37,7 @@ class Fault:
 
 
 def _copied(netlist: Netlist) -> Netlist:
-    return copy.deepcopy(netlist, {id(netlist._numbers): netlist._numbers})
+    return copy.deepcopy(netlist, {id(netlist.numbers): netlist.numbers})
 
 
 def flatten(netlist: Netlist) -> None:
