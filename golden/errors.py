@@ -59,3 +59,10 @@ def printable(text: str) -> str:
     """Somebody's text as plain ASCII that can neither end a comment in Verilog, C or Python, nor start a directive."""
     plain = re.sub(r"[^ -~]|[\\`\"]|\?(?=\?)|\*(?=/)|(?<=/)\*", "_", text)
     return re.sub(r"(?i)(translate|synthesis|synopsys|pragma|verilator)(?=[\s_])", r"\1-", plain)
+
+
+def first_few(names: Iterable[str], most: int) -> str:
+    """Return a list of names for a note, each once, and how many more there are."""
+    listed = list(dict.fromkeys(names))
+    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return printable(", ".join(listed[:most])) + rest

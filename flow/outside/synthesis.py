@@ -224,10 +224,9 @@ class Synthesis:
             (folder / copy).write_bytes(read_source(original).encode(errors="replace"))
             self.memory_files.append(original)
         promises_by_place = promises(view.parsed, view.compilation)
-        has_escapes = any(b"\\" in (source / name).read_bytes() for name in self._with_includes)
-        if promises_by_place and (
-            has_escapes or any(edits.values())
-        ):  # an edit may have moved a statement within its line
+        # An edit may have moved a statement within its line. Each escaped name is edited too.
+        escapes = (b"\\" in (source / name).read_bytes() for name in self._with_includes)
+        if promises_by_place and (any(edits.values()) or any(escapes)):
             parsed = self._parse(folder, macros)
             promises_by_place = promises(parsed, parsed.compiled(self._top))
         return Text(self._sources, folder, self._names, self._top, macros, promises_by_place)

@@ -70,7 +70,7 @@ class Operator:
             case "$bmux":
                 return chosen(gates, [a[low : low + self._width] for low in range(0, len(a), self._width)], pins["S"])
             case "$bwmux":
-                return self._bitwise_mux()
+                return gates.bitwise_mux(pins["S"], b, a)
             case "$demux":
                 matches = [gates.equal(pins["S"], constant(way, len(pins["S"]))) for way in range(1 << len(pins["S"]))]
                 return tuple(net for is_chosen in matches for net in self._gated(is_chosen, a))
@@ -149,14 +149,6 @@ class Operator:
             branch = self._b[way * self._width : (way + 1) * self._width]
             if branch != default:
                 value = self._gates.mux(select, branch, value)
-        return value
-
-    def _bitwise_mux(self) -> Nets:
-        value: Nets = ()
-        selects = self._pins["S"]
-        while (low := len(value)) < self._width:
-            high = next((at for at in range(low, self._width) if selects[at] != selects[low]), self._width)
-            value += self._gates.mux(selects[low], self._b[low:high], self._a[low:high])
         return value
 
 

@@ -1,9 +1,9 @@
 """What was done to a design, as plain data and sentences."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...golden.errors import printable
+from ...golden.errors import first_few
 from ...hdl.protection.memories import ProtectedMemory
 from ...hdl.text.netlist import DIVISIONS
 from .protecting import Protecting
@@ -46,12 +46,6 @@ def coded_memory(protecting: Protecting, memory: ProtectedMemory) -> CodedMemory
         stored_bits=depth * sum(code.n for code in codes),
         scrub=memory.scrubbing or None,
     )
-
-
-def _few(names: Iterable[str]) -> str:
-    listed = list(dict.fromkeys(names))
-    rest = f" and {len(listed) - _MOST_NAMES} more" if len(listed) > _MOST_NAMES else ""
-    return printable(", ".join(listed[:_MOST_NAMES])) + rest
 
 
 def open_values(protecting: Protecting) -> Iterator[tuple[str, Sequence[str]]]:
@@ -109,7 +103,8 @@ def notes(protecting: Protecting, *, registers: bool) -> Iterator[str]:
         net for net in choices.synchronisers.doubtful if net in protecting.rewriting.tripled
     ):
         yield (
-            f"These are tripled, and would be synchronisers if their inputs are asynchronous: {_few(doubtful)}."
+            "These are tripled, and would be synchronisers if their inputs are asynchronous:"
+            f" {first_few(doubtful, _MOST_NAMES)}."
             " If so, mark them with ASYNC_REG, or name them in --except."
         )
     if choices.synchronisers.makes_clocks:
@@ -119,4 +114,4 @@ def notes(protecting: Protecting, *, registers: bool) -> Iterator[str]:
         )
     for choice, places in open_values(protecting):
         if places:
-            yield f"{choice}: {_few(places)}."
+            yield f"{choice}: {first_few(places, _MOST_NAMES)}."

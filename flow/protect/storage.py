@@ -6,7 +6,7 @@ from ...hdl.text.netlist import Clock, Net, Nets, constant
 from ...hdl.text.reading import extended
 from .arrays import Array, Bits, Write
 from .design import Origin, WordBit
-from .operators import Operator, chosen
+from .operators import chosen
 from .wires import Wires, their_attributes
 
 
@@ -83,9 +83,7 @@ class Storage:
             raise self._wires.refusal(array.cell, f"{printable(name)} is assigned on two clocks")
         output = data = self._netlist.fresh(array.width)
         for write in writes:
-            pins = {"A": data, "B": self._wires.nets(write.data), "S": self._wires.nets(write.enables)}
-            cell = {"type": "$bwmux", "parameters": {}, "connections": {"Y": write.data}}
-            data = Operator(self._gates, cell, pins, {}).output() or ()
+            data = self._gates.bitwise_mux(self._wires.nets(write.enables), self._wires.nets(write.data), data)
         is_open = array.has_open_words and not any(start)
         self._netlist.registers.append(parts.Register(self._clock(writes[0]), None, data, output, start, (), is_open))
         self._netlist.names.append(parts.Name(name, output, their_attributes(array.cell), (), is_stored=True))

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from functools import reduce
+from itertools import groupby
 
-from ..text.netlist import Clock, Name, Net, Netlist, Nets, Register, Reset, Scope, constant, value_of
+from ..text.netlist import Clock, Instance, Name, Net, Netlist, Nets, Register, Reset, Scope, constant, value_of
 
 
 class Gates:
@@ -41,6 +42,14 @@ class Gates:
             (select,) if (when_set, when_clear) == ((1,), (0,)) else self.cell("mux", (select,), when_set, when_clear)
         )
 
+    def bitwise_mux(self, selects: Nets, when_set: Nets, when_clear: Nets) -> Nets:
+        """Each bit has a select of its own. Neighbours with the same one share a multiplexer."""
+        value: Nets = ()
+        for select, run in groupby(selects):
+            bits = slice(len(value), len(value) + len(list(run)))
+            value += self.mux(select, when_set[bits], when_clear[bits])
+        return value
+
     def equal(self, a: Nets, b: Nets) -> Net:
         return 1 if a == b else self.cell("eq", a, b)[0]
 
@@ -59,6 +68,14 @@ class Gates:
     def named(self, text: str, nets: Nets, *, is_stored: bool = False) -> Nets:
         self.netlist.names.append(Name(text, nets, {}, self.scope, is_stored=is_stored, is_ours=True))
         return nets
+
+    def instance(self, name: str, module: Netlist, inputs: dict[str, Nets]) -> Instance:
+        """Add an instance of one of our modules, with a wire for each of its outputs."""
+        outputs = {port: self.netlist.fresh(len(nets)) for port, nets in module.outputs.items()}
+        for port, nets in outputs.items():
+            self.named(f"{name}_{port}", nets)
+        self.netlist.instances.append(Instance(name, module, inputs, outputs, self.scope))
+        return self.netlist.instances[-1]
 
     def register(
         self, text: str, output: Nets, data: Nets, clock: Clock, start: Nets | None, reset: Reset | None = None

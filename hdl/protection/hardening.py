@@ -1,10 +1,8 @@
 # amaranth: UnusedElaboratable=no
 """Give an Amaranth component what `protect --registers` gives somebody's RTL."""
 
-import hashlib
 import re
 from functools import cached_property
-from itertools import groupby
 from typing import Any
 
 from amaranth import ClockSignal, Instance, ResetSignal
@@ -13,9 +11,9 @@ from amaranth.lib import wiring
 from ...golden import InputError
 from ...golden.errors import quoted
 from ..component import BlockComponent
-from ..text import verilog
 from ..text.elaboration import netlist_of
-from ..text.netlist import Memory, Net, Netlist, Nets, ReadPort, Register
+from ..text.fences import add_as_file
+from ..text.netlist import Memory, Net, Netlist, ReadPort, Register
 from ..text.passes import prune, simplify
 from ..text.ports import domains, members
 from ..text.structure import arranged
@@ -40,11 +38,8 @@ def _as_a_register(netlist: Netlist, memory: Memory, port: ReadPort) -> None:
     word = port.output = netlist.fresh(memory.width)
     for write in port.transparent:
         is_same = gates.equal(write.address, port.address)
-        bypassed: Nets = ()
-        for enable, run in groupby(write.enables):
-            bits = slice(len(bypassed), len(bypassed) + len(list(run)))
-            bypassed += gates.mux(gates.all_of([enable, is_same]), write.data[bits], word[bits])
-        word = bypassed
+        hits = tuple(gates.all_of([enable, is_same]) for enable in write.enables)
+        word = gates.bitwise_mux(hits, write.data, word)
     data = gates.mux(port.enable, word, output)
     netlist.registers.append(Register(port.clock, None, data, output, (0,) * len(output), memory.scope, True))
     port.clock, port.enable, port.transparent = None, 1, []
@@ -104,8 +99,7 @@ class Hardened(BlockComponent):
                 "a Hardened component can only be built for a platform. To simulate, use its `plain` component."
                 ' For Verilog, use Design(code, block, options={"harden": True})'
             )
-        name = "eccforge_" + hashlib.sha256(verilog.printed(self._module, "").encode()).hexdigest()[:12]
-        platform.add_file(f"{name}.v", verilog.printed(self._module, name))
+        name = add_as_file(platform, self._module)
         joints = [("i" if port.is_input else "o", port.name, value) for port, value in members(self)]
         for domain, (clock, reset) in domains(self, clocked=True).items():
             joints += [("i", clock, ClockSignal(domain)), ("i", reset, ResetSignal(domain, allow_reset_less=True))]

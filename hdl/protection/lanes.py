@@ -11,7 +11,7 @@ import numpy as np
 
 from ...golden import LinearCode, gf2
 from ..memory.contents import encoded
-from ..text.netlist import Clock, Instance, Memory, Net, Netlist, Nets, ReadPort, Register, WritePort, value_of
+from ..text.netlist import Clock, Memory, Net, Netlist, Nets, ReadPort, Register, WritePort, value_of
 from ..wires import padded_contents
 from .codecs import Codecs
 from .gates import Gates
@@ -127,14 +127,10 @@ class CodedLane:
         return self._decoders[codeword]
 
     def _add_codec(self, role: str, module: Netlist, inputs: dict[str, Nets]) -> Codec:
-        netlist = self.level.netlist
-        name = self.level.unused_name(f"{self.name}_{role}")
-        outputs = {port: netlist.fresh(len(nets)) for port, nets in module.outputs.items()}
-        for port, nets in outputs.items():
-            self.gates.named(f"{name}_{port}", nets)
-        netlist.instances.append(Instance(name, module, inputs, outputs, self.gates.scope))
-        self.context.relations.codecs.append(Codec(self.level, netlist.instances[-1], self.code))
-        return self.context.relations.codecs[-1]
+        instance = self.gates.instance(self.level.unused_name(f"{self.name}_{role}"), module, inputs)
+        codec = Codec(self.level, instance, self.code)
+        self.context.relations.codecs.append(codec)
+        return codec
 
     def word_at(self, address: Nets) -> Nets:
         """Return the codeword that the array has at an address now."""

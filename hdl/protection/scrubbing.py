@@ -14,7 +14,7 @@ from typing import NamedTuple
 from ..sram.repairs import Repairs
 from ..sram.shapes import PortKind, Shape
 from ..text.elaboration import netlist_of
-from ..text.netlist import Aliases, Clock, Instance, Net, Netlist, Nets, value_of
+from ..text.netlist import Aliases, Clock, Net, Netlist, Nets, value_of
 from ..text.passes import cone
 from .codecs import as_submodule
 from .hierarchy import Level
@@ -211,11 +211,7 @@ class Scrubbing:
     def _add_instance(self, module: Netlist, inputs: dict[str, Nets]) -> Level:
         outer = self._lanes[0].level
         name = outer.unused_name(f"{self._lanes[0].memory.name}_repairs")
-        outputs = {port: outer.netlist.fresh(len(nets)) for port, nets in module.outputs.items()}
-        for port, nets in outputs.items():
-            self._gates.named(f"{name}_{port}", nets)
-        instance = Instance(name, module, {port: inputs[port] for port in module.inputs}, outputs, self._gates.scope)
-        outer.netlist.instances.append(instance)
+        instance = self._gates.instance(name, module, {port: inputs[port] for port in module.inputs})
         return Level(module, outer, instance)
 
     def _add_repair(self, lane: CodedLane, is_busy: Net, address: Nets, enable: Net, codeword: Nets) -> None:

@@ -1,6 +1,7 @@
 """Logic that synthesis must keep as a module of its own."""
 
 import hashlib
+from typing import Any
 
 from amaranth import Elaboratable, Instance
 from amaranth.lib import wiring
@@ -9,6 +10,14 @@ from . import verilog
 from .elaboration import TextOutput
 from .ports import members
 from .structure import module_of
+from .syntax import Module
+
+
+def add_as_file(platform: Any, module: Module, *, kept: bool = False) -> str:
+    """Give a platform a module's Verilog, and return the module's name, which is a digest of its text."""
+    name = "eccforge_" + hashlib.sha256(verilog.printed(module, "").encode()).hexdigest()[:12]
+    platform.add_file(f"{name}.v", verilog.printed(module, name, kept=kept))
+    return name
 
 
 class Fence(Elaboratable):
@@ -24,9 +33,7 @@ class Fence(Elaboratable):
         if isinstance(platform, TextOutput):
             name = platform.add_module(self._component)
         elif hasattr(platform, "add_file"):
-            module = module_of(self._component, clocked=False)
-            name = "eccforge_" + hashlib.sha256(verilog.printed(module, "").encode()).hexdigest()[:12]
-            platform.add_file(f"{name}.v", verilog.printed(module, name, kept=True))
+            name = add_as_file(platform, module_of(self._component, clocked=False), kept=True)
         else:
             return self._component
         return Instance(

@@ -10,7 +10,7 @@ from ...flow.outside.module import Module
 from ...flow.outside.rtl import Rtl
 from ...flow.outside.sources import Sources
 from ...golden import InputError
-from ...golden.errors import printable
+from ...golden.errors import first_few
 from ..outside.adapting import read_rtl
 from ..wrapping.simulation import Wrapped
 from .circuit import Circuit, Control, Net
@@ -83,18 +83,13 @@ def _circuit(sources: Sources, module: Module) -> tuple[Circuit, list[str]]:
 
     notes = [f"Simulation and synthesis can differ at {place}." for place in synthesis.all_differences]
     if circuit.undriven:
-        notes.append(f"Nothing drives {_first_few(circuit.undriven)}. Such a wire is taken to be 0.")
+        notes.append(f"Nothing drives {first_few(circuit.undriven, _MOST_NAMES)}. Such a wire is taken to be 0.")
     if lines := list(dict.fromkeys(synthesis.text.line_of(place) for place in synthesis.text.promises)):
         notes.append(
             f"An upset can break the unique, priority, full_case or parallel_case at {', '.join(lines[:4])}"
             f"{' and elsewhere' if len(lines) > 4 else ''}. A chip may then not do what is simulated here."
         )
     return circuit, notes
-
-
-def _first_few(names: Sequence[str]) -> str:
-    rest = f" and {len(names) - _MOST_NAMES} more" if len(names) > _MOST_NAMES else ""
-    return printable(", ".join(names[:_MOST_NAMES])) + rest
 
 
 def _name(circuit: Circuit, nets: Sequence[Net]) -> str:
@@ -138,7 +133,7 @@ def _free_running(circuit: Circuit, ports: Ports, cycles: int) -> tuple[Stimulus
     if held := [
         name for name, nets in circuit.inputs.items() if name not in ports.ties and not toggles.keys() >= set(nets)
     ]:
-        notes.append(f"These inputs are held at 0: {_first_few(held)}.")
+        notes.append(f"These inputs are held at 0: {first_few(held, _MOST_NAMES)}.")
     return stimulus_of(circuit, toggles, clocks[0]), range(RESET_CYCLES, RESET_CYCLES + cycles), notes
 
 
