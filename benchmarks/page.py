@@ -13,6 +13,7 @@ from eccforge.toolchain.files import write_files
 ROOT = Path(__file__).parent.parent
 PERFORMANCE = ROOT / "docs" / "performance.md"
 UPSETS = ROOT / "docs" / "upsets.md"
+BRIDGE = ROOT / "docs" / "blocks" / "bridge.md"
 PROTECT = ROOT / "docs" / "protect.md"
 HARDENING = ROOT / "docs" / "hardening.md"
 

@@ -75,6 +75,12 @@ def measure_upsets() -> None:
     page.publish("upsets", page.table(upsets.BLOCK_HEADING, _shown(upsets.block_rows())), page.UPSETS)
 
 
+def measure_traffic() -> None:
+    import traffic
+
+    page.publish("traffic", page.table(traffic.HEADING, _shown(traffic.rows())), page.BRIDGE)
+
+
 def measure_protect() -> None:
     import protection
 
@@ -103,6 +109,7 @@ def main() -> None:
     programs = {
         "software": measure_software,
         "readers": measure_readers,
+        "traffic": measure_traffic,
         "campaigns": measure_campaigns,
         "upsets": measure_upsets,
         "protect": measure_protect,

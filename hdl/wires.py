@@ -25,6 +25,18 @@ def named(m: Module, name: str, value: Value) -> Signal:
     return wire
 
 
+def selected(m: Module, name: str, index: Value, choices: Sequence[Value]) -> Signal:
+    """A wire for `choices[index]`. The last choice is the default, since linters warn of a case that has none."""
+    wire = Signal(len(choices[0]), name=name)
+    with m.Switch(index):
+        for number, choice in enumerate(choices[:-1]):
+            with m.Case(number):
+                m.d.comb += wire.eq(choice)
+        with m.Default():
+            m.d.comb += wire.eq(choices[-1])
+    return wire
+
+
 def below(address: Value, limit: int) -> Value:
     """Return `address < limit` as plain gates, where a comparison would take a carry chain."""
     if limit >> len(address):

@@ -5,29 +5,28 @@ The memory holds the data at its own addresses, and the check bits at the top. S
 of the memory's. The bridge cuts bursts into *runs* of beats whose check bits lie together, and reads or writes each run
 as one burst of data and one of check bits. `geometry.py` explains the terms, and `streams.py` has each arrow's fields.
 
-    s_axi                                                                                m_axi
-                 +----------------+     +-----------+     +--------+     +--------+
-    AW, W -----> | write frontend | --> |           | --> | write  | --> | writer | ---> AW, W
-        B <----- |                |     |           |     | buffer |     |        | <--- B
-                 +----------------+     |           |     +--------+     +--------+
-                         ^              | scheduler |                         |
-                         +--------------|- - - - - -|---- write responses ----+
-                 +----------------+     |           |                    +--------+
-       AR -----> | read frontend  | --> |           | -----------------> | reader | ---> AR
-        R <----- |                |     +-----------+                    |        | <--- R
-                 +----------------+       ^       ^ repairs              +--------+
-                         ^                |     +----------+                  |
-                         |                |     | reporter | --> registers    |
-                         |                |     +----------+                  |
-                         |                |       ^                           |
-                         +----------------+-------+------- read responses ----+
+    s_axi            +------------------------- beats ------------------+                             m_axi
+                     |                                                  v
+                +----------+    +-----------+    +-----------+    +--------+    +---------+    +--------+
+    AW, W, B -- | write    | -> |           | -> |           | -> | merger | -> | encoder | -> | writer | -- AW, W, B
+                | frontend |    |           |    |           |    +--------+    +---------+    +--------+
+                +----------+    | scheduler |    | interlock |          ^
+                +----------+    |           |    |           |          |                      +--------+
+       AR, R -- | read     | -> |           | -> |           | ---------|--------------------> | reader | -- AR, R
+                | frontend |    +-----------+    +-----------+          |                      +--------+
+                +----------+          ^ repairs                         |                           |
+                     ^          +----------+                            |                           |
+                     |          | reporter | -> registers               |                           |
+                     |          +----------+                            |                           |
+                     |                ^                                 |                           |
+                     +----------------+-------- read responses ---------+---------------------------+
 
 The bridge keeps these true:
 
-- No read meets new data with old check bits, because reads and writes take turns at the memory (`turns.py`).
-- No write is lost to a read-modify-write, because that runs with nothing else in flight (`scheduler.py`).
-- The memory never waits for the user. A write starts when its data is here (`write_buffer.py`), and a read when its
-  response has a place to wait (`frontend.py`).
+- No read meets new data with old check bits, and no write is lost to a read-modify-write, because runs that use the
+  same words wait for each other (`interlock.py`). A repair reads afresh, so it never brings back replaced data.
+- The memory never waits for the user. A write starts when its data is here (`write_frontend.py`), and a read when its
+  response has a place to wait (`read_frontend.py`).
 - Each corrected error is counted at most once, however many reads meet it before its repair (`reporter.py`).
 """
 
@@ -46,12 +45,15 @@ from ..memory.register_map import Addressing, AddressMap
 from ..memory.registers import Registers
 from ..options import Stages, Target
 from ..wires import delayed, unused
-from .frontend import ReadFrontend, WriteFrontend
+from .encoding import BeatEncoder
 from .geometry import Geometry
+from .interlock import Interlock
+from .merger import Merger
+from .read_frontend import ReadFrontend
 from .reader import MemoryReader
 from .reporter import ErrorReporter
 from .scheduler import Scheduler
-from .write_buffer import WriteBuffer
+from .write_frontend import WriteFrontend
 from .writer import MemoryWriter
 
 
@@ -102,8 +104,9 @@ class EccBridge(BlockComponent):
         self._geometry = geometry = Geometry(features, layout, int(width), int(id_width), prot_width)
         self._reader = MemoryReader(geometry)
         self.usable_bytes: int = layout.usable
-        # Two cycles to split the burst, one for AR, the check line's beats, the decoding, and two in the FIFO to R.
-        self.latency: int = 3 + geometry.beats_per_line + self._reader.latency + 2
+        # A cycle each to take the burst, split it, claim its words and send AR. Then come the check line's beats, the
+        # decoding, and two cycles in the FIFO to R.
+        self.latency: int = 4 + geometry.beats_per_line + self._reader.latency + 2
         self.address_map = AddressMap(features)
         self.register_addresses: dict[str, int] = {
             name: register.index for name, register in self.address_map.registers.items()
@@ -141,60 +144,75 @@ class EccBridge(BlockComponent):
         m = Module()
         geometry = self._geometry
         m.submodules.reader = reader = self._reader
-        m.submodules.read_frontend = read_frontend = ReadFrontend(geometry, reader.max_in_flight)
+        # Two more runs can be on their way: one in the interlock, and one that starts as the room runs out.
+        beats_to_r = reader.max_in_flight + 2 * geometry.beats_per_group
+        m.submodules.read_frontend = read_frontend = ReadFrontend(geometry, beats_to_r)
         m.submodules.write_frontend = write_frontend = WriteFrontend(geometry)
         m.submodules.scheduler = scheduler = Scheduler(geometry)
-        m.submodules.write_buffer = write_buffer = WriteBuffer(geometry)
+        m.submodules.interlock = interlock = Interlock(geometry)
+        m.submodules.merger = merger = Merger(geometry)
+        m.submodules.encoder = encoder = BeatEncoder(geometry)
         m.submodules.writer = writer = MemoryWriter(geometry)
-        m.submodules.reporter = reporter = ErrorReporter(geometry, reader.max_in_flight)
+        m.submodules.reporter = reporter = ErrorReporter(geometry, reader.latency, reader.max_in_flight)
         m.submodules.registers = registers = Registers(geometry.features)
 
         # The read path.
         axi.connect_channels(m, self.s_axi, read_frontend.bus)
-        wiring.connect(m, read_frontend.beats, scheduler.user_read)
-        wiring.connect(m, scheduler.read_request, reader.request)
+        wiring.connect(m, read_frontend.runs, scheduler.user_reads)
+        wiring.connect(m, scheduler.reads, interlock.new_reads)
+        wiring.connect(m, interlock.reads, reader.runs)
         axi.connect_channels(m, self.m_axi, reader.bus)
-        wiring.connect(m, reader.response, read_frontend.response)
-        wiring.connect(m, reader.response, scheduler.read_response)
-        wiring.connect(m, reader.response, reporter.response)
-        wiring.connect(m, reporter.repair, scheduler.repair)
+        for receiver in (read_frontend, merger, reporter):
+            wiring.connect(m, reader.response, receiver.response)
         m.d.comb += [
-            scheduler.reader_has_room.eq(reader.has_room),
-            scheduler.reader_idle.eq(reader.idle),
-            scheduler.r_fifo_has_room.eq(read_frontend.has_room),
-            scheduler.errors_pending.eq(reporter.errors_pending),
-            scheduler.logging.eq(reporter.logging),
+            interlock.read_done.eq(reader.done),
+            scheduler.reads_idle.eq(interlock.reads_idle),
+            scheduler.repairs_have_room.eq(reporter.repairs_have_room),
+            reader.may_start.eq(reporter.log_has_room),
+            reader.writes_idle.eq(interlock.writes_idle),
         ]
 
         # The write path.
         axi.connect_channels(m, self.s_axi, write_frontend.bus)
-        wiring.connect(m, write_frontend.beats, scheduler.user_write)
-        wiring.connect(m, scheduler.write_request, write_buffer.request)
-        wiring.connect(m, write_buffer.runs, writer.runs)
-        wiring.connect(m, write_buffer.beats, writer.beats)
+        wiring.connect(m, write_frontend.runs, scheduler.user_writes)
+        wiring.connect(m, reporter.repairs, scheduler.repairs)
+        wiring.connect(m, scheduler.writes, interlock.new_writes)
+        wiring.connect(m, interlock.writes, merger.runs)
+        wiring.connect(m, write_frontend.beats, merger.user_beats)
+        wiring.connect(m, merger.merged_runs, writer.runs)
+        wiring.connect(m, merger.merged_beats, encoder.beats)
+        wiring.connect(m, encoder.encoded, writer.beats)
         axi.connect_channels(m, self.m_axi, writer.bus)
         wiring.connect(m, writer.response, write_frontend.response)
         m.d.comb += [
-            scheduler.write_buffer_has_room.eq(write_buffer.has_room),
-            scheduler.write_buffer_idle.eq(write_buffer.idle),
-            scheduler.write_waiting.eq(write_buffer.runs.valid),
-            scheduler.writer_idle.eq(writer.idle),
-            writer.may_start.eq(scheduler.may_write),
+            merger.has_room.eq(encoder.has_room),
+            interlock.write_done.eq(writer.done),
+            scheduler.writes_idle.eq(interlock.writes_idle),
+            reporter.repaired.eq(writer.repaired),
         ]
 
-        self._connect_events(m, registers.events, scheduler, write_buffer, reporter)
+        self._connect_events(m, registers.events, scheduler, encoder, reporter)
         m.d.comb += self.irq.eq(registers.irq)
-        log_incomplete = delayed(m, reporter.errors_pending | scheduler.repairing, 1, name="hold", init=0)
-        # An access waits, so that it sees the log with every error that has been met.
-        serve_registers(m, self.s_axil, registers.reg, hold=log_incomplete)
+        self._serve_registers(m, registers, scheduler, reporter)
         return m
+
+    def _serve_registers(self, m: Module, registers: Registers, scheduler: Scheduler, reporter: ErrorReporter) -> None:
+        """An access waits, so that it sees the log with every error that has been met.
+
+        Meanwhile nothing new is started, or reads that keep finding errors would keep it waiting for ever.
+        """
+        bus = self.s_axil
+        log_incomplete = delayed(m, reporter.errors_pending, 1, name="hold", init=0)
+        serve_registers(m, bus, registers.reg, hold=log_incomplete)
+        access_waiting = bus.arvalid | (bus.awvalid & bus.wvalid)
+        m.d.comb += scheduler.pause.eq(access_waiting & log_incomplete)
 
     def _connect_events(
         self,
         m: Module,
         events: wiring.PureInterface,
         scheduler: Scheduler,
-        write_buffer: WriteBuffer,
+        encoder: BeatEncoder,
         reporter: ErrorReporter,
     ) -> None:
         """Join the registers to the fill and the scrubber, to injection, and to the errors that they log."""
@@ -205,9 +223,9 @@ class EccBridge(BlockComponent):
             events.pass_done.eq(reporter.pass_done),
         ]
         m.d.comb += [
-            write_buffer.inject_armed.eq(events.inject_armed),
-            write_buffer.inject_mask.eq(events.inject_mask),
-            events.injected.eq(write_buffer.injected),
+            encoder.inject_armed.eq(events.inject_armed),
+            encoder.inject_mask.eq(events.inject_mask),
+            events.injected.eq(encoder.injected),
         ]
         m.d.comb += [
             events.corrected.eq(reporter.corrected),

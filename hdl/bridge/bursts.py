@@ -1,99 +1,35 @@
-"""Split AXI bursts into beats, and mark where each run of them starts.
+"""What the two frontends share: where the runs of an AXI burst end, and which words some bytes are in."""
 
-The splitter holds one burst in a `BurstCounter`, which steps its address once for each beat.
+from amaranth import Cat, Const, Module, Mux, Value
 
-A run ends with its burst, at the end of its group, and where the address wraps. So the beats of a run always have
-consecutive addresses and share one check line. A narrow beat or a FIXED beat is a run by itself.
-"""
-
-from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out
-from amaranth.utils import ceil_log2
-
-from ..memory.bursts import Burst, BurstCounter
-from ..wires import named
-from . import streams
+from ..memory.bursts import BurstAddress
+from ..wires import below, named
 from .geometry import Geometry
 
 
-class BurstSplitter(wiring.Component):
-    """Gives the beats of each burst in successive cycles, unless `beats` is stalled.
+def run_mask(m: Module, geometry: Geometry, burst: BurstAddress) -> Value:
+    """Return the address bits that may differ between the bytes of one run.
 
-    A beat is rejected if it lies past the usable size, or if AXI does not allow its burst.
+    A run ends with its burst, at the end of its group, and where the address wraps. So its bytes have consecutive
+    addresses and share one check line. Each beat of a FIXED burst is a run by itself, as is each of an illegal one.
     """
+    inside_group = burst.step_mask[: geometry.lane_width + geometry.offset_width]
+    return named(m, "run_mask", Mux(burst.illegal, 0, inside_group) | burst.size_mask)
 
-    def __init__(self, geometry: Geometry) -> None:
-        self._geometry = geometry
-        self._burst = BurstCounter(geometry)
-        self._prot = Signal(geometry.prot_width, name="prot", reset_less=True)
 
-        super().__init__({"bursts": In(streams.burst(geometry)), "beats": Out(streams.burst_beat(geometry))})
+def is_rejected(m: Module, geometry: Geometry, burst: BurstAddress) -> Value:
+    """Return whether the current run must end in SLVERR. The usable size is a whole number of groups."""
+    group = geometry.group_of(burst.address[geometry.lane_width :])
+    out_of_range = named(m, "out_of_range", ~below(group, geometry.usable_beats // geometry.beats_per_group))
+    return burst.illegal | out_of_range
 
-    def elaborate(self, platform: object) -> Module:
-        m = Module()
-        advance = named(m, "advance", ~self.beats.valid | self.beats.ready)
-        last = named(m, "last", self._burst.beats_left == 0)
-        self._step_through_burst(m, advance, last)
-        self._send_beat(m, advance, last)
-        return m
 
-    def _step_through_burst(self, m: Module, advance: Value, last: Value) -> None:
-        """Take a burst when there is none, and move on to its next beat in each cycle of `advance`."""
-        burst = self.bursts.payload
-        offered = Burst(self.bursts.valid, burst.id, burst.addr, burst.len, burst.size, burst.burst)
-        idle = ~self._burst.busy
-        self._burst.count(m, offered, load=idle, advance=advance, last=last)
-        m.d.comb += self.bursts.ready.eq(idle)
-        with m.If(idle):
-            m.d.sync += self._prot.eq(burst.prot)
+def words_from(first: Value) -> Value:
+    """Return a mask with a bit for each value that `first` can have, set from that of `first` upwards."""
+    # A comparison that is always true is left out, since linters warn of it.
+    return Cat(*(first <= word for word in range((1 << len(first)) - 1)), Const(1))
 
-    def _send_beat(self, m: Module, advance: Value, last: Value) -> None:
-        """Register the current beat at the output, with its place in its run."""
-        geometry = self._geometry
-        beat_address = self._burst.address[geometry.lane_width :]
-        out_of_range = named(m, "out_of_range", beat_address >= geometry.usable_beats)
 
-        # The clear bits of the offset count the beats up to the end of the group. Of those, only the bits that may
-        # change count the beats up to a wrap.
-        offset = geometry.offset_of(beat_address)
-        offset_mask = geometry.offset_of(self._burst.step_mask[geometry.lane_width :])
-        full_width = self._burst.size_mask[-1]
-        beats_to_boundary = named(m, "beats_to_boundary", Mux(full_width, ~offset & offset_mask, 0))
-        left_in_run = Mux(self._burst.beats_left < beats_to_boundary, self._burst.beats_left, beats_to_boundary)
-
-        word_mask = self._addressed_words(m)
-        run_ended = Signal(init=1)
-        beat = streams.payload_signals(m, self.beats, "out")
-        with m.If(advance):
-            m.d.sync += [
-                self.beats.valid.eq(self._burst.busy),
-                beat.starts_run.eq(run_ended),
-                beat.last.eq(last),
-                beat.id.eq(self._burst.id),
-                beat.beat_address.eq(beat_address),
-                beat.rejected.eq(self._burst.illegal | out_of_range),
-                beat.left_in_run.eq(left_in_run),
-                beat.prot.eq(self._prot),
-                beat.word_mask.eq(word_mask),
-            ]
-            with m.If(self._burst.busy):
-                m.d.sync += run_ended.eq(last | (beats_to_boundary == 0))
-
-    def _addressed_words(self, m: Module) -> Value:
-        """Return a mask of the words in which the current beat has a byte."""
-        count = self._geometry.words_per_beat
-        if count == 1:
-            return Const(1)
-        lane_width = self._geometry.lane_width
-        word_bits = slice(lane_width - ceil_log2(count), lane_width)  # of an address
-        first_word = self._burst.address[word_bits]
-        last_word = named(m, "last_word", first_word | self._burst.size_mask[word_bits])
-
-        # A comparison that is always true is left out, since linters warn of it.
-        addressed = []
-        for word in range(count):
-            from_first = first_word <= word if word < count - 1 else Const(1)
-            up_to_last = last_word >= word if word > 0 else Const(1)
-            addressed.append(from_first & up_to_last)
-        return Cat(addressed)
+def words_up_to(last: Value) -> Value:
+    """Return a mask with a bit for each value that `last` can have, set from bit 0 up to that of `last`."""
+    return Cat(Const(1), *(last >= word for word in range(1, 1 << len(last))))

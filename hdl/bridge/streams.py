@@ -4,10 +4,13 @@ A stream that is `always_ready` cannot be stalled. Each transfer lasts one cycle
 is room for it. `id`, `prot`, `last` and `resp` mean what they do in AXI. `geometry.py` explains the other terms.
 """
 
+from collections.abc import Iterable
+
 from amaranth import Cat, Module, Signal, Value
 from amaranth.lib import data, enum, stream
 
-from .geometry import Geometry
+from ..memory.fifo import CreditFifo
+from .geometry import MAX_WRITE_RUNS, Geometry
 
 
 class Purpose(enum.Enum, shape=2):  # type: ignore[call-arg]
@@ -17,6 +20,11 @@ class Purpose(enum.Enum, shape=2):  # type: ignore[call-arg]
     SCRUB = 1
     MERGE = 2  # for a partial write, which needs the other bytes of its word
     REPAIR = 3
+
+
+def is_read_only(purpose: enum.EnumView) -> Value:
+    """Return whether a read is the user's or the scrubber's. Any other is the first half of a read-modify-write."""
+    return (purpose == Purpose.USER) | (purpose == Purpose.SCRUB)
 
 
 def field_signals(layout: data.StructLayout, name: str) -> data.View:
@@ -40,55 +48,68 @@ def payload_signals(m: Module, source: stream.Interface, name: str) -> data.View
     return fields
 
 
-def burst(geometry: Geometry) -> stream.Signature:
-    """Return the stream of the user's bursts, as they come on AR or AW."""
+def copy_fields(m: Module, target: data.View, source: data.View) -> None:
+    """Drive each field of `target` from the field of `source` that has its name."""
+    for name, _ in target.shape():
+        m.d.comb += target[name].eq(source[name])
+
+
+def queued(m: Module, name: str, valid: Value, run: data.View, fields: Iterable[str]) -> stream.Interface:
+    """Return some fields of each `valid` run to be written, from a FIFO that has a place for all such runs."""
+    layout = data.StructLayout({field: run.shape().members[field] for field in fields})
+    m.submodules[name] = fifo = CreditFifo(layout, MAX_WRITE_RUNS)
+    m.d.comb += fifo.push.valid.eq(valid)
+    copy_fields(m, fifo.push.payload, run)
+    return fifo.pop
+
+
+def _extent(geometry: Geometry) -> dict[str, int]:
+    """Return the fields that say where a run is."""
+    return {
+        "beat_address": geometry.beat_address_width,  # of the first beat
+        "last_offset": geometry.offset_width,
+    }
+
+
+def _lanes(geometry: Geometry) -> dict[str, int]:
+    """Return the fields from which a narrow burst's beats are cut out of the memory's whole ones."""
+    return {
+        "first_lane": geometry.lane_width,  # of the first byte that the user addresses
+        "last_lane": geometry.lane_width,  # and of the last
+        "size_mask": geometry.lane_width,  # the address bits that lie inside one of the user's beats
+    }
+
+
+def read_run(geometry: Geometry) -> stream.Signature:
+    """Return the stream of runs to be read from the memory."""
     fields = {
+        **_extent(geometry),
+        **_lanes(geometry),
+        "words": geometry.words_per_group,  # a mask of those that are wanted; the others are not checked
+        "purpose": Purpose,
         "id": geometry.id_width,
-        "addr": geometry.address_width,
-        "len": 8,
-        "size": 3,
-        "burst": 2,
         "prot": geometry.prot_width,
+        "last": 1,  # the run ends the user's burst, or the scrubber's pass over the memory
+        "rejected": 1,  # the run ends in SLVERR, and never reaches the memory
     }
     return stream.Signature(data.StructLayout(fields))
-
-
-def burst_beat(geometry: Geometry) -> stream.Signature:
-    """Return the stream of the beats that the user's bursts address."""
-    fields = {
-        "beat_address": geometry.beat_address_width,
-        "word_mask": geometry.words_per_beat,  # the words in which the beat addresses a byte
-        "id": geometry.id_width,
-        "prot": geometry.prot_width,
-        "last": 1,
-        "starts_run": 1,
-        "left_in_run": geometry.offset_width,  # the number of beats that follow this one in its run
-        "rejected": 1,  # the beat ends in SLVERR, and never reaches the memory
-    }
-    return stream.Signature(data.StructLayout(fields))
-
-
-def read_request(geometry: Geometry) -> stream.Signature:
-    """Return the stream of beats to be read from the memory. A request is a `burst_beat` with a purpose.
-
-    A scrub read has `last` set when it ends a pass over the memory.
-    """
-    beat = burst_beat(geometry).members["payload"].shape
-    return stream.Signature(data.StructLayout({**beat.members, "purpose": Purpose}))
 
 
 def read_response(geometry: Geometry) -> stream.Signature:
-    """Return the stream of beats that have been read and decoded.
+    """Return the stream of the beats of each `read_run`, decoded.
 
     `resp` is the memory's response, or SLVERR for a rejected beat. If it is an error, no word is flagged.
     """
     fields = {
         "beat_address": geometry.beat_address_width,
-        "id": geometry.id_width,
-        "last": 1,
+        **_lanes(geometry),
         "purpose": Purpose,
+        "id": geometry.id_width,
+        "ends_run": 1,
+        "last": 1,
         "resp": 2,
-        "corrected": geometry.words_per_beat,  # a flag for each word of the request's mask
+        "wanted": geometry.words_per_beat,  # this beat's part of the run's `words`
+        "corrected": geometry.words_per_beat,  # a flag for each of those
         "uncorrectable": geometry.words_per_beat,  # likewise
         "data": geometry.data_width,
         "syndromes": geometry.words_per_beat * len(geometry.layout.code.H),
@@ -96,72 +117,68 @@ def read_response(geometry: Geometry) -> stream.Signature:
     return stream.Signature(data.StructLayout(fields), always_ready=True)
 
 
-def repair_request(geometry: Geometry) -> stream.Signature:
-    """Return the stream of beats in which a read has corrected an error that is still in the memory."""
-    fields = {
-        "beat_address": geometry.beat_address_width,
-        "word_mask": geometry.words_per_beat,  # the words that were corrected
-        "logged": 1,  # the log has counted these errors already
-    }
+def repair_run(geometry: Geometry) -> stream.Signature:
+    """Return the stream of runs in which a read has corrected errors that are still in the memory."""
+    fields = {**_extent(geometry), "words": geometry.words_per_group}
     return stream.Signature(data.StructLayout(fields))
 
 
-def user_write(geometry: Geometry) -> stream.Signature:
-    """Return the stream of the user's beats of W, each with its address."""
+def write_run(geometry: Geometry) -> stream.Signature:
+    """Return the stream of runs to be written: the user's, the fill's and repairs."""
     fields = {
-        "beat_address": geometry.beat_address_width,
-        "word_mask": geometry.words_per_beat,  # the words of which any byte is written
+        **_extent(geometry),
+        "words": geometry.words_per_group,  # a mask of those that may be written
+        "old_words": geometry.words_per_group,  # a mask of those that must be read first
+        "needs_read": 1,  # there are some
+        "from_user": 1,
         "id": geometry.id_width,
         "prot": geometry.prot_width,
-        "last": 1,
-        "data": geometry.data_width,
-        "strobes": geometry.bytes_per_beat,
-        "partial_mask": geometry.words_per_beat,  # the words of which only some bytes are written; 0 unless `valid`
-        "ends_run": 1,
+        "last": 1,  # the run ends the user's burst
         "rejected": 1,
     }
     return stream.Signature(data.StructLayout(fields))
 
 
-def write_request(geometry: Geometry) -> stream.Signature:
-    """Return the stream of beats to be encoded and written to the memory. Each word is written whole or not at all."""
+def user_beat(geometry: Geometry) -> stream.Signature:
+    """Return the stream of the data of each of the user's `write_run`s that is not rejected."""
+    fields = {"data": geometry.data_width, "strobes": geometry.bytes_per_beat}
+    return stream.Signature(data.StructLayout(fields))
+
+
+def merged_run(geometry: Geometry) -> stream.Signature:
+    """Return the stream of runs that the memory can be given at once. Unless one is rejected, its beats follow."""
     fields = {
-        "beat_address": geometry.beat_address_width,
-        "word_mask": geometry.words_per_beat,  # the words that are written
+        **_extent(geometry),
+        "from_user": 1,
+        "is_repair": 1,
         "id": geometry.id_width,
         "prot": geometry.prot_width,
         "last": 1,
-        "data": geometry.data_width,
-        "ends_run": 1,
         "rejected": 1,
-        "from_user": 1,  # and not from the fill or a repair
-        "resp": 2,  # an error that the beat has met so far, for its burst's response
+        "resp": 2,  # an error that the run has met so far, for its burst's response
     }
     return stream.Signature(data.StructLayout(fields), always_ready=True)
 
 
-def write_run(geometry: Geometry) -> stream.Signature:
-    """Return the stream of runs to be written. The data of each comes as `encoded_beat`s, unless it is rejected."""
+def merged_beat(geometry: Geometry) -> stream.Signature:
+    """Return the stream of the beats of each `merged_run`. Each word is written whole or not at all."""
     fields = {
-        "beat_address": geometry.beat_address_width,  # of the first beat
-        "len": geometry.offset_width,  # the number of beats less one, as in AWLEN
-        "prot": geometry.prot_width,
-        "id": geometry.id_width,
-        "last": 1,  # the run ends the user's burst
-        "rejected": 1,
+        "data": geometry.data_width,
+        "word_mask": geometry.words_per_beat,  # the words that are written
+        "offset": geometry.offset_width,
+        "ends_run": 1,
         "from_user": 1,
-        "resp": 2,  # the worst of its beats'
     }
-    return stream.Signature(data.StructLayout(fields))
+    return stream.Signature(data.StructLayout(fields), always_ready=True)
 
 
 def encoded_beat(geometry: Geometry) -> stream.Signature:
-    """Return the stream of the beats of each `write_run`, with their check bits."""
+    """Return the stream of `merged_beat`s with their check bits."""
     fields = {
         "data": geometry.data_width,
         "checks": geometry.words_per_beat * geometry.checks_per_word,
         "word_mask": geometry.words_per_beat,
-        "offset": geometry.offset_width,  # in the group
+        "offset": geometry.offset_width,
         "ends_run": 1,
     }
     return stream.Signature(data.StructLayout(fields))

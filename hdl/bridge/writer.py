@@ -3,27 +3,24 @@
 Each run is two bursts: its data, and then its group's check line. The line's strobes are set only for the slots of the
 words that were written, so the other words of the group keep their check bits, and the line need not be read first.
 
-AW, W and B each work through the same runs in the same order, at their own pace. AW starts a run. W counts the runs
-that have started, and gathers each one's check bits into the line while its data goes out. B learns from a FIFO which
-run the next two responses belong to. A rejected run has no bursts, but passes through that FIFO to keep its place.
+AW, W and B each work through the same runs in the same order, at their own pace. AW takes a run from a FIFO and starts
+it. W counts the runs that have started, and gathers each one's check bits into the line while its data goes out. B
+learns from another FIFO which run the next two responses belong to. A rejected run has no bursts, but passes through
+B's FIFO to keep its place.
 """
 
 from itertools import product
 from typing import NamedTuple
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
-from amaranth.lib import data, stream, wiring
+from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..memory import axi
 from ..memory.counters import count_up_and_down
-from ..memory.fifo import CreditFifo
 from ..wires import named
 from . import streams
-from .geometry import Geometry
-
-_MAX_PENDING_RUNS = 16  # that the memory has not yet answered
-_SPARE = 2  # runs that may start after the FIFO of pending runs last said that it had room
+from .geometry import MAX_WRITE_RUNS, Geometry
 
 
 class _Line(NamedTuple):
@@ -34,56 +31,49 @@ class _Line(NamedTuple):
 
 
 class MemoryWriter(wiring.Component):
-    """Writes `runs`, whose data comes on `beats`. A run starts only while `may_start` is set.
+    """Writes `runs`, whose data comes on `beats`. At most `MAX_WRITE_RUNS` may be unanswered.
 
-    A burst of the user's gets its `response` when the memory has answered for all of its data and check bits.
+    A run is `done` when the memory has answered for its data and for its check bits, and `repaired` says that it was a
+    repair. A burst of the user's gets its `response` with the last of its runs.
     """
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
         super().__init__(
             {
-                "runs": In(streams.write_run(geometry)),
+                "runs": In(streams.merged_run(geometry)),
                 "beats": In(streams.encoded_beat(geometry)),
                 "bus": Out(axi.signature(geometry, axi.WRITE_CHANNELS)),
                 "response": Out(streams.write_response(geometry)),
-                "may_start": In(1),
-                "idle": Out(1),
+                "done": Out(1),
+                "repaired": Out(1),
             }
         )
 
     def elaborate(self, platform: object) -> Module:
         m = Module()
-        fields = {"id": self._geometry.id_width, "last": 1, "rejected": 1, "from_user": 1, "resp": 2}
-        m.submodules.pending_runs = pending = CreditFifo(data.StructLayout(fields), _MAX_PENDING_RUNS, spare=_SPARE)
-        run = self.runs.payload
-        entry = pending.push.payload
-        m.d.comb += [
-            pending.push.valid.eq(self.runs.valid & self.runs.ready),
-            entry.id.eq(run.id),
-            entry.last.eq(run.last),
-            entry.rejected.eq(run.rejected),
-            entry.from_user.eq(run.from_user),
-            entry.resp.eq(run.resp),
-        ]
-        m.d.comb += self.idle.eq(pending.empty)
+        rejected = self.runs.payload.rejected
+        for_aw = ("beat_address", "last_offset", "prot")
+        for_b = ("id", "last", "rejected", "from_user", "is_repair", "resp")
+        unstarted = streams.queued(m, "unstarted_runs", self.runs.valid & ~rejected, self.runs.payload, for_aw)
+        unanswered = streams.queued(m, "unanswered_runs", self.runs.valid, self.runs.payload, for_b)
 
-        new_run = self._send_aw(m, self.may_start & pending.has_room)
+        new_run = self._send_aw(m, unstarted)
         self._send_w(m, new_run)
-        self._take_b(m, pending.pop)
+        self._take_b(m, unanswered)
         return m
 
-    def _send_aw(self, m: Module, may_start: Value) -> Value:
+    def _send_aw(self, m: Module, runs: stream.Interface) -> Value:
         """Send the address of a run's data, and then that of its check line. Return whether a run starts."""
         geometry, bus = self._geometry, self.bus
-        run = self.runs.payload
+        run = runs.payload
         line_is_next = Signal()  # the data's address has been sent
-        run_group = Signal(geometry.beat_address_width - geometry.offset_width, reset_less=True)
+        run_group = Signal(geometry.group_width, reset_less=True)
         run_prot = Signal(geometry.prot_width)
         aw_free = named(m, "aw_free", ~bus.awvalid | bus.awready)
 
-        m.d.comb += self.runs.ready.eq(may_start & aw_free & ~line_is_next)
-        new_run = named(m, "new_run", self.runs.valid & self.runs.ready & ~run.rejected)
+        m.d.comb += runs.ready.eq(aw_free & ~line_is_next)
+        new_run = named(m, "new_run", runs.valid & runs.ready)
         with m.If(~line_is_next):
             m.d.sync += run_group.eq(geometry.group_of(run.beat_address))
 
@@ -93,7 +83,7 @@ class MemoryWriter(wiring.Component):
                 bus.awvalid.eq(new_run | line_is_next),
                 line_is_next.eq(new_run),
                 bus.awaddr.eq(Mux(line_is_next, line_address, geometry.data_address(run.beat_address))),
-                bus.awlen.eq(Mux(line_is_next, geometry.beats_per_line - 1, run.len)),
+                bus.awlen.eq(Mux(line_is_next, geometry.beats_per_line - 1, geometry.len_of(run))),
             ]
             with m.If(~line_is_next):
                 m.d.sync += run_prot.eq(run.prot)
@@ -117,7 +107,7 @@ class MemoryWriter(wiring.Component):
         line_sent = named(m, "line_sent", line_beat[-1] & bus.wready)
 
         run_started = Signal()
-        unsent_runs = Signal(range(_MAX_PENDING_RUNS + 2))  # that have started, and whose line has not gone
+        unsent_runs = Signal(range(MAX_WRITE_RUNS + 1))  # that have started, and whose line has not gone
         m.d.sync += run_started.eq(new_run)
         count_up_and_down(m, unsent_runs, up=run_started, down=line_sent)
 
@@ -185,7 +175,9 @@ class MemoryWriter(wiring.Component):
         with m.If(pending.valid & run.from_user):
             m.d.sync += resp_so_far.eq(Mux(self.response.valid, 0, worst_resp))
         m.d.comb += [
-            self.response.valid.eq(pending.valid & pending.ready & run.last),
+            self.done.eq(pending.valid & pending.ready),
+            self.repaired.eq(self.done & run.is_repair),
+            self.response.valid.eq(self.done & run.last),
             self.response.payload.id.eq(run.id),
             self.response.payload.resp.eq(worst_resp),
         ]

@@ -13,7 +13,7 @@ from amaranth.utils import exact_log2
 from ..wires import named
 from . import axi
 
-_LEN_WIDTH = 8
+LEN_WIDTH = 8
 _WRAP_WIDTH = 4  # a WRAP burst has up to 16 beats
 _WRAP_LENS = (0, 1, 3, 7, 15)
 
@@ -29,17 +29,16 @@ class Burst(NamedTuple):
     burst: Value
 
 
-class BurstCounter:
-    """Registers that hold one burst. While `busy` is high, they describe its current beat."""
+class BurstAddress:
+    """Registers that hold one burst. While `busy` is high, `address` is that of the next byte to be transferred."""
 
     def __init__(self, widths: axi.Widths) -> None:
         self._lane_width = lane_width = exact_log2(widths.data_width // 8)
         # The address has bits to spare, so that no burst runs off the top of the memory and into address 0.
-        address_width = max(widths.address_width, lane_width + _LEN_WIDTH) + 1
+        address_width = max(widths.address_width, lane_width + LEN_WIDTH) + 1
 
         self.busy = Signal(name="busy")
         self.address = Signal(address_width, name="address", reset_less=True)
-        self.beats_left = Signal(_LEN_WIDTH, name="beats_left", reset_less=True)  # after this one
         # The address bits that lie inside one beat of the burst's size.
         self.size_mask = Signal(lane_width, name="size_mask", reset_less=True)
         # The low address bits that may change. The higher ones change only if the burst is INCR.
@@ -48,21 +47,21 @@ class BurstCounter:
         self.illegal = Signal(name="illegal", reset_less=True)  # AXI forbids the burst
         self.id = Signal(widths.id_width, name="id", reset_less=True)
 
-    def count(self, m: Module, offered: Burst, *, load: Value, advance: Value, last: Value) -> None:
-        """Take what is `offered` in each cycle of `load`. In any other cycle of `advance`, go to the next beat.
+    def step(self, m: Module, offered: Burst, *, load: Value, advance: Value, last: Value, block_mask: Value) -> None:
+        """Take what is `offered` in each cycle of `load`. In any other cycle of `advance`, go to the next block.
 
-        `last` must be high while no beats are left.
+        A block is the aligned bytes whose addresses differ only in the bits of `block_mask`.
+        `last` must be high while the burst ends in the current block.
         """
         address = self.address
         step_mask = self._decode_step_mask(m, offered)
-        size_mask = Cat(offered.size > bit for bit in range(self._lane_width))
 
-        # Setting the bits inside the beat first also aligns an address that started unaligned.
+        # Setting the bits inside the block first also aligns an address that started unaligned.
         # `is_incr` stands in the carry chain, so no other burst carries into the high bits. They then need no mask.
         low_width = len(self.step_mask)
         low_bits, high_bits = address[:low_width], address[low_width:]
         incremented = Signal(len(address) + 1)
-        m.d.comb += incremented.eq(Cat(low_bits | self.size_mask, self._is_incr, high_bits) + 1)
+        m.d.comb += incremented.eq(Cat(low_bits | block_mask, self._is_incr, high_bits) + 1)
         next_low_bits = (low_bits & ~self.step_mask) | (incremented[:low_width] & self.step_mask)
         next_address = named(m, "next_address", Cat(next_low_bits, incremented[low_width + 1 :]))
 
@@ -70,9 +69,8 @@ class BurstCounter:
             m.d.sync += [
                 self.busy.eq(offered.valid),
                 address.eq(offered.addr),
-                self.beats_left.eq(offered.len),
                 self.id.eq(offered.id),
-                self.size_mask.eq(size_mask),
+                self.size_mask.eq(self.size_mask_of(offered)),
                 self.illegal.eq(self._is_illegal(offered)),
                 self.step_mask.eq(step_mask),
                 self._is_incr.eq(offered.burst == axi.INCR),
@@ -80,9 +78,12 @@ class BurstCounter:
         with m.Elif(advance):
             m.d.sync += [
                 self.busy.eq(~last),
-                self.beats_left.eq(self.beats_left - 1),
                 address.eq(next_address),
             ]
+
+    def size_mask_of(self, offered: Burst) -> Value:
+        """Return the address bits that lie inside one beat of the burst's size."""
+        return Cat(offered.size > bit for bit in range(self._lane_width))
 
     def _decode_step_mask(self, m: Module, offered: Burst) -> Value:
         """Return the low address bits that may change during the burst."""
@@ -102,3 +103,22 @@ class BurstCounter:
         reserved_type = offered.burst > axi.WRAP
         cannot_wrap = (offered.burst == axi.WRAP) & ~offered.len.matches(*_WRAP_LENS)
         return wider_than_bus | reserved_type | cannot_wrap
+
+
+class BurstCounter(BurstAddress):
+    """Steps through a burst a beat at a time. While `busy` is high, its registers describe the current beat."""
+
+    def __init__(self, widths: axi.Widths) -> None:
+        super().__init__(widths)
+        self.beats_left = Signal(LEN_WIDTH, name="beats_left", reset_less=True)  # after this one
+
+    def count(self, m: Module, offered: Burst, *, load: Value, advance: Value, last: Value) -> None:
+        """Take what is `offered` in each cycle of `load`. In any other cycle of `advance`, go to the next beat.
+
+        `last` must be high while no beats are left.
+        """
+        self.step(m, offered, load=load, advance=advance, last=last, block_mask=self.size_mask)
+        with m.If(load):
+            m.d.sync += self.beats_left.eq(offered.len)
+        with m.Elif(advance):
+            m.d.sync += self.beats_left.eq(self.beats_left - 1)

@@ -8,6 +8,8 @@ from amaranth.utils import ceil_log2
 from ..text.vendors import ANY_READ_DURING_WRITE
 from ..wires import named
 
+_LUT_RAM_WIDTH = 4
+
 
 class CreditFifo(wiring.Component):
     """A FIFO of at least `depth` entries. An entry reaches `pop` two cycles after its `push`.
@@ -16,17 +18,18 @@ class CreditFifo(wiring.Component):
     more entries fit, counting from the cycle before. Amaranth's own FIFOs have a `ready` to wait for, and do not tell
     synthesis that no entry is read in the cycle in which it is written.
 
-    The top `fast_width` bits of each entry are kept in a narrow memory of their own, which synthesis makes of LUTs.
+    The top `fast_width` bits of each entry are kept in narrow memories of their own, which synthesis makes of LUTs.
     That is for bits that steer logic, since the output of a block RAM comes late in the cycle.
     """
 
     def __init__(self, layout: data.StructLayout, depth: int, *, spare: int = 0, fast_width: int = 0) -> None:
         self._address_width = ceil_log2(depth)
         self._depth = 1 << self._address_width
+        self.capacity: int = self._depth + 1  # with the entry at `pop`
         self._spare = spare
         self._memory_bits = {"entries": slice(0, layout.size - fast_width)}
-        if fast_width:
-            self._memory_bits["fast_entries"] = slice(layout.size - fast_width, layout.size)
+        for index, start in enumerate(range(layout.size - fast_width, layout.size, _LUT_RAM_WIDTH)):
+            self._memory_bits[f"fast_entries{index}"] = slice(start, start + _LUT_RAM_WIDTH)
         super().__init__(
             {
                 "push": In(stream.Signature(layout, always_ready=True)),

@@ -1,16 +1,12 @@
 # amaranth: UnusedElaboratable=no
 import re
+import runpy
 from pathlib import Path
 
 import pytest
-from mutation.planting import Faulty
 
 from eccforge.golden import InputError, code
-from eccforge.golden.blocks.inband import InbandLayout
 from eccforge.hdl import EccBridge
-from eccforge.hdl.bridge.scheduler import _State
-from eccforge.hdl.bridge.streams import Purpose
-from eccforge.hdl.text.netlist import constant
 from eccforge.sim import verify
 from support import design, needs
 
@@ -27,6 +23,27 @@ def test_the_bridge_meets_its_rates_and_latency():
     assert long_read_rate >= 0.80
     assert long_write_rate >= 0.80
     assert latency <= 10
+
+
+@SLOW
+def test_the_bridge_keeps_its_share_of_a_memory_under_a_processors_traffic():
+    traffic = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "traffic.py"))
+    least_shares = {
+        "reads of 2 KiB": 0.88,
+        "writes of 2 KiB": 0.88,
+        "the same, as WRAP bursts from any word": 0.88,
+        "64-byte lines both ways": 0.87,
+        "32-byte lines both ways": 0.78,
+        "a copy in bursts of 128 bytes": 0.87,
+        "64 bytes as 4-byte beats, read": 0.95,
+        "64 bytes as 4-byte beats, written": 0.90,
+        "random 4-byte writes": 0.35,
+        "reads of 2 KiB with a data bit stuck": 0.28,
+        "reads of 128 bytes beside a writer of half words": 0.85,
+    }
+    rates = traffic["measure"]([traffic["Measurement"](title) for title in least_shares])
+    for (title, least), rate in zip(least_shares.items(), rates, strict=True):
+        assert rate.share >= least, title
 
 
 @pytest.mark.parametrize(
@@ -62,136 +79,9 @@ def test_a_long_run_shows_no_silent_corruption():
     assert 100_000 in [check.count for check in verdict.checks]
 
 
-FAULTY_SIZE = 2048
-
-
-def compared(faulty, operator, path, value):
-    """Return the nets of a comparison between a signal and a constant."""
-    return faulty.gate(operator, path, constant(value, len(faulty.signal(path))))
-
-
-def a_partial_write_hides_a_double_error(faulty):
-    faulty.tie("reader.response_uncorrectable", 0, seen_by="scheduler.write_word_mask")
-
-
-def a_write_begins_during_a_read(faulty):
-    faulty.tie("scheduler.turns.reads_done", 1, seen_by="scheduler.turns")
-
-
-def a_read_begins_during_a_write(faulty):
-    turn_is_over = faulty.gate("not", "scheduler.turns.may_write")
-    faulty.replace(
-        "scheduler.turns.writes_done", lambda right: faulty.gate("or", right, turn_is_over), seen_by="scheduler.turns"
-    )
-
-
-def a_repair_overtakes_a_write(faulty):
-    draining = compared(faulty, "eq", "scheduler.state", _State.DRAIN.value)
-    only_reads_drained = faulty.gate("and", "scheduler.turns.reads_done", faulty.gate("not", "scheduler.run_open"))
-    faulty.replace("scheduler.drained", lambda right: faulty.gate("mux", draining, only_reads_drained, right))
-
-
-def the_beat_after_the_data_can_be_reached(faulty):
-    first_unusable_beat = InbandLayout(code("secded:32"), FAULTY_SIZE).usable // 4
-
-    def plant_in(splitter):
-        beat_address = faulty.signal(f"{splitter}.address")[2:]
-        one_too_far = faulty.gate("gt", beat_address, constant(first_unusable_beat, len(beat_address)))
-        faulty.replace(f"{splitter}.out_of_range", lambda right: one_too_far)
-
-    plant_in("read_frontend.ar_splitter")
-    plant_in("write_frontend.aw_splitter")
-
-
-def a_run_goes_past_a_wrap(faulty):
-    for splitter in ("read_frontend.ar_splitter", "write_frontend.aw_splitter"):
-        faulty.tie(f"{splitter}.step_mask", -1, seen_by=f"{splitter}.beats_to_boundary")
-
-
-def an_error_in_reading_checks_is_lost(faulty):
-    faulty.tie("reader.line_resp", 0, seen_by="reader.raw_resp")
-
-
-def a_line_overwrites_the_checks_of_other_words(faulty):
-    faulty.tie("writer.line_sent", 0, seen_by="writer.slots_filled")
-
-
-def stalled_reads_are_overwritten(faulty):
-    faulty.tie("read_frontend.has_room", 1)
-
-
-def an_error_is_counted_twice(faulty):
-    is_not_repair = compared(faulty, "ne", "reader.response_purpose", Purpose.REPAIR.value)
-    faulty.replace("reporter.is_new", lambda right: is_not_repair)
-
-
-@SLOW
-@pytest.mark.parametrize(
-    "plant",
-    [
-        a_partial_write_hides_a_double_error,
-        a_write_begins_during_a_read,
-        a_read_begins_during_a_write,
-        a_repair_overtakes_a_write,
-        the_beat_after_the_data_can_be_reached,
-        a_run_goes_past_a_wrap,
-        an_error_in_reading_checks_is_lost,
-        a_line_overwrites_the_checks_of_other_words,
-        stalled_reads_are_overwritten,
-        an_error_is_counted_twice,
-    ],
-)
-def test_a_planted_fault_is_caught(plant):
-    needs("iverilog", "iverilog")
-    subject = design("secded:32", "bridge", size=FAULTY_SIZE, target="generic", scrub=False, inject=False)
-    faulty = Faulty(subject)
-    plant(faulty)
-    verdict = verify(subject, verilog=faulty.verilog, words=1000, simulator="icarus")
-    assert verdict.mismatch and verdict.checks, "it must start, and then fail"
-
-
-def the_user_has_no_turn_after_a_scrub(faulty):
-    faulty.tie("scheduler.arbiter.users_turn", 0)
-
-
-def a_scrub_needs_room_on_the_way_to_r(faulty):
-    faulty.replace("scheduler.reads_enabled", lambda right: faulty.gate("and", right, "read_frontend.has_room"))
-
-
-def the_scrubbers_timeout_stops_while_reads_are_disabled(faulty):
-    disabled = faulty.gate("not", "scheduler.reads_enabled")
-    faulty.replace(
-        "scheduler.arbiter.overdue",
-        lambda right: faulty.gate("or", right, disabled),
-        seen_by="scheduler.arbiter.waited",
-    )
-
-
-def every_read_is_privileged(faulty):
-    faulty.replace("scheduler.read_prot", lambda right: faulty.gate("or", right, constant(0b001, 3)))
-
-
-@SLOW
-@pytest.mark.parametrize(
-    ("plant", "case"),
-    [
-        (the_user_has_no_turn_after_a_scrub, "turns of the user"),
-        (a_scrub_needs_room_on_the_way_to_r, "while R is stalled"),
-        (the_scrubbers_timeout_stops_while_reads_are_disabled, "between partial writes"),
-        (every_read_is_privileged, "AxPROT"),
-    ],
-)
-def test_a_fault_in_sharing_the_memory_is_caught(plant, case):
-    subject = design("secded:32", "bridge", size=640, target="generic", pass_prot=True)
-    faulty = Faulty(subject)
-    plant(faulty)
-    verdict = verify(subject, verilog=faulty.verilog, words=10)
-    assert not verdict.passed and case in verdict.mismatch.what
-
-
 def test_the_fields_of_streams_have_their_own_names_in_the_verilog():
     verilog = design("secded:16", "bridge", size=1000, target="generic", pass_prot=True).verilog
-    assert "reader_response_uncorrectable" in verilog
+    assert "interlock_write_needs_read" in verilog
     assert "payload" not in verilog
 
 

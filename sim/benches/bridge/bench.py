@@ -1,8 +1,8 @@
 """The bench of a bridge.
 
 An AXI4 manager sends bursts to the bridge, and a model of a raw AXI4 memory stands behind it. The golden model gets
-the same reads and writes. Cases flip bits of the data and the checks in the raw memory's bytes, and stall the
-channels on both sides. `testbench.py` joins those parts.
+the same reads and writes. Cases flip bits of the data and the checks in the raw memory's bytes, stall the channels
+on both sides, and have the memory reorder its accesses. `testbench.py` joins those parts.
 
 The bench checks every beat and response against the model's, and `scoreboard.py` says what a read that races a write
 may return. After each case it compares every byte of the memory that it uses. `cases.py` lists the cases, in the order

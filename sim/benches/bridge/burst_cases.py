@@ -5,11 +5,12 @@ from itertools import product
 from cocotbext.axi import AxiBurstType, AxiResp
 
 from ..parts.drivers.axi_bursts import BYTE_SIZE, Burst, WriteBeat, align_down
-from ..parts.steps import check_counts, check_log, upset_correctably
+from ..parts.steps import check_counts, check_log, upset, upset_correctably
 from .channels import record_prots
 from .testbench import BridgeTestbench
 
 _RESERVED_BURST_TYPE = 3
+_MORE_THAN_THE_LOG_QUEUES = 400  # beats
 
 
 async def kinds_and_sizes(bench: BridgeTestbench) -> None:
@@ -30,6 +31,28 @@ async def kinds_and_sizes(bench: BridgeTestbench) -> None:
         whole_beats = bench.bursts.read(align_down(address, job.lanes), length=2 if beats >= 3 else 1)
         same_shape = bench.bursts.make(address, length, write=False, size=size, kind=kind)
         await bench.transfer([same_shape, whole_beats])
+        bench.report.passed()
+
+
+async def narrow_beats(bench: BridgeTestbench) -> None:
+    """A burst of bytes reads each word once. It writes a whole word without reading it, even an uncorrectable one."""
+    job = bench.job
+    length = min(2 * job.lanes, job.layout.usable)
+    await upset(bench, [(0, bench.stimulus.upsets.uncorrectable_if_any())])
+    for write, expected in ((True, 0), (False, length // job.lanes)):
+        with bench.memory.counting_beats() as beats:
+            await bench.transfer([bench.bursts.make(0, length, write=write, size=BYTE_SIZE)])
+        if beats.of_data != expected:
+            raise bench.report.failure(
+                expected={"beats read": str(expected)}, actual={"beats read": str(beats.of_data)}
+            )
+        bench.report.passed()
+
+    # Only the beats that address an uncorrectable word fail.
+    for word in range(min(job.words_per_beat + 1, job.depth)):
+        await upset(bench, [(word, bench.stimulus.upsets.uncorrectable())])
+        await bench.transfer([bench.bursts.make(0, length, write=False, size=BYTE_SIZE)])
+        await bench.transfer([bench.bursts.word_write(word)])
         bench.report.passed()
 
 
@@ -99,6 +122,8 @@ async def prot_values(bench: BridgeTestbench) -> None:
     for write in (False, True):
         prots = bench.rng.sample(range(8), 8)
         await check([with_prot(bench.bursts.make(0, write=write), prot) for prot in prots], prots)
+    if bench.job.passes_prot and bench.job.depth > 1:  # so these may not share their check bits
+        await check([with_prot(bench.bursts.word_read(word), prot) for word, prot in ((0, 3), (1, 6))], [3, 6])
     if bench.job.has_partial_writes:  # each is a read and then a write
         await check([with_prot(bench.bursts.byte_write(0), prot) for prot in (5, 2)], [5, 5, 2, 2])
     await upset_correctably(bench, [0])
@@ -138,3 +163,15 @@ async def errors_in_every_word(bench: BridgeTestbench) -> None:
         await check_counts(bench)
         bench.check_memory()
         bench.report.passed(upsets)
+
+
+async def errors_faster_than_the_log(bench: BridgeTestbench) -> None:
+    """The log takes one word a cycle, so it falls behind a long read with an error in each beat. It loses none."""
+    job = bench.job
+    beats = min(_MORE_THAN_THE_LOG_QUEUES, job.beats)
+    words = range(0, beats * job.words_per_beat, job.words_per_beat)
+    upsets = await upset(bench, ((word, bench.stimulus.upsets.uncorrectable_if_any()) for word in words))
+    await bench.transfer(bench.bursts.first_beats(beats, write=False))
+    await check_counts(bench)
+    await bench.transfer(bench.bursts.first_beats(beats, write=True))
+    bench.report.passed(upsets)

@@ -37,6 +37,17 @@ class BurstMaker:
         """Return a write of one byte in each beat."""
         return self.make(address, length, write=True, size=BYTE_SIZE)
 
+    def word_read(self, word: int) -> Burst:
+        return self.make(word * self._job.layout.word_bytes, write=False, size=self._job.word_size)
+
+    def word_write(self, word: int) -> Burst:
+        return self.make(word * self._job.layout.word_bytes, write=True, size=self._job.word_size)
+
+    def partial_write(self, word: int) -> Burst:
+        """Return a write of any one byte of a word."""
+        word_bytes = self._job.layout.word_bytes
+        return self.byte_write(word * word_bytes + self._rng.randrange(word_bytes))
+
     def first_beats(self, beats: int, *, write: bool) -> list[Burst]:
         """Return bursts that cover so many beats from address 0, and are as long as AXI allows."""
         lanes = self._job.lanes

@@ -5,13 +5,34 @@ To add one, write an async function that takes the bench, and give it a line her
 
 from ..parts import error_cases, register_cases, scrub_cases
 from ..parts.case_list import Case, can_scrub, can_watch_scrubs, has_inject, has_log, masks_registers
-from . import burst_cases, rate_cases, sharing_cases, traffic_cases
+from . import burst_cases, hazard_cases, rate_cases, sharing_cases, traffic_cases
 from .testbench import BridgeTestbench
 
 
 def _has_two_beats(bench: BridgeTestbench) -> bool:
     """To be independent, reads and writes need a beat each."""
     return bench.job.beats > 1
+
+
+def _has_two_words(bench: BridgeTestbench) -> bool:
+    return bench.job.depth > 1
+
+
+def _merges(bench: BridgeTestbench) -> bool:
+    return bench.job.has_partial_writes and bench.job.depth > 1
+
+
+def _merges_many(bench: BridgeTestbench) -> bool:
+    """A stream of partial writes that do not wait for each other needs a word for each."""
+    return bench.job.has_partial_writes and bench.job.depth >= sharing_cases.STREAM_LENGTH
+
+
+def _queues_log(bench: BridgeTestbench) -> bool:
+    return has_log(bench) and bench.job.words_per_beat > 1
+
+
+def _shares_lines(bench: BridgeTestbench) -> bool:
+    return bench.job.words_per_line > 1
 
 
 def _scrubs_and_merges(bench: BridgeTestbench) -> bool:
@@ -26,13 +47,25 @@ CASES: list[Case[BridgeTestbench]] = [
     Case("addresses out of range", error_cases.bad_addresses),
     Case("writes to part of a register", register_cases.partial_writes, when=masks_registers),
     Case("kinds and sizes of burst", burst_cases.kinds_and_sizes),
+    Case("narrow beats, put together", burst_cases.narrow_beats),
     Case("bursts at the checks, and illegal ones", burst_cases.refused_bursts),
     Case("values of AxPROT", burst_cases.prot_values),
     Case("errors from the memory", burst_cases.memory_errors),
     Case("errors in every word of a burst", burst_cases.errors_in_every_word),
+    Case("errors faster than the log", burst_cases.errors_faster_than_the_log, when=_queues_log),
+    Case("accesses to one word, reordered by the memory", hazard_cases.same_word),
+    Case("accesses to one word, and then its repair", hazard_cases.repair_after_write),
+    Case("accesses to one word, with many between", hazard_cases.many_in_flight, when=_has_two_words),
+    Case("accesses to other words, which do not wait", hazard_cases.other_words, when=_has_two_words),
+    Case("partial writes in flight together", hazard_cases.overlapped_partial_writes, when=_merges),
+    Case("errors that a read and a partial write meet", hazard_cases.errors_met_twice, when=_merges),
+    Case("repairs that pile up", hazard_cases.repairs_pile_up),
+    Case("check bits that reads share", hazard_cases.shared_check_lines, when=_shares_lines),
     Case("stalls of one direction alone", sharing_cases.one_direction_stalled, when=_has_two_beats),
     Case("reads that race writes", sharing_cases.read_write_races),
     Case("lone accesses against a stream", sharing_cases.lone_accesses, when=_has_two_beats),
+    Case("a read among partial writes", sharing_cases.reads_among_partial_writes, when=_merges_many),
+    Case("accesses among endless repairs", sharing_cases.endless_repairs, when=_has_two_beats),
     Case("rates and latency", rate_cases.rates_and_latency),
     Case("writes at each moment of a repair", error_cases.writes_during_repair),
     Case("writes at each moment of a scrub", scrub_cases.writes_during_scrub, when=can_scrub),

@@ -30,6 +30,16 @@ class BridgeJob(MemoryJob):
         return self.lanes // self.layout.word_bytes
 
     @property
+    def words_per_line(self) -> int:
+        """How many words have their check bits in one beat, or in the beats that one beat of data needs."""
+        return max(self.words_per_beat, self.lanes // self.layout.slot_bytes)
+
+    @property
+    def beats_per_read(self) -> int:
+        """How many beats the memory reads for one beat of data, with its check bits."""
+        return 1 + max(1, self.layout.slot_bytes // self.layout.word_bytes)
+
+    @property
     def beat_size(self) -> int:
         """The AxSIZE of a whole beat."""
         return self.lanes.bit_length() - 1

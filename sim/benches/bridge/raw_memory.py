@@ -2,6 +2,8 @@
 
 import random
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cocotb.triggers import ClockCycles
@@ -9,9 +11,11 @@ from cocotbext.axi import AxiBus, AxiResp, AxiSlave
 from cocotbext.axi.sparse_memory import SparseMemory
 
 from ....golden import EccMemory, gf2
+from ...harness.session import Session
 from ..parts.memory import SLOW_TURN
 from ..parts.report import Report
 from .job import BridgeJob
+from .reordering import Backlog
 
 SHALLOW_QUEUES = 2  # transfers that each channel holds before it stalls
 DEEP_QUEUES = 64
@@ -24,13 +28,23 @@ class Regions(NamedTuple):
     checks: range
 
 
+@dataclass
+class BeatCounts:
+    """How many beats the memory has been asked to read."""
+
+    of_data: int = 0
+    of_checks: int = 0
+
+
 class RawMemory:
     """A `Memory` of plain bytes. A codeword is in two places: its data, and its slot among the checks.
 
-    An access to any byte of `failing_bytes` gets the response `failure_resp`.
+    An access to any byte of `failing_bytes` gets the response `failure_resp`. While `has_bad_line` is set, every word's
+    lowest data bit is read inverted.
     """
 
-    def __init__(self, dut: Any, job: BridgeJob) -> None:
+    def __init__(self, dut: Any, session: Session, rng: random.Random) -> None:
+        job: BridgeJob = session.job
         self._job = job
         self._layout = job.layout
         self._clock = dut.clk
@@ -39,6 +53,9 @@ class RawMemory:
         self._stray_address: int | None = None  # of an access past the end
         self.failing_bytes = range(0)
         self.failure_resp = AxiResp.SLVERR
+        self.has_bad_line = False
+        self._beats_read = BeatCounts()
+        self._unanswered_beat = range(0)  # the bytes of the beat that the subordinate is about to send on R
 
         subordinate = AxiSlave(AxiBus.from_prefix(dut, "m_axi"), dut.clk, dut.rst, target=self)
         self.aw = subordinate.write_if.aw_channel
@@ -47,18 +64,27 @@ class RawMemory:
         self.ar = subordinate.read_if.ar_channel
         self.r = subordinate.read_if.r_channel
         self.channels = (self.aw, self.w, self.b, self.ar, self.r)
-        self._use_failure_resp(self.b, "bresp")
-        self._use_failure_resp(self.r, "rresp")
+        # The subordinate's answers go by way of the backlogs.
+        self._reads = Backlog(dut.clk, session, rng, self.r.send)
+        self._writes = Backlog(dut.clk, session, rng, self.b.send)
+        self.r.send = self._answer_read
+        self.b.send = self._answer_write
 
-    # What the subordinate calls for each beat
+    # What the subordinate calls
 
     async def read(self, address: int, length: int) -> bytes:
+        """The data is put into the answer later, when the read is carried out."""
         await self._begin_beat(address, length)
-        return bytes(self._bytes.read(address, length))
+        self._unanswered_beat = range(address, address + length)
+        if address < self._layout.usable:
+            self._beats_read.of_data += 1
+        else:
+            self._beats_read.of_checks += 1
+        return bytes(length)
 
     async def write(self, address: int, data: bytes) -> None:
         await self._begin_beat(address, len(data))
-        self._bytes.write(address, data)
+        self._writes.add(range(address, address + len(data)), lambda: self._bytes.write(address, data))
 
     async def _begin_beat(self, address: int, length: int) -> None:
         if self._beat_delay:
@@ -66,21 +92,53 @@ class RawMemory:
         end = address + length
         if end > self._layout.size:
             self._stray_address = address
+            raise OSError(address)
         if address < self.failing_bytes.stop and self.failing_bytes.start < end:
             raise OSError(address)  # which the subordinate turns into an error response
 
-    def _use_failure_resp(self, channel: Any, resp_field: str) -> None:
-        """Change the error responses on this channel, since the subordinate's own are always SLVERR."""
-        send = channel.send
+    async def _answer_read(self, transfer: Any) -> None:
+        span = self._unanswered_beat
 
-        async def send_with_our_resp(transfer: Any) -> None:
-            if getattr(transfer, resp_field):
-                setattr(transfer, resp_field, self.failure_resp)
-            await send(transfer)
+        def carry_out() -> None:
+            data = bytearray(self._bytes.read(span.start, len(span)))
+            if self.has_bad_line and span.start < self._layout.usable:
+                for first_byte in range(0, len(data), self._layout.word_bytes):
+                    data[first_byte] ^= 1
+            transfer.rdata = int.from_bytes(data, "little")
 
-        channel.send = send_with_our_resp
+        if transfer.rresp:
+            transfer.rresp = self.failure_resp  # the subordinate's own is always SLVERR
+        else:
+            self._reads.add(span, carry_out)
+        await self._reads.answer(transfer)
+
+    async def _answer_write(self, transfer: Any) -> None:
+        if transfer.bresp:
+            transfer.bresp = self.failure_resp
+        await self._writes.answer(transfer)
+
+    @contextmanager
+    def counting_beats(self) -> Iterator[BeatCounts]:
+        self._beats_read = counts = BeatCounts()
+        yield counts
+        self._beats_read = BeatCounts()
 
     # Its speed
+
+    def set_speeds(self, *, reads: float | None = None, writes: float | None = None) -> None:
+        """With a speed, the accesses of that direction are carried out late, and in any order that AXI allows."""
+        self._reads.speed = reads
+        self._writes.speed = writes
+
+    @property
+    def has_both_directions(self) -> bool:
+        """Whether a read and a write are both waiting to be carried out."""
+        return self._reads.is_busy and self._writes.is_busy
+
+    def drop_accesses(self) -> None:
+        """Forget the accesses that a reset has cut short."""
+        self._reads.drop()
+        self._writes.drop()
 
     def set_queue_depth(self, transfers: int) -> None:
         for channel in self.channels:

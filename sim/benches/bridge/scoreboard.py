@@ -60,10 +60,23 @@ class BurstScoreboard:
     def _strobes_of(self, word: int, beat_strobes: int) -> int:
         return (beat_strobes >> self._lane_of(word)) & ((1 << self._word_bytes) - 1)
 
+    def _merged(self, spans: list[range], beats: list[WriteBeat]) -> list[tuple[range, WriteBeat]]:
+        """Put together the narrow beats that follow each other in one word, since the word is written once."""
+        merged: list[tuple[range, WriteBeat]] = []
+        for span, beat in zip(spans, beats, strict=True):
+            if merged and merged[-1][0].stop == span.start and span.start % self._word_bytes:
+                earlier_span, earlier = merged.pop()
+                lower_lanes = (1 << 8 * (span.start % self._job.lanes)) - 1
+                data = (earlier.data & lower_lanes) | (beat.data & ~lower_lanes)
+                merged.append((range(earlier_span.start, span.stop), WriteBeat(data, earlier.strobes | beat.strobes)))
+            else:
+                merged.append((span, beat))
+        return merged
+
     def _write_to_model(self, spans: list[range], beats: list[WriteBeat], write_number: int) -> int:
         """Give the model a write, and return the response that the bridge must give to it."""
         resp: int = AxiResp.OKAY
-        for span, beat in zip(spans, beats, strict=True):
+        for span, beat in self._merged(spans, beats):
             for word in self._words_in(span):
                 if word < self._job.depth:
                     self._history[word].append(_Overwritten(write_number, self._model.stored(word)))

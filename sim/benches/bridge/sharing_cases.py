@@ -1,10 +1,11 @@
 """The cases about how reads, writes and the scrubber share a bridge's memory. None may block or starve another."""
 
-from itertools import product
+from collections.abc import Awaitable
+from itertools import cycle, product
 
 from cocotbext.axi import AxiBurstType
 
-from ..parts.drivers.axi_bursts import BYTE_SIZE
+from ..parts.drivers.axi_bursts import BYTE_SIZE, Burst
 from ..parts.drivers.driver import Request
 from ..parts.scrub_cases import WORKLOAD_REQUESTS, check_fair_turns, read_workloads
 from ..parts.scrubber import Workload
@@ -12,6 +13,8 @@ from ..parts.steps import access, check_counts, check_log, upset_correctably, wa
 from .testbench import BridgeTestbench
 
 _PARTIAL_WRITES = 10
+STREAM_LENGTH = 48  # accesses; more than a bridge has in flight
+_ENDLESS = 250  # reads; far more than a bridge can queue repairs for
 
 
 def _last_beat(bench: BridgeTestbench) -> int:
@@ -87,7 +90,8 @@ async def lone_accesses(bench: BridgeTestbench) -> None:
 async def _check_lone_access(
     bench: BridgeTestbench, *, stream_writes: bool, size: int, stream_beats: int, must_overtake: bool = True
 ) -> None:
-    length = min(bench.job.beats - 1, 16)
+    # The bytes of one burst would be put together.
+    length = 1 if size == BYTE_SIZE else min(bench.job.beats - 1, 16)
     count = stream_beats // length
     stream = bench.send_all([bench.bursts.make(0, length, write=stream_writes, size=size) for _ in range(count)])
     await wait(bench, 30)
@@ -97,6 +101,42 @@ async def _check_lone_access(
         raise bench.report.failure(f"a lone {lone_access} had to wait for all the others")
     await bench.driver.finish(*stream)
     bench.report.passed()
+
+
+async def reads_among_partial_writes(bench: BridgeTestbench) -> None:
+    """A read gets its turn on AR, even if partial writes alone would keep a slow AR busy."""
+    words = range(1, STREAM_LENGTH)
+    ar = bench.memory.ar
+    ar.set_pause_generator(cycle([True] * 5 + [False]))
+    stream = bench.send_all([bench.bursts.partial_write(word) for word in words])
+    await bench.driver.finish(stream[0])
+    await _check_overtakes(bench, bench.transfer([bench.bursts.word_read(0)]), stream, "a lone read")
+    ar.clear_pause_generator()
+    ar.pause = False
+    await bench.driver.finish(*stream)
+
+
+async def _check_overtakes(bench: BridgeTestbench, access: Awaitable[object], stream: list[Burst], what: str) -> None:
+    await access
+    if stream[-1].answered.is_set():
+        raise bench.report.failure(f"{what} had to wait for all the others")
+    bench.report.passed()
+
+
+async def endless_repairs(bench: BridgeTestbench) -> None:
+    """With an error in every word that is read, reads go on, and a write and a register access get through."""
+    job, bursts = bench.job, bench.bursts
+    bench.memory.has_bad_line = True
+    beats = min(job.beats - 1, _ENDLESS)
+    stream = bench.send_all([bursts.read(index % beats * job.lanes) for index in range(_ENDLESS)])
+    bench.memory.set_speeds(writes=0.5)  # so that there is always a repair waiting
+    await bench.driver.finish(stream[_ENDLESS // 4])
+    await _check_overtakes(bench, bench.transfer([bursts.write(_last_beat(bench))]), stream, "a write")
+    await _check_overtakes(bench, bench.registers.read("STATUS"), stream, "a register access")
+    await bench.driver.finish(*stream)
+    await bench.await_repairs()
+    bench.memory.has_bad_line = False
+    bench.memory.set_speeds()
 
 
 async def scrub_pass(bench: BridgeTestbench) -> None:
@@ -172,7 +212,7 @@ async def scrubs_while_r_is_stalled(bench: BridgeTestbench) -> None:
 
 
 async def scrubs_between_partial_writes(bench: BridgeTestbench) -> None:
-    """Each partial write leaves room for one read after it, and the scrubber gets every other one of those."""
+    """The scrubber gets its turns while reads and partial writes of one word keep waiting for each other."""
     manager = bench.driver
     await bench.scrubber.set_interval(1)
     reads = bench.send_all([bench.bursts.read(0) for _ in range(3 * _PARTIAL_WRITES)])

@@ -54,7 +54,7 @@ class BridgeTestbench:
         self.stimulus.addresses = sorted({0, job.depth - 1, *random_words})
 
         self.driver = Manager(dut, session, self.rng)
-        self.memory = RawMemory(dut, job)
+        self.memory = RawMemory(dut, session, self.rng)
         self.stalls = Stalls(dut, session, self.rng, (*self.driver.channels, *self.memory.channels))
 
         self.scoreboard = Scoreboard(job, self.memory, self.report, sees_flags=Manager.SEES_FLAGS)
@@ -112,6 +112,7 @@ class BridgeTestbench:
         """Reset for so many cycles, or for a random time. Wait for the fill, and leave the scrubber stopped."""
         self.dut.rst.value = 1
         self.stalls.stop()
+        self.memory.drop_accesses()
         await RisingEdge(self.dut.clk)
         self.driver.drop_bursts()
         self.scoreboard.model.reset(fill=self.job.has_fill)

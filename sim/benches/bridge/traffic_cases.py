@@ -15,9 +15,15 @@ _ROUND = 200  # transactions between two looks at the whole memory
 _BATCH = 25  # transactions that share their stalls and their neighbourhood
 _MONITORED = 600  # transactions in which every cycle is monitored too, which is slow
 
+# Of the memory. Without one, it carries the accesses of that direction out at once, and in order.
+_SPEEDS: list[dict[str, float]] = [{}, {}, {}, {"reads": 0.5}, {"writes": 0.5}, {"reads": 0.8, "writes": 0.8}]
+
 
 async def random_traffic(bench: BridgeTestbench) -> None:
-    """Random bursts among random upsets and stalls get the model's answers. The scrubber runs in every third round."""
+    """Random bursts get the model's answers, among random upsets, stalls and reordering.
+
+    The scrubber runs in every third round.
+    """
     transactions = bench.job.transactions
     monitor = bench.session.start_task(check_stalled_payloads(bench.dut, PAYLOADS))
     for round_number, start in enumerate(range(0, transactions, _ROUND)):
@@ -39,10 +45,12 @@ async def _run_round(bench: BridgeTestbench, transactions: int, scrubbing: bool)
         hot_words = _choose_hot_words(bench)
         bench.stalls.set_share(rng.choice((0, 0, 0, 0.1, 0.4)))
         bench.memory.set_queue_depth(rng.choice((SHALLOW_QUEUES, DEEP_QUEUES)))
+        bench.memory.set_speeds(**rng.choice(_SPEEDS))
         upset_words += await _upset_near(bench, hot_words)
         await _send_random_bursts(bench, count, hot_words)
         bench.report.passed(count)
     bench.stalls.stop()
+    bench.memory.set_speeds()
     await bench.scrubber.stop()
     await _end_round(bench, upset_words, scrubbing)
 
