@@ -75,10 +75,11 @@ class Merger(wiring.Component):
         )
         read_failed = response.resp[axi.ERROR_BIT]
         unknown_words = named(m, "unknown_words", Mux(read_failed, response.wanted, response.uncorrectable))
+        old_beat = streams.payload_signals(m, fifo.push, "old_beat")
         m.d.comb += [
             fifo.push.valid.eq(arrives),
-            fifo.push.payload.data.eq(response.data),
-            fifo.push.payload.writable.eq(Mux(response.purpose == Purpose.REPAIR, response.corrected, ~unknown_words)),
+            old_beat.data.eq(response.data),
+            old_beat.writable.eq(Mux(response.purpose == Purpose.REPAIR, response.corrected, ~unknown_words)),
         ]
         return fifo.pop
 

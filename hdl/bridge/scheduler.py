@@ -5,7 +5,7 @@ each other: `interlock.py` sees to it that any order is safe.
 """
 
 from amaranth import Const, Module, Signal, Value
-from amaranth.lib import wiring
+from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..memory.scrubbing import ScrubArbiter, Sweep
@@ -47,16 +47,19 @@ class Scheduler(wiring.Component):
         m = Module()
         # The fill and the scrubber share one address counter.
         sweep = Sweep(m, self._geometry.usable_beats, self._geometry.beat_address_width)
-        self._choose_reads(m, sweep)
-        self._choose_writes(m)
+        enabled = Signal()  # the user and the scrubber may have turns
+        m.d.sync += enabled.eq(~self.filling & ~self.pause)
+
+        self._choose_reads(m, sweep, enabled)
+        write = streams.payload_signals(m, self.writes, "write")
+        self._choose_writes(m, write, enabled)
         if self._geometry.features.fill:
-            self._fill(m, sweep)
+            self._fill(m, write, sweep)
         return m
 
-    def _choose_reads(self, m: Module, sweep: Sweep) -> None:
+    def _choose_reads(self, m: Module, sweep: Sweep, enabled: Value) -> None:
         geometry, reads = self._geometry, self.reads
-        reads_enabled = Signal()
-        m.d.sync += reads_enabled.eq(~self.filling & ~self.pause & self.repairs_have_room)
+        reads_enabled = named(m, "reads_enabled", enabled & self.repairs_have_room)
 
         run = streams.payload_signals(m, reads, "read")
         m.d.comb += run.eq(self.user_reads.payload)
@@ -98,19 +101,16 @@ class Scheduler(wiring.Component):
         m.d.sync += scrub_next.eq(arbiter.scrub_next & ~self.scrubbed)
         return scrub_next
 
-    def _choose_writes(self, m: Module) -> None:
+    def _choose_writes(self, m: Module, run: data.View, enabled: Value) -> None:
         """A repair goes first, but never twice while the user waits: a stuck bit can make repairs without end."""
         writes, repairs, user_writes = self.writes, self.repairs, self.user_writes
-        user_enabled = Signal()
-        m.d.sync += user_enabled.eq(~self.filling & ~self.pause)
-        user_waiting = named(m, "user_write_waiting", user_writes.valid & user_enabled)
+        user_waiting = named(m, "user_write_waiting", user_writes.valid & enabled)
 
         after_repair = Signal()
         repair_next = named(m, "repair_next", repairs.valid & ~(after_repair & user_waiting))
         with m.If(writes.valid & writes.ready):
             m.d.sync += after_repair.eq(repair_next)
 
-        self._write = run = streams.payload_signals(m, writes, "write")
         m.d.comb += writes.valid.eq(repairs.valid | user_waiting)
         with m.If(repair_next):
             repair = repairs.payload
@@ -123,12 +123,12 @@ class Scheduler(wiring.Component):
                 run.needs_read.eq(1),
             ]
         with m.Else():
-            m.d.comb += user_writes.ready.eq(writes.ready & user_enabled)
+            m.d.comb += user_writes.ready.eq(writes.ready & enabled)
             m.d.comb += run.eq(user_writes.payload)
 
-    def _fill(self, m: Module, sweep: Sweep) -> None:
+    def _fill(self, m: Module, run: data.View, sweep: Sweep) -> None:
         """Write each group as the counter reaches its last beat. The fill is over when the memory has answered."""
-        geometry, writes, run = self._geometry, self.writes, self._write
+        geometry, writes = self._geometry, self.writes
         sweeping = Signal(init=1)
         with m.If(sweeping):
             offset = geometry.offset_of(sweep.addr)
