@@ -16,6 +16,7 @@ UPSETS = ROOT / "docs" / "upsets.md"
 BRIDGE = ROOT / "docs" / "blocks" / "bridge.md"
 PROTECT = ROOT / "docs" / "protect.md"
 HARDENING = ROOT / "docs" / "hardening.md"
+LITEX = ROOT / "docs" / "litex.md"
 
 
 def line(cells: Sequence[str]) -> str:

@@ -55,6 +55,12 @@ def measure_readers() -> None:
     page.publish("readers", page.table(readers.HEADING, _shown(readers.rows())))
 
 
+def measure_litex() -> None:
+    import litex_rates
+
+    page.publish("litex", page.table(litex_rates.HEADING, _shown(litex_rates.rows())), page.LITEX)
+
+
 def measure_campaigns() -> None:
     import upsets
 
@@ -110,6 +116,7 @@ def main() -> None:
         "software": measure_software,
         "readers": measure_readers,
         "traffic": measure_traffic,
+        "litex": measure_litex,
         "campaigns": measure_campaigns,
         "upsets": measure_upsets,
         "protect": measure_protect,

@@ -53,7 +53,7 @@ def add_ecc_sdram(
     with _csrs_reserved(soc):
         soc.add_sdram("sdram", phy=phy, module=module, with_soc_interconnect=False, **sdram)
         whole = design.settings["size"] == _capacity(phy, module)
-        bridged = BridgedDram(soc, design, address_bits=(usable - 1).bit_length(), whole=whole)
+        bridged = BridgedDram(soc, design, whole=whole)
         soc.add_module(_NAME, bridged)
         soc.bus.add_slave("main_ram", bridged.memory, main_ram)
         soc.bus.add_slave(_NAME, bridged.registers, _register_region(soc))

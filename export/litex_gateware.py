@@ -9,20 +9,18 @@ from litedram.frontend.adapter import LiteDRAMNativePortConverter
 from litedram.frontend.axi import LiteDRAMAXI2Native
 from litex.gen.genlib.misc import WaitTimer
 from litex.soc.interconnect import axi, wishbone
-from migen import Array, Cat, ClockSignal, If, Instance, Module, Mux, Replicate, ResetInserter, ResetSignal, Signal
+from migen import ClockSignal, If, Instance, Module, Mux, ResetInserter, ResetSignal, Signal
 
 from ..golden import InputError
 from ..golden.errors import note
 from ..hdl import Design
+from .litex_frontend.access import log2
+from .litex_frontend.sequencer import Sequencer
 from .register_header import register_header
 
 DRAIN_CYCLES = 1024  # for the controller to finish the commands of a bridge that was reset
 _MEMTEST_BYTES = 2 << 20  # MEMTEST_DATA_SIZE in LiteX's memtest.h, unless the SoC has a constant of that name
 _CHANNELS = ("aw", "ar", "w", "b", "r")
-
-
-def _log2(number: int) -> int:
-    return number.bit_length() - 1
 
 
 def _signal(bus: Any, name: str) -> Any:
@@ -53,6 +51,22 @@ class WishboneToAxiLite(Module):
         ]
 
 
+class WishboneBridge(Module):
+    """The bridge `design`, with Wishbone buses for its `memory` and its `registers`, in front of the AXI bus `dram`."""
+
+    def __init__(self, design: Design, *, memory: Any, registers: Any, dram: Any, reset: Any, irq: Any) -> None:
+        self.submodules.sequencer = sequencer = Sequencer(memory, registers, design)
+        self.submodules.to_registers = to_registers = WishboneToAxiLite(sequencer.ordered_registers)
+        buses = {"s_axi": sequencer.axi, "s_axil": to_registers.lite, "m_axi": dram}
+        plain = {"clk": ClockSignal(), "rst": reset, "irq": irq}
+        connections = {}
+        for port in design.ports:
+            bus, _, name = port.name.rpartition("_")
+            signal = _signal(buses[bus], name)[: port.width] if bus else plain[name]
+            connections[("i_" if port.is_input else "o_") + port.name] = signal
+        self.specials += Instance(design.top, **connections)
+
+
 class BridgedDram(Module):
     """A bridge, with the adapters that join it to the SoC's bus and to LiteDRAM.
 
@@ -60,7 +74,7 @@ class BridgedDram(Module):
     that the bridge covers all of the DRAM.
     """
 
-    def __init__(self, soc: Any, design: Design, *, address_bits: int, whole: bool) -> None:
+    def __init__(self, soc: Any, design: Design, *, whole: bool) -> None:
         self._soc = soc
         self._design = design
         self._whole = whole
@@ -73,18 +87,14 @@ class BridgedDram(Module):
         adapters = ResetInserter()(Module())
         self.submodules.adapters = adapters
         self.comb += adapters.reset.eq(held)
-        buses = {
-            "s_axi": self._narrow_beats(self._axi_lite(self.memory, adapters), address_bits),
-            "s_axil": self._axi_lite(self.registers, adapters),
-            "m_axi": self._dram_port(adapters),
-        }
-        plain = {"clk": ClockSignal(), "rst": ResetSignal() | held, "irq": self.ev.irq}
-        connections = {}
-        for port in design.ports:
-            bus, _, name = port.name.rpartition("_")
-            signal = _signal(buses[bus], name)[: port.width] if bus else plain[name]
-            connections[("i_" if port.is_input else "o_") + port.name] = signal
-        self.specials += Instance(design.top, **connections)
+        adapters.submodules += WishboneBridge(
+            design,
+            memory=self.memory,
+            registers=self.registers,
+            dram=self._dram_port(adapters),
+            reset=ResetSignal() | held,
+            irq=self.ev.irq,
+        )
 
     def _held(self) -> Any:
         """Return a reset for the bridge, which is high until the DRAM has been initialised.
@@ -100,42 +110,6 @@ class BridgedDram(Module):
         self.sync += held.eq(~drained.done)
         return held
 
-    @staticmethod
-    def _axi_lite(bus: Any, adapters: Any) -> Any:
-        adapter = WishboneToAxiLite(bus)
-        adapters.submodules += adapter
-        return adapter.lite
-
-    def _narrow_beats(self, lite: Any, address_bits: int) -> Any:
-        """Return an AXI bus of the bridge's width, on which each access of `lite` is one narrow beat.
-
-        The beat has only the SoC's width, so that an uncorrectable neighbour does not fail it. The byte lanes follow
-        the address, which Wishbone holds until the response.
-        """
-        narrow = lite.data_width
-        width = self._design.settings["data_width"]
-        full = axi.AXIInterface(data_width=width, address_width=32)
-        size = _log2(narrow // 8)
-        lanes = range(width // narrow)
-        lane = self.memory.adr[: _log2(len(lanes))] if len(lanes) > 1 else 0
-        for ours, theirs in ((lite.aw, full.aw), (lite.ar, full.ar)):
-            self.comb += [
-                ours.connect(theirs, keep={"valid", "ready"}),
-                theirs.addr.eq(ours.addr[:address_bits]),
-                theirs.size.eq(size),
-                theirs.burst.eq(axi.BURST_INCR),
-            ]
-        self.comb += [
-            lite.w.connect(full.w, keep={"valid", "ready"}),
-            full.w.last.eq(1),
-            full.w.data.eq(Replicate(lite.w.data, len(lanes))),
-            full.w.strb.eq(Cat(lite.w.strb & Replicate(lane == index, narrow // 8) for index in lanes)),
-            full.b.connect(lite.b, keep={"valid", "ready", "resp"}),
-            full.r.connect(lite.r, keep={"valid", "ready", "resp"}),
-            lite.r.data.eq(Array(full.r.data[narrow * index : narrow * (index + 1)] for index in lanes)[lane]),
-        ]
-        return full
-
     def _dram_port(self, adapters: Any) -> Any:
         """Return an AXI bus into LiteDRAM's crossbar.
 
@@ -143,7 +117,7 @@ class BridgedDram(Module):
         """
         width = self._design.settings["data_width"]
         native = self._soc.sdram.crossbar.get_port()
-        wide = LiteDRAMNativePort("both", native.address_width - _log2(width // native.data_width), width)
+        wide = LiteDRAMNativePort("both", native.address_width - log2(width // native.data_width), width)
         full = axi.AXIInterface(data_width=width, address_width=(self._design.settings["size"] - 1).bit_length())
         adapters.submodules += [LiteDRAMAXI2Native(full, wide), LiteDRAMNativePortConverter(wide, native)]
         return full

@@ -58,10 +58,7 @@ class Model:
 
         platform = VerilogOnly("sim", PINS)
         crg = CRG(platform.request("sys_clk"))
-        # As on the board, the fill takes longer than the bus's own timeout.
-        soc = EccSoC(platform, crg, phy, chip, size=SIZE, uart_name="sim", bus_timeout=256, **core)
-        self.layout = InbandLayout(soc.design.code, SIZE)
-        sources = write_sources(soc, folder)
+        sources = self.write_soc(folder, platform, crg, phy, chip, uart_name="sim", **core)
         self.folder = sources[0].parent
 
         public, main = self.folder / "banks.vlt", self.folder / "bench.cpp"
@@ -71,6 +68,13 @@ class Model:
         main.write_text(f"#define BANKS(root) {arrays}\n{bench}", encoding="utf-8")
         options = ["--output-split", "0", "--x-initial", "0"]
         self.program = verilator.build([public, *sources], "soc", main, self.folder, options=options)
+
+    def write_soc(self, folder: Path, *parts, **core) -> list[Path]:
+        """Build the SoC from its platform, clock, PHY and chip, and return its Verilog files."""
+        # As on the board, the fill takes longer than the bus's own timeout.
+        soc = EccSoC(*parts, size=SIZE, bus_timeout=256, **core)
+        self.layout = InbandLayout(soc.design.code, SIZE)
+        return write_sources(soc, folder)
 
     def locate(self, place: int) -> tuple[int, int]:
         """The bank and its bit, for a bit of the raw memory. LiteDRAM's addresses are row, bank, column."""

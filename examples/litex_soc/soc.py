@@ -29,17 +29,22 @@ class EccSoC(SoCCore):
 
     def init_mems(self, **_):
         """LiteX calls this once the headers are written. The firmware is compiled against them, into the ROM."""
-        includes = [self.builder.include_dir, Path(soc_directory, "software/include"), Path(vexriscv.__file__).parent]
-        image = Path(self.builder.software_dir, "firmware.bin")
-        program = image.with_suffix(".elf")
-        flags = [*self.cpu.gcc_flags.split(), "-Os", "-Wall", "-Werror", "-ffreestanding", "-nostdlib"]
-        flags += [f"-I{folder}" for folder in includes]
-        regions = self.bus.regions
-        flags += [f"-Wl,--defsym={name}_origin={regions[name].origin}" for name in ("rom", "sram")]
-        flags += [f"-Wl,--defsym={name}_size={regions[name].size}" for name in ("rom", "sram")]
-        subprocess.run([GCC, *flags, "-T", HERE / "firmware.ld", HERE / "firmware.c", "-o", program], check=True)
-        subprocess.run([GCC.replace("gcc", "objcopy"), "-O", "binary", program, image], check=True)
-        self.init_rom("rom", get_mem_data(str(image), self.bus.data_width, "little"), auto_size=False)
+        self.init_rom("rom", compile_firmware(self, HERE / "firmware.c"), auto_size=False)
+
+
+def compile_firmware(soc: SoCCore, source: Path) -> list[int]:
+    """Compile one C file against the SoC's headers, and return the words of its ROM."""
+    includes = [soc.builder.include_dir, Path(soc_directory, "software/include"), Path(vexriscv.__file__).parent]
+    image = Path(soc.builder.software_dir, f"{source.stem}.bin")
+    program = image.with_suffix(".elf")
+    flags = [*soc.cpu.gcc_flags.split(), "-Os", "-Wall", "-Werror", "-ffreestanding", "-nostdlib"]
+    flags += [f"-I{folder}" for folder in includes]
+    regions = soc.bus.regions
+    flags += [f"-Wl,--defsym={name}_origin={regions[name].origin}" for name in ("rom", "sram")]
+    flags += [f"-Wl,--defsym={name}_size={regions[name].size}" for name in ("rom", "sram")]
+    subprocess.run([GCC, *flags, "-T", HERE / "firmware.ld", source, "-o", program], check=True)
+    subprocess.run([GCC.replace("gcc", "objcopy"), "-O", "binary", program, image], check=True)
+    return get_mem_data(str(image), soc.bus.data_width, "little")
 
 
 class BareBuilder(Builder):
@@ -49,11 +54,15 @@ class BareBuilder(Builder):
         super()._generate_includes(with_bios=False)
 
 
-def write_sources(soc: EccSoC, folder: Path) -> list[Path]:
-    """Compile the firmware, and return the Verilog files. They are all in folder/gateware; the top module is `soc`."""
+def write_sources(soc: SoCCore, folder: Path, *, bios: bool = False) -> list[Path]:
+    """Compile the firmware or LiteX's BIOS, and return the Verilog files.
+
+    They are all in folder/gateware, and the top module is `soc`.
+    """
     if not shutil.which(GCC):
         raise SystemExit(f"{GCC} is not on PATH; on Debian or Ubuntu: apt install gcc-riscv64-unknown-elf")
-    builder = BareBuilder(soc, output_dir=str(folder), compile_software=False, compile_gateware=False)
+    kind = Builder if bios else BareBuilder
+    builder = kind(soc, output_dir=str(folder), compile_software=bios, compile_gateware=False)
     builder.build(build_name="soc")
     gateware = Path(builder.gateware_dir)
     sources = [Path(source[0]) for source in soc.platform.sources]
