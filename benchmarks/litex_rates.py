@@ -24,14 +24,20 @@ sys.path.append(str(ROOT / "examples" / "litex_soc"))
 from simulate import Model, Run
 from soc import CLOCK_HZ, compile_firmware, write_sources
 
-HEADING = ["system", "work", "`add_ecc_sdram`, MiB/s", "`add_sdram`, MiB/s", "ratio"]
 
-# LiteDRAM's chip, and the variant of VexRiscv.
+class _System(NamedTuple):
+    chip: str
+    bits: int
+    cpu: str  # the variant of VexRiscv
+
+
 _SYSTEMS = {
-    "DDR3": ("MT41K64M16", "standard"),
-    "SDR": ("MT48LC16M16", "standard"),
-    "SDR, no CPU caches": ("MT48LC16M16", "minimal"),
+    "DDR3": _System("MT41K64M16", 16, "standard"),
+    "DDR3, 32 bits": _System("MT41K64M16", 32, "standard"),
+    "SDR": _System("MT48LC16M16", 16, "standard"),
+    "SDR, no CPU caches": _System("MT48LC16M16", 16, "minimal"),
 }
+HEADING = ["work", *_SYSTEMS]
 _TITLES = {
     "Write": "the BIOS's write speed",
     "Read": "the BIOS's read speed",
@@ -88,8 +94,9 @@ def _bios_rates(model: _BiosModel) -> dict[str, float]:
     return {name: float(rate) for name, rate in re.findall(r"(Write|Read) speed: ([\d.]+)MiB/s", printed)}
 
 
-def _measure(chip: str, cpu: str, *, ecc: bool) -> _Result:
-    model = _BiosModel(_BUILD / cpu / f"{chip}_{'ecc' if ecc else 'plain'}", chip, ecc=ecc, cpu_variant=cpu)
+def _measure(system: _System, *, ecc: bool) -> _Result:
+    folder = _BUILD / system.cpu / f"{system.chip}_{system.bits}_{'ecc' if ecc else 'plain'}"
+    model = _BiosModel(folder, system.chip, system.bits, ecc=ecc, cpu_variant=system.cpu)
     result = _Result(_bios_rates(model), [])
 
     # The model reads its ROM from this file each time that it starts.
@@ -104,13 +111,17 @@ def _measure(chip: str, cpu: str, *, ecc: bool) -> _Result:
     return result
 
 
+def _column(system: _System) -> list[str]:
+    ours = _measure(system, ecc=True)
+    plain = _measure(system, ecc=False)
+    if ours.checksums != plain.checksums:
+        raise RuntimeError(f"the two SoCs of {system} did not read the same data")
+    rates = [(ours.rates[name], plain.rates[name]) for name in _TITLES]
+    return [f"{rate:.1f} / {plain_rate:.1f} = {rate / plain_rate:.2f}" for rate, plain_rate in rates]
+
+
 def rows() -> Iterator[list[str]]:
     logging.disable(logging.INFO)
-    for system, (chip, cpu) in _SYSTEMS.items():
-        ours = _measure(chip, cpu, ecc=True)
-        plain = _measure(chip, cpu, ecc=False)
-        if ours.checksums != plain.checksums:
-            raise RuntimeError(f"on {chip}, the two SoCs did not read the same data")
-        for name, title in _TITLES.items():
-            rate, plain_rate = ours.rates[name], plain.rates[name]
-            yield [system, title, f"{rate:.1f}", f"{plain_rate:.1f}", f"{rate / plain_rate:.2f}"]
+    columns = [_column(system) for system in _SYSTEMS.values()]
+    for row in zip(_TITLES.values(), *columns, strict=True):
+        yield list(row)

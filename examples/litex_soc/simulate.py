@@ -44,17 +44,17 @@ class VerilogOnly(SimPlatform):
 
 
 class Model:
-    """The compiled SoC, with one of LiteDRAM's chips. The other keywords are SoCCore's."""
+    """The compiled SoC, with one of LiteDRAM's chips on a bus of `bits`. The other keywords are SoCCore's."""
 
-    def __init__(self, folder: Path, chip_name: str = "MT48LC16M16", **core) -> None:
+    def __init__(self, folder: Path, chip_name: str = "MT48LC16M16", bits: int = CHIP_BITS, **core) -> None:
         kind = getattr(modules, chip_name)
         chip = kind(CLOCK_HZ, f"1:{sdram_module_nphases[kind.memtype]}")
-        phy = SDRAMPHYModel(chip, data_width=CHIP_BITS, clk_freq=CLOCK_HZ)
+        phy = SDRAMPHYModel(chip, data_width=bits, clk_freq=CLOCK_HZ)
         banks = [bank for _, bank in phy._submodules if isinstance(bank, BankModel)]
         for number, bank in enumerate(banks):
             (array,) = (special for special in bank._fragment.specials if isinstance(special, Memory))
             array.name_override = f"dram_bank{number}"
-        self.banks, self.row_bits = len(banks), CHIP_BITS << chip.geom_settings.colbits
+        self.banks, self.row_bits = len(banks), bits << chip.geom_settings.colbits
 
         platform = VerilogOnly("sim", PINS)
         crg = CRG(platform.request("sys_clk"))
