@@ -146,9 +146,14 @@ class Script:
                 self.struck.add(word)
         return self._expect(line, failed)
 
-    def give_up(self, address, cycles):
+    def give_up_read(self, address, cycles):
         """Start a read, and drop it after some cycles."""
         self.lines.append(self._access(0, address, self.all_bytes, limit=cycles))
+
+    def give_up_write(self, address, cycles):
+        """Start a byte's write and drop it. It may or may not be stored, so the caller writes the address again."""
+        if not self._injecting:
+            self.lines.append(self._access(1, address, 1, limit=cycles))
 
     def beside_a_register_read(self):
         """Make another master read a register while the last access runs."""

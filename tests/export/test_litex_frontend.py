@@ -24,7 +24,7 @@ DDR3 = {"data_width": 128}
 
 
 class Traffic:
-    """Random steps of a script. Most stay near the last address, so that they meet in the buffers."""
+    """Random steps of a script. Most stay near the last address, and some go to an uncorrectable word."""
 
     def __init__(self, script, seed):
         self.script = script
@@ -36,6 +36,9 @@ class Traffic:
         lanes = (script.layout.usable + 32) // script.lane_bytes  # some are past the usable size
         step = chance.choice([0, 1, 1, 1, -1, chance.randint(-8, 8), chance.randrange(lanes)])
         self.address = (self.address + step * script.lane_bytes) % (lanes * script.lane_bytes)
+        if script.lost and chance.random() < 0.1:
+            lost = chance.choice(sorted(script.lost)) * script.layout.word_bytes
+            self.address = lost - lost % script.lane_bytes
         return self.address
 
     def read(self):
@@ -62,7 +65,12 @@ class Traffic:
         self.script.beside_a_register_read()
 
     def give_up(self):
-        self.script.give_up(self.move(), self.chance.randint(1, 20))
+        script, cycles = self.script, self.chance.randint(1, 20)
+        if self.chance.random() < 0.5:
+            script.give_up_read(self.move(), cycles)
+        else:
+            script.give_up_write(self.move(), cycles)
+            script.write(self.address, self.chance.getrandbits(8 * script.lane_bytes))
 
     def pause(self):
         self.script.idle(self.chance.choice([1, 2, self.chance.randint(25, 35), self.chance.randint(90, 130)]))
@@ -88,7 +96,7 @@ class Traffic:
             self.write_part: 10,
             self.write_several: 3,
             self.share_with_a_register_read: 2,
-            self.give_up: 3,
+            self.give_up: 5,
             self.pause: 4,
             self.change_pace: 4,
             self.inject: 2,
@@ -194,6 +202,8 @@ def test_an_uncorrectable_word_fails_alone_and_is_logged_at_each_read(tmp_path):
     script.read_register(UNCORRECTABLE_COUNT, 2 + 3)
     script.read_register(LATEST_ADDRESS, 9)
 
+    script.write(0, 0)  # the writes after this one can be posted again
+    script.write(32, 0x77)
     script.write(36, 0xFF, sel=0b0001)
     script.read(36)
     script.write(36, 0x1234)
