@@ -124,6 +124,7 @@ def a_merge_counts_what_is_logged(faulty):
         "a partial write hides a double error": (tied("merger.unknown_words", 0), "kept and healed"),
         "the beat after the data can be reached": (the_beat_after_the_data_can_be_reached, "out of range"),
         "a run goes past a wrap": (a_run_goes_past_a_wrap, "kinds and sizes"),
+        "a burst has the wrong length": (tied("m_axi.awlen", 0), "m_axi_wlast"),
         "narrow beats are not put together": (tied("write_frontend.beat_begun", 0), "kinds and sizes"),
         "an error in reading checks is lost": (tied("reader.line_resp", 0, "reader.raw_resp"), "from the memory"),
         "a line overwrites other checks": (tied("writer.line_sent", 0, "writer.slots_filled"), "never written"),

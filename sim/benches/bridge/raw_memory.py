@@ -14,6 +14,7 @@ from ....golden import EccMemory, gf2
 from ...harness.session import Session
 from ..parts.memory import SLOW_TURN
 from ..parts.report import Report
+from .channels import BurstRules
 from .job import BridgeJob
 from .reordering import Backlog
 
@@ -64,6 +65,7 @@ class RawMemory:
         self.ar = subordinate.read_if.ar_channel
         self.r = subordinate.read_if.r_channel
         self.channels = (self.aw, self.w, self.b, self.ar, self.r)
+        BurstRules(session, job.lanes, aw=self.aw, w=self.w, ar=self.ar)
         # The subordinate's answers go by way of the backlogs.
         self._reads = Backlog(dut.clk, session, rng, self.r.send)
         self._writes = Backlog(dut.clk, session, rng, self.b.send)
