@@ -166,7 +166,7 @@ class EccBridge(BlockComponent):
             wiring.connect(m, reader.response, receiver.response)
         m.d.comb += [
             interlock.read_done.eq(reader.done),
-            scheduler.reads_idle.eq(interlock.reads_idle),
+            scheduler.reads_idle.eq(interlock.reads_idle & ~reader.decoding),
             scheduler.repairs_have_room.eq(reporter.repairs_have_room),
             reader.may_start.eq(reporter.log_has_room),
             reader.writes_idle.eq(interlock.writes_idle),

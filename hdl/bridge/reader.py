@@ -69,6 +69,7 @@ class MemoryReader(wiring.Component):
                 "may_start": In(1),
                 "writes_idle": In(1),
                 "done": Out(1),
+                "decoding": Out(1),  # some beat has come on R, and has not been given as a response
             }
         )
         self._beat_arrives = Signal(name="beat_arrives")  # one of data, or one of a rejected run
@@ -214,7 +215,10 @@ class MemoryReader(wiring.Component):
         run_words = delayed(m, run.words, 1, name="run_words")
         beat_words = geometry.words_of(m, "beat_words", run_words, delayed(m, position.offset, 1, name="offset"))
         m.d.comb += response.wanted.eq(delayed(m, beat_words, self.latency - 1, name="wanted"))
-        m.d.comb += self.response.valid.eq(delayed(m, self._beat_arrives, self.latency, name="valid", init=0))
+        stage_valid = Signal(self.latency)  # a bit for each register from R to the response
+        m.d.sync += stage_valid.eq(Cat(self._beat_arrives, stage_valid))
+        m.d.comb += self.response.valid.eq(stage_valid[-1])
+        m.d.comb += self.decoding.eq(stage_valid.any())
         m.d.comb += response.resp.eq(delayed(m, raw_resp, decoders[0].latency, name="resp"))
 
         # A decoder's flags mean nothing for a word that is not wanted, or that the memory failed to read.

@@ -52,6 +52,7 @@ def test_the_bridge_keeps_its_share_of_a_memory_under_a_processors_traffic():
         pytest.param(design("secded:16,invert=0x2A8001", "bridge", data_width=64, size=1000, id_width=1), marks=SLOW),
         pytest.param(design("secded:32", "bridge", size=640, pass_prot=True), marks=SLOW),
         pytest.param(design("bch:8", "bridge", size=12_288, stages=2, **LEAN), marks=SLOW),
+        pytest.param(design("secded:32", "bridge", size=320, stages=63, target="generic"), marks=SLOW),
         pytest.param(design("secded:32", "bridge", size=1 << 30, counter_width=3), marks=SLOW),
         pytest.param(design("secded:256", "bridge", size=4096, scrub_interval=1, target="generic"), marks=SLOW),
     ],
