@@ -40,8 +40,8 @@ class Result(NamedTuple):
 
 
 @cache
-def _bridge(code, data_width, harden):
-    return design(code, "bridge", data_width=data_width, size=RAW_BYTES, id_width=1, scrub=False, harden=harden)
+def _bridge(code, data_width, **options):
+    return design(code, "bridge", data_width=data_width, size=RAW_BYTES, id_width=1, scrub=False, **options)
 
 
 def _front(bridge, bus_width):
@@ -91,8 +91,8 @@ def _with_stalls(bridge, usable):
 class Script:
     """Each method that has a result returns its index in the list from `run`. Addresses count bytes."""
 
-    def __init__(self, code="secded:32", data_width=32, bus_width=32, harden=False):
-        self.bridge = _bridge(code, data_width, harden)
+    def __init__(self, code="secded:32", data_width=32, bus_width=32, **options):
+        self.bridge = _bridge(code, data_width, **options)
         self.layout = InbandLayout(self.bridge.code, RAW_BYTES)
         self.lane_bytes = bus_width // 8
         self.all_bytes = (1 << self.lane_bytes) - 1

@@ -30,8 +30,11 @@ from .write_buffer import WriteBuffer
 class Sequencer(Module):
     """Joins the Wishbone bus `memory` to `axi`, and passes the bus `registers` on to `ordered_registers`.
 
-    An access that fails ends with `ack` and `err`, and reads as zero. In front of a hardened bridge every access is
-    direct, because data that waited in the buffers would not be protected.
+    An access that fails ends with `ack` and `err`, and reads as zero.
+
+    In front of a hardened bridge every access is direct, because data that waited in the buffers would not be
+    protected. So it is with no fill: reading ahead would log words that were never written, and a reset would lose
+    posted writes from a memory whose contents are meant to outlast it.
     """
 
     def __init__(self, memory: Any, registers: Any, design: Design) -> None:
@@ -48,7 +51,8 @@ class Sequencer(Module):
         self.submodules.writes = WriteBuffer(access, self.axi)
         self.submodules.fsm = FSM(reset_state="IDLE")
 
-        self._choose(may_buffer=access.in_range & (not design.settings["harden"]))
+        has_buffers = design.settings["fill"] and not design.settings["harden"]
+        self._choose(may_buffer=access.in_range & has_buffers)
         self._read_directly()
         self._write_and_wait()
         self._pass_register_access()

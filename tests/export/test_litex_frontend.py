@@ -269,8 +269,9 @@ def test_a_read_line_does_not_linger_however_much_it_is_used(tmp_path):
 
 
 @pytest.mark.slow
-def test_nothing_is_buffered_in_front_of_a_hardened_bridge(tmp_path):
-    script = started(harden=True)
+@pytest.mark.parametrize("options", [{"harden": True}, {"fill": False}], ids=str)
+def test_nothing_is_buffered_in_front_of_a_bridge_that_is_hardened_or_has_no_fill(tmp_path, options):
+    script = started(**options)
     script.write(32, 0xC3)
     script.check_raw(32)
     script.read(32)
@@ -295,7 +296,7 @@ FAULTS = {
     "a fetch passes an unanswered write": ("Sequencer", " & writes.answered", "", traffic),
     "a fetch passes the gathered line": ("Sequencer", " & ~writes.same_line", "", traffic),
     "a partial write is posted": ("Sequencer", " & self.access.whole_words", "", traffic),
-    "the usable size is ignored": ("Sequencer", "access.in_range & (", "Signal(reset=1) & (", traffic),
+    "the usable size is ignored": ("Sequencer", "access.in_range & has", "Signal(reset=1) & has", traffic),
     "a failed read has data": ("Sequencer", "Mux(memory.err, 0, self.reads.data)", "self.reads.data", traffic),
     "a register access leaves the lines": ("Sequencer", "drop_all.eq(1)", "drop_all.eq(0)", _REGISTERS),
     "a register access passes a write": ("Sequencer", "self.writes.empty & self.reads", "self.reads", _REGISTERS),
