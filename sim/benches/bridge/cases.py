@@ -62,6 +62,7 @@ CASES: list[Case[BridgeTestbench]] = [
     Case("repairs that pile up", hazard_cases.repairs_pile_up),
     Case("check bits that reads share", hazard_cases.shared_check_lines, when=_shares_lines),
     Case("stalls of one direction alone", sharing_cases.one_direction_stalled, when=_has_two_beats),
+    Case("stalls of the registers' responses", sharing_cases.registers_stalled),
     Case("reads that race writes", sharing_cases.read_write_races),
     Case("lone accesses against a stream", sharing_cases.lone_accesses, when=_has_two_beats),
     Case("a read among partial writes", sharing_cases.reads_among_partial_writes, when=_merges_many),

@@ -58,6 +58,19 @@ async def _read_corrupted_last_word(bench: BridgeTestbench) -> None:
     await access(bench, [Request(word), Request(word)])
 
 
+async def registers_stalled(bench: BridgeTestbench) -> None:
+    """The response to a register access waits until it is taken, and the memory can be used meanwhile."""
+    for value in (None, 0):  # a read, and a write that changes nothing
+        bench.driver.stall_register_responses(True)
+        access = bench.session.start_task(bench.driver.access_register(bench.job.registers["STATUS"], value))
+        await wait(bench, 10)
+        await _read_corrupted_last_word(bench)
+        bench.driver.stall_register_responses(False)
+        await access
+        await bench.await_repairs()
+        bench.report.passed()
+
+
 async def read_write_races(bench: BridgeTestbench) -> None:
     """A read of the beats that are being written gets old data or new, and never an error."""
     beats = min(3, bench.job.beats)

@@ -33,6 +33,10 @@ class AxiLiteDriver(BusDriver):
             self._set_gaps(gaps)
         return [await self._transfer(request) for request in requests]
 
+    def stall_responses(self, stalled: bool) -> None:
+        self._master.write_if.b_channel.pause = stalled
+        self._master.read_if.r_channel.pause = stalled
+
     def _set_gaps(self, gaps: float) -> None:
         """From now on, pause each of the five channels in this share of the cycles."""
 

@@ -161,5 +161,8 @@ class AxiManager:
         self._register_driver.timeout = 10 * self.timeout  # a bridge holds the access until its repairs are done
         return await self._register_driver.access_register(address, value, mask)
 
+    def stall_register_responses(self, stalled: bool) -> None:
+        self._register_driver.stall_responses(stalled)
+
     async def hold_reset(self, cycles: int) -> None:
         await reset_during_access(self.access_register, self._dut, self._job, self._rng, cycles)
