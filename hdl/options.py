@@ -9,6 +9,7 @@ from .option import Choice, Number, Switch
 
 Stages = int | Literal["max"]
 Target = Literal["lut4", "lut6", "asic", "generic"]
+Prefer = Literal["size", "speed"]
 
 MAX_STAGES = 64
 MAX_LANES = 256
@@ -17,6 +18,7 @@ _FAN_IN = {"lut4": 4, "lut6": 6, "asic": CELLS, "generic": UNLIMITED}
 
 STAGES = Number("Pipeline registers; max puts one after every LUT level.", default=0, words=("max",))
 TARGET = Choice("What the logic is shaped for.", default="lut4", names=tuple(_FAN_IN))
+PREFER = Choice("Codec and CRC: speed may spend area.", default="size", names=("size", "speed"))
 DATA_WIDTH = Number("CRC and bridge: bits in each cycle.")
 LANES = Number("sram and register: codewords in a word.", default=1)
 TWO_CLOCKS = Switch("sram, dpram and fifo: a clock and reset for each side.")
@@ -27,6 +29,13 @@ def fan_in(target: Target) -> int:
     if not isinstance(target, str) or target not in _FAN_IN:
         raise InputError(f"there is no target {quoted(target)}; choose from {', '.join(_FAN_IN)}")
     return _FAN_IN[target]
+
+
+def prefers_speed(prefer: Prefer) -> bool:
+    """Return whether the logic may spend area to be faster."""
+    if not isinstance(prefer, str) or prefer not in PREFER.names:
+        raise InputError(f"prefer must be 'size' or 'speed', not {quoted(prefer)}")
+    return prefer == "speed"
 
 
 def check_stages(stages: Stages) -> None:

@@ -9,7 +9,7 @@ from ..component import BlockComponent
 from ..logic.lowering import lower
 from ..logic.network import Network
 from ..logic.pipeline import place_registers
-from ..options import Stages, Target, check_code, check_stages, check_switches, fan_in
+from ..options import Prefer, Stages, Target, check_code, check_stages, check_switches, fan_in, prefers_speed
 from ..wires import named, outside_reset
 from .logic import decoder_logic, encoder_logic
 
@@ -70,16 +70,24 @@ class Encoder(_Pipeline):
 
     Stages add `in_valid` and `out_valid`; `handshake` adds `in_ready` and `out_ready` as well.
     `stages="max"` registers every LUT level, and `latency` then says how many that is.
+    `prefer="speed"` lets the logic spend area to be faster.
     """
 
     def __init__(
-        self, code: LinearCode, *, stages: Stages = 0, handshake: bool = False, target: Target = "lut4"
+        self,
+        code: LinearCode,
+        *,
+        stages: Stages = 0,
+        handshake: bool = False,
+        target: Target = "lut4",
+        prefer: Prefer = "size",
     ) -> None:
         check_code(code, LinearCode, "an encoder")
         check_stages(stages)
         check_switches(handshake=handshake)
         ports = {"data": In(code.k), "codeword": Out(code.n)}
-        super().__init__(encoder_logic(code, fan_in(target)), ports, stages, handshake)
+        logic = encoder_logic(code, fan_in(target), fast=prefers_speed(prefer))
+        super().__init__(logic, ports, stages, handshake)
 
 
 class Decoder(_Pipeline):
@@ -97,6 +105,7 @@ class Decoder(_Pipeline):
         handshake: bool = False,
         target: Target = "lut4",
         repaired: bool = False,
+        prefer: Prefer = "size",
     ) -> None:
         check_code(code, LinearCode, "a decoder")
         check_stages(stages)
@@ -110,7 +119,8 @@ class Decoder(_Pipeline):
         }
         if repaired:
             ports["repaired"] = Out(code.n)
-        logic = decoder_logic(code, fan_in(target), repaired=repaired, registered=stages == "max")
+        fast = prefers_speed(prefer)
+        logic = decoder_logic(code, fan_in(target), repaired=repaired, registered=stages == "max", fast=fast)
         super().__init__(logic, ports, stages, handshake)
 
 

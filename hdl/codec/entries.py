@@ -3,11 +3,16 @@
 from ...golden import LinearCode
 from ..block import Block
 from ..option import Switch
-from ..options import STAGES, TARGET
+from ..options import PREFER, STAGES, TARGET
 from .blocks import Decoder, Encoder
 from .logic import check_decodable
 
-_OPTIONS = {"stages": STAGES, "handshake": Switch("Codec: add in_ready and out_ready."), "target": TARGET}
+_OPTIONS = {
+    "stages": STAGES,
+    "handshake": Switch("Codec: add in_ready and out_ready."),
+    "target": TARGET,
+    "prefer": PREFER,
+}
 _DECODER_OPTIONS = {**_OPTIONS, "repaired": Switch("Decoder: add the whole corrected codeword.")}
 
 ENCODER = Block("encoder", Encoder, LinearCode, _OPTIONS, usual=True)

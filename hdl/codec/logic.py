@@ -2,6 +2,7 @@
 
 An encoder is one matrix. A decoder is built by one of several methods, each in a module of its own, and `_methods`
 chooses among them. Where two are worth trying, both are built and the one with fewer gates is kept.
+For `--prefer speed` there may be one more, and the one with the fewest levels is kept.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,7 +10,7 @@ from collections.abc import Callable, Sequence
 from ...golden import InputError, LinearCode, gf2
 from ..logic.linear import check_ones, multiply
 from ..logic.network import Network
-from . import bch, grid, majority, neighbours
+from . import bch, fast_table, grid, majority, neighbours
 from .parts import Decoding, syndrome_of
 from .table import by_table
 from .windows import by_windows, windows_of
@@ -27,10 +28,10 @@ _BY_STRUCTURE = (
 )
 
 
-def encoder_logic(code: LinearCode, lut: int) -> tuple[Network, list[int]]:
+def encoder_logic(code: LinearCode, lut: int, *, fast: bool = False) -> tuple[Network, list[int]]:
     """Return a network from the data to the codeword, and its outputs."""
     check_ones(code.G)
-    network = Network(code.k, lut)
+    network = Network(code.k, lut, fast=fast)
     with network.making("checks"):
         return network, _affine(network, gf2.to_ints(code.G.T), network.inputs, gf2.to_int(code.offset))
 
@@ -41,7 +42,7 @@ def check_decodable(code: LinearCode) -> None:
 
 
 def decoder_logic(
-    code: LinearCode, lut: int, *, repaired: bool = False, registered: bool = False
+    code: LinearCode, lut: int, *, repaired: bool = False, registered: bool = False, fast: bool = False
 ) -> tuple[Network, list[int]]:
     """Return a network from the codeword, and its outputs: data, syndrome, the two flags and any repaired word."""
 
@@ -49,11 +50,24 @@ def decoder_logic(
         network, outputs = logic
         return len(network.needed(outputs))
 
-    candidates = []
-    for method in _methods(code):
-        network = Network(code.n, lut, registered=registered)
-        candidates.append((network, _decoder_outputs(method, network, code, repaired)))
-    return min(candidates, key=gate_count)
+    def depth(logic: tuple[Network, list[int]]) -> int:
+        network, outputs = logic
+        return network.depth(outputs)
+
+    def built(method: Method) -> tuple[Network, list[int]]:
+        network = Network(code.n, lut, registered=registered, fast=fast)
+        return network, _decoder_outputs(method, network, code, repaired)
+
+    methods = _methods(code)
+    fast = fast and by_table in methods and code.promise.corrects == 1  # no other decoder has a faster form
+    candidates = [built(method) for method in methods]
+    network, outputs = smallest = min(candidates, key=gate_count)
+    if not network.fast:
+        return smallest
+    flags_are_last = network.depth(outputs) > network.depth(outputs[: code.k])
+    if flags_are_last and fast_table.suits(code):
+        candidates.append(built(fast_table.by_fast_table))
+    return min(candidates, key=lambda logic: (depth(logic), gate_count(logic)))
 
 
 def _methods(code: LinearCode) -> list[Method]:

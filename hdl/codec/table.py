@@ -17,7 +17,7 @@ from ...golden import LinearCode, gf2
 from ..logic.flags import plan_flags
 from ..logic.linear import multiply
 from ..logic.network import CELLS, UNLIMITED, Cube, Network, equals
-from ..logic.recognition import among, build_matches, by_halves, field, plan_matches, tests_of
+from ..logic.recognition import Condition, among, build_matches, by_halves, field, plan_matches, tests_of
 from .parts import Decoding, Flags, repair, syndrome_of
 
 
@@ -73,18 +73,26 @@ def _single_errors_in_luts(
     syndrome = syndrome_of(network, code, with_parity=needs_parity)
     parity = syndrome.pop() if needs_parity else None
 
-    bits = []
-    with network.making("match"):
-        cubes = build_matches(network, syndrome, plan)
-        for position in positions:
-            match = network.narrow(cubes[columns[position]], room)
-            bits.append(repair(network, position, [match]))
+    bits = repaired_bits(network, syndrome, plan, columns, positions)
     with network.making("flags"):
         if flag_plans:
             corrected, uncorrectable = (flag.build(network, syndrome, parity) for flag in flag_plans)
         else:
             corrected, uncorrectable = _deep_flags(network, syndrome, columns, network.depth(bits))
     return Decoding(bits, syndrome, corrected, uncorrectable)
+
+
+def repaired_bits(
+    network: Network, syndrome: list[int], plan: dict[int, Condition], columns: list[int], positions: Sequence[int]
+) -> list[int]:
+    """Return each received bit, inverted if the syndrome meets the plan's condition for its column."""
+    bits = []
+    with network.making("match"):
+        cubes = build_matches(network, syndrome, plan)
+        for position in positions:
+            match = network.narrow(cubes[columns[position]], network.width - 1)
+            bits.append(repair(network, position, [match]))
+    return bits
 
 
 def _single_errors_in_cells(

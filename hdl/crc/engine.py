@@ -1,4 +1,4 @@
-"""The CRC engine, which takes one word a cycle. Its gates are in `logic.py`, and its registers here."""
+"""The CRC engine, which takes one word a cycle. Its gates are in `logic.py` and `fast_logic.py`."""
 
 from collections.abc import Sequence
 from math import ceil
@@ -12,8 +12,9 @@ from ..enables import WithEnables
 from ..logic.lowering import lower
 from ..logic.pipeline import place_registers
 from ..logic.sharing import members
-from ..options import Stages, Target, check_stages, fan_in
+from ..options import Prefer, Stages, Target, check_stages, fan_in, prefers_speed
 from ..wires import delayed, named
+from . import fast_logic
 from .layout import ByteOrder, Layout
 from .logic import direct_logic, pipelined_logic
 
@@ -23,6 +24,7 @@ class CrcEngine(BlockComponent):
 
     Reset or `start` begins a message; `start` with `valid` begins it with that word. With `keep`, a message's
     last word may be partial. `match` says that a message followed by its own CRC has gone in.
+    `prefer="speed"` lets an engine with no stages spend area to be faster.
     """
 
     def __init__(
@@ -34,13 +36,17 @@ class CrcEngine(BlockComponent):
         byte_order: ByteOrder = "little",
         stages: Stages = 0,
         target: Target = "lut4",
+        prefer: Prefer = "size",
     ) -> None:
         self._layout = Layout(code, data_width, keep, byte_order)
         check_stages(stages)
+        self._is_fast = prefers_speed(prefer) and fast_logic.suits(self._layout, fan_in(target))
         if stages:
             self._pipelined = pipelined_logic(self._layout, fan_in(target))
             if stages == "max":
                 stages = max(1, self._pipelined.front.depth) + self._pipelined.back.depth
+        elif self._is_fast:
+            self._direct = fast_logic.fast_logic(self._layout, fan_in(target))
         else:
             self._direct = direct_logic(self._layout, fan_in(target))
         self.latency: int = 1 + int(stages)
@@ -65,6 +71,8 @@ class CrcEngine(BlockComponent):
             taken = self.valid
         if self.latency > 1:
             self._add_pipeline(m, word, taken)
+        elif self._is_fast:
+            self._add_fast_loop(m, word, taken)
         else:
             self._add_direct_loop(m, word, taken)
         m.d.comb += self.match.eq(self.crc == layout.residue_output)
@@ -83,6 +91,21 @@ class CrcEngine(BlockComponent):
             m.d.sync += self.crc.eq(self.crc.init)
         with m.Elif(taken):
             m.d.sync += self.crc.eq(next_crc)
+
+    def _add_fast_loop(self, m: Module, word: Value, taken: Value) -> None:
+        """Add the engine with no stages, whose only register holds how `crc` differs from an empty message's."""
+        logic = self._direct
+        state = Signal(len(self.crc), name="state")
+        so_far = named(m, "so_far", Mux(self.start, 0, state))
+        next_state = Cat(lower(m, logic.network, Cat(state, word, self.start, taken, so_far), logic.outputs))
+        if logic.network.has_luts:  # an FPGA's flip-flops have an enable and a reset, which take no level
+            with m.If(self.start & ~taken):
+                m.d.sync += state.eq(0)
+            with m.Elif(taken):
+                m.d.sync += state.eq(next_state)
+        else:
+            m.d.sync += state.eq(next_state)
+        m.d.comb += self.crc.eq(Cat(self._layout.reflected(list(state))) ^ self.crc.init)
 
     def _stages_before_loop(self) -> int:
         """Return how many of the stages go before the loop, so that the longest path is shortest."""

@@ -6,7 +6,7 @@ from typing import Any
 from ...golden import Crc
 from ..block import Block
 from ..option import Choice, Switch
-from ..options import DATA_WIDTH, STAGES, TARGET
+from ..options import DATA_WIDTH, PREFER, STAGES, TARGET
 from .engine import CrcEngine
 from .streams import CrcAppend, CrcCheck
 
@@ -16,7 +16,7 @@ _OPTIONS = {
     "stages": STAGES,
     "target": TARGET,
 }
-_ENGINE_OPTIONS = {**_OPTIONS, "keep": Switch("CRC: add byte enables for the last word.")}
+_ENGINE_OPTIONS = {**_OPTIONS, "keep": Switch("CRC: add byte enables for the last word."), "prefer": PREFER}
 _STREAM_OPTIONS = {**_OPTIONS, "user": Switch("Streams: add s_axis_tuser, which marks a bad frame.")}
 
 

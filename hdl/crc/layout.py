@@ -41,6 +41,10 @@ class Layout:
         return lanes if self.byte_order == "little" else lanes[::-1]
 
     @property
+    def has_partial_words(self) -> bool:
+        return self.keep and len(self.lanes) > 1
+
+    @property
     def data_bits(self) -> list[int]:
         """The bits of `data` by their power of x: item e carries x^e, so the bit that is sent first comes last."""
 

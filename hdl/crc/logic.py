@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from ...golden import InputError
 from ..logic.linear import multiply
-from ..logic.network import Cube, Network
+from ..logic.network import Cube, Masked, Network
 from .algebra import StateSpace, apply, backwards, companion, rows_of
 from .layout import Layout
 
-_Coefficients = list[int | None]  # a signal for each power of x, or None for a constant zero
+Coefficients = list[int | None]  # a signal for each power of x, or None for a constant zero
 
 
 class Logic(NamedTuple):
@@ -29,7 +29,7 @@ class Logic(NamedTuple):
         return self.network.depth(self.outputs)
 
 
-def _count_empty_lanes(network: Network, keep: Sequence[int]) -> list[int]:
+def count_empty_lanes(network: Network, keep: Sequence[int]) -> list[int]:
     """Return how many lanes are empty, in binary.
 
     The empty lanes are the last ones, so bit b of the count is the parity of the empty ones among every 2^b-th lane
@@ -57,7 +57,7 @@ def direct_logic(layout: Layout, lut: int) -> Logic:
     data = [width + bit for bit in layout.data_bits]
     keep = [width + data_width + lane for lane in lanes]
 
-    if len(lanes) < 2:  # every word is whole
+    if not layout.has_partial_words:
         step = layout.step_matrix
         rows = rows_of(step + layout.data_matrix, width)
         invert = apply(step, layout.inversion) ^ layout.inversion
@@ -66,30 +66,48 @@ def direct_logic(layout: Layout, lut: int) -> Logic:
 
     # The dividend of a whole word, shifted down over the empty lanes, is the dividend for any number of bytes.
     with network.making("dividend"):
-        dividend = _dividend(network, layout, state, data, keep)
-    for bit, enabled in enumerate(_count_empty_lanes(network, keep)):
+        dividend = dividend_of(network, layout, state, data, keep, layout.inversion)
+    for bit, enabled in enumerate(count_empty_lanes(network, keep)):
         with network.making("align"):
-            dividend = _shifted_down(network, dividend, 8 << bit, enabled)
+            dividend = shifted_down(network, dividend, 8 << bit, enabled)
+    return Logic(network, divided(network, layout, dividend, layout.inversion))
 
-    powers = layout.powers(0, data_width + width)
+
+def divided(network: Network, layout: Layout, dividend: Coefficients, invert: int) -> list[int]:
+    """Return the dividend modulo the generator, with the coefficients in `invert` inverted."""
+    powers = layout.powers(0, len(dividend))
     columns = {signal: powers[power] for power, signal in enumerate(dividend) if signal is not None}
-    rows = rows_of(list(columns.values()), width)
+    rows = rows_of(list(columns.values()), layout.crc.width)
     with network.making("divide"):
-        return Logic(network, multiply(network, rows, list(columns), layout.inversion))
+        return multiply(network, rows, list(columns), invert)
 
 
-def _dividend(network: Network, layout: Layout, state: list[int], data: list[int], keep: list[int]) -> _Coefficients:
-    """Return remainder x^data_width + data x^width, with zeros for the data of the empty lanes."""
+def dividend_of(
+    network: Network,
+    layout: Layout,
+    state: list[int],
+    data: list[int],
+    keep: list[int],
+    inversion: int,
+    start: int | None = None,
+) -> Coefficients:
+    """Return remainder x^data_width + data x^width, with zeros for the data of the empty lanes.
+
+    The remainder is the state XOR `inversion`. While the signal `start` is set, the state counts as zero.
+    """
     width = layout.crc.width
     data_width = layout.data_width
-    inversion = layout.inversion
-    dividend: _Coefficients = []
+    dividend: Coefficients = []
     for power in range(data_width + width):
         terms = []
         masked: list[Cube] = []
         invert = 0
+        masked_state = None
         if power >= data_width:
-            terms.append(state[power - data_width])
+            if start is None:
+                terms.append(state[power - data_width])
+            else:
+                masked_state = Masked(start, (state[power - data_width],))
             invert = inversion >> (power - data_width) & 1
         if power >= width:
             data_bit = data[power - width]
@@ -98,14 +116,14 @@ def _dividend(network: Network, layout: Layout, state: list[int], data: list[int
                 terms.append(data_bit)
             else:
                 masked.append(((data_bit, 1), (keep[lane], 1)))
-        dividend.append(network.gate(terms, masked, invert) if terms or masked else None)
+        dividend.append(network.gate(terms, masked, invert, masked_state) if terms or masked or masked_state else None)
     return dividend
 
 
-def _shifted_down(network: Network, coefficients: _Coefficients, distance: int, enabled: int) -> _Coefficients:
+def shifted_down(network: Network, coefficients: Coefficients, distance: int, enabled: int) -> Coefficients:
     """Return one rank of a barrel shifter: the coefficients, moved down by `distance` if `enabled` is set."""
     shifted = coefficients[distance:] + [None] * distance
-    result: _Coefficients = []
+    result: Coefficients = []
     for moved, unmoved in zip(shifted, coefficients, strict=True):
         if moved is None and unmoved is None:
             result.append(None)
@@ -130,9 +148,8 @@ def pipelined_logic(layout: Layout, lut: int) -> PipelinedLogic:
     """
     crc = layout.crc
     factors_of_x = crc.width - crc.burst_length
-    has_partial_words = layout.keep and len(layout.lanes) > 1
     # Dividing out the padding gives a multiple of x^factors_of_x. After just one byte, `init` may not have become one.
-    if has_partial_words and factors_of_x > 8 and crc.init % (1 << (factors_of_x - 8)):
+    if layout.has_partial_words and factors_of_x > 8 and crc.init % (1 << (factors_of_x - 8)):
         raise InputError(f"x^{factors_of_x} divides this polynomial, so byte enables cannot be pipelined; use stages 0")
     form = companion(layout.step_matrix, layout.data_matrix)
     front = _front_logic(layout, form, lut)
@@ -158,7 +175,7 @@ def _front_logic(layout: Layout, form: StateSpace, lut: int) -> Logic:
             for power in range(data_width - 8):  # the first lane is never empty
                 lane = (data_width - 1 - power) // 8
                 data[power] = network.gate(cubes=[((data[power], 1), (keep[lane], 1))])
-        empty_lanes = _count_empty_lanes(network, keep)
+        empty_lanes = count_empty_lanes(network, keep)
     rows = rows_of(form.data, layout.crc.width)
     with network.making("divide"):
         added = multiply(network, rows, data, offset_per_word(form, layout.crc.init))

@@ -43,12 +43,12 @@ class _Annealer:
 
     def growth(self, holders: int, change: int) -> float:
         """What it costs to XOR `change` into the terms of each of `holders`."""
-        terms, cost, total = self.sums.terms, self.cost, 0.0
+        terms, size, cost, total = self.sums.terms, self.sums.size, self.cost, 0.0
         while holders:
             holder = holders.bit_length() - 1
             holders ^= 1 << holder
             old = terms[holder]
-            total += cost[(old ^ change).bit_count()] - cost[old.bit_count()]
+            total += cost[size(old ^ change)] - cost[size(old)]
         return total
 
     def toggle(self, holders: int, change: int, allowance: float) -> None:
@@ -72,17 +72,18 @@ class _Annealer:
         if sums.level[second] < sums.level[first] and self.chance() < 0.7:
             self.toggle(1 << first, sums.terms[second] | 1 << second, allowance)
             return
-        group, holders, size = 1 << term, sums.users[term], 1
-        while common and size < sums.lut:
+        group, holders = 1 << term, sums.users[term]
+        while common and sums.size(group) < sums.lut:
             term = self.pick(common)
             common ^= 1 << term
-            group |= 1 << term
-            holders &= sums.users[term]
-            size += 1
+            if sums.size(group | 1 << term) <= sums.lut:
+                group |= 1 << term
+                holders &= sums.users[term]
         takers = sums.takers(group, holders)
         if len(takers) > 1:
-            sizes = [sums.terms[taker].bit_count() for taker in takers]
-            if self.cost[size] + sum(self.cost[old - size + 1] - self.cost[old] for old in sizes) <= allowance:
+            size, cost = sums.size, self.cost
+            olds = [sums.terms[taker] for taker in takers]
+            if cost[size(group)] + sum(cost[size(old ^ group) + 1] - cost[size(old)] for old in olds) <= allowance:
                 sums.extract(group, takers)
 
     def reshape(self, allowance: float) -> None:
@@ -91,7 +92,7 @@ class _Annealer:
         signal = sums.shared[int(self.chance() * len(sums.shared))]
         terms, users, bit = sums.terms[signal], sums.users[signal], 1 << signal
         if kind < 0.2 or not users & users - 1 or not terms & terms - 1:
-            if self.growth(users, terms | bit) - self.cost[terms.bit_count()] <= allowance:
+            if self.growth(users, terms | bit) - self.cost[sums.size(terms)] <= allowance:
                 sums.dissolve(signal)
         elif kind < 0.4:
             self.toggle(1 << self.pick(users), terms | bit, allowance)

@@ -43,6 +43,8 @@ def _share_among(sums: Sums, levels: range) -> None:
             if rows.bit_count() * (len(indexes) - 1) - (sums.lut - 1) <= best_saving:
                 continue
             group = sum(1 << signals[index] for index in indexes)
+            if sums.size(group) > sums.lut:
+                continue
             takers = sums.takers(group, rows << sums.rows.start)
             saving = len(takers) * (len(indexes) - 1) - (sums.lut - 1)
             if saving > best_saving:

@@ -18,6 +18,13 @@ _SMALL = 240  # ones in a matrix, below which there is time for the longer searc
 _LARGE = 1200  # ones in a matrix, past which a move costs more and the greedy answer is nearer the best
 
 
+class _FirstLevelSums(Sums):
+    """Sums that share only LUTs of the first level. Every later net then has one load, and can be short."""
+
+    def takers(self, group: int, holders: int) -> list[int]:
+        return super().takers(group, holders) if self.load(group) <= self.lut else []
+
+
 def check_ones(matrix: Bits) -> None:
     if (ones := np.count_nonzero(matrix)) > MAX_ONES:
         raise InputError(f"the matrix has {ones:,} ones, past the limit of {MAX_ONES:,} in hardware")
@@ -36,7 +43,8 @@ def multiply(
         earliest = network.depth(signals) - 8  # a signal that comes earlier still is as good as free
         arrivals = tuple(max(network.level[signal], earliest) for signal in signals)
         soonest = min(arrivals)
-        definitions = _optimise(tuple(rows), tuple(level - soonest for level in arrivals), network.lut, late_rows)
+        arrivals = tuple(level - soonest for level in arrivals)
+        definitions = _optimise(tuple(rows), arrivals, network.lut, late_rows, network.fast)
     made = dict(enumerate(signals))
     for index, terms in definitions:
         row = index - len(signals)
@@ -49,13 +57,14 @@ def multiply(
 
 @lru_cache(maxsize=64)
 def _optimise(
-    rows: tuple[int, ...], arrivals: tuple[int, ...], lut: int, late_rows: int
+    rows: tuple[int, ...], arrivals: tuple[int, ...], lut: int, late_rows: int, fast: bool
 ) -> tuple[tuple[int, int], ...]:
     loads = [sum(lut ** arrivals[term] for term in members(row)) for row in rows]
     prompt = len(rows) - late_rows
     depth = max(least_depth(max(loads[:prompt]), lut), max(arrivals) + 1)
     late = [lut ** max(depth + 1, least_depth(load, lut)) for load in loads[prompt:]]
-    sums = Sums(rows, arrivals, lut, [lut**depth] * prompt + late)
+    kind = _FirstLevelSums if fast and depth == 3 else Sums  # deeper maps were measured to gain nothing
+    sums = kind(rows, arrivals, lut, [lut**depth] * prompt + late)
     ones = sum(row.bit_count() for row in rows)
     if ones > _LARGE:
         merge_twins(sums)

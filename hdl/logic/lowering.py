@@ -3,6 +3,9 @@
 A synthesiser that sees the whole network undoes much of its sharing. So each LUT level becomes a submodule
 behind a `Fence`. A level that ends in registers or ports needs none, and is left open so that its LUTs can merge
 with the logic around them. Standard cells, which have gates of two inputs, get no fence either.
+
+A LUT's inputs are not equally quick. Yosys gives the quickest to the latest signal, but behind a fence it cannot see
+which that is, and goes by their order. So a `fast` network lists the latest first, and fences its last level too.
 """
 
 from collections import defaultdict
@@ -24,22 +27,28 @@ def _cube(cube: Cube, bits: Mapping[int, Value]) -> Value:
     return Cat(bits[signal] for signal, _ in cube) == Const(wanted, len(cube))
 
 
+def _xor(terms: Sequence[Value]) -> Value:
+    return terms[0] if len(terms) == 1 else terms[0] ^ terms[1] if len(terms) == 2 else Cat(terms).xor()
+
+
 def _gate(gate: Gate, bits: Mapping[int, Value]) -> Value:
     terms = [bits[term] for term in gate.terms]
     if cubes := [_cube(cube, bits) for cube in gate.cubes]:
         terms.append(cubes[0] if len(cubes) == 1 else Cat(cubes).any())
+    if gate.masked:
+        terms.append(_xor([bits[term] for term in gate.masked.terms]) & ~bits[gate.masked.mask])
     if not terms:
         return Const(gate.invert, 1)
-    value = terms[0] if len(terms) == 1 else terms[0] ^ terms[1] if len(terms) == 2 else Cat(terms).xor()
+    value = _xor(terms)
     return ~value if gate.invert else value
 
 
 class _Level(wiring.Component):
     """One rank of LUTs, with an output for each purpose that they have."""
 
-    def __init__(self, gates: Mapping[str, Sequence[Gate]]) -> None:
+    def __init__(self, gates: Mapping[str, Sequence[Gate]], sources: Sequence[int]) -> None:
         self._gates = gates
-        self.sources = sorted({signal for group in gates.values() for gate in group for signal in gate.inputs})
+        self.sources = sources
         outputs = {f"{purpose}_out": Out(len(group)) for purpose, group in gates.items()}
         super().__init__({"i": In(len(self.sources)), **outputs})
 
@@ -62,7 +71,10 @@ def _add_level(
         groups[network.purpose[signal]].append(signal)
     gates = {purpose: [network.gates[signal] for signal in group] for purpose, group in groups.items()}
     if fenced:
-        inner = _Level(gates)
+        sources = sorted({source for signal in signals for source in network.gates[signal].inputs})
+        if network.fast:
+            sources.sort(key=lambda source: -network.level[source])
+        inner = _Level(gates, sources)
         m.submodules[f"{prefix}level{level}_{'_'.join(groups)}"] = Fence(inner)
         m.d.comb += inner.i.eq(Cat(bits[signal] for signal in inner.sources))
     made: dict[int, Value] = {}
@@ -95,7 +107,7 @@ def lower(
     bits |= constants
     stage = 0
     for level in range(depth + 1):
-        fenced = fences and 2 < network.lut < UNLIMITED and level != depth and level not in registers
+        fenced = fences and 2 < network.lut < UNLIMITED and (network.fast or level != depth) and level not in registers
         for optional in (False, True):
             if signals := [signal for signal in by_level[level] if (signal in network.optional) == optional]:
                 bits |= _add_level(m, network, signals, bits, prefix, fenced and not optional)

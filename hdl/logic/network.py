@@ -14,25 +14,37 @@ UNLIMITED = 1 << 20  # the fan-in of plain logic, which is left for the synthesi
 CELLS = 2  # the fan-in of standard cells: that of their XOR gates, while the others may have four inputs
 
 
+class Masked(NamedTuple):
+    """XOR(terms), or zero while the signal `mask` is set."""
+
+    mask: int
+    terms: tuple[int, ...]
+
+
 class Gate(NamedTuple):
-    """XOR(terms) ^ OR(cubes) ^ invert."""
+    """XOR(terms) ^ OR(cubes) ^ invert ^ masked."""
 
     terms: tuple[int, ...] = ()
     cubes: tuple[Cube, ...] = ()
     invert: int = 0
+    masked: Masked | None = None
 
     @property
     def inputs(self) -> set[int]:
-        return {*self.terms, *(signal for cube in self.cubes for signal, _ in cube)}
+        inputs = {*self.terms, *(signal for cube in self.cubes for signal, _ in cube)}
+        if self.masked:
+            inputs |= {self.masked.mask, *self.masked.terms}
+        return inputs
 
 
 class Network:
     """Signals are numbers: the inputs first, then the gates. Asking twice for a gate makes it once."""
 
-    def __init__(self, inputs: int, lut: int, *, registered: bool = False) -> None:
+    def __init__(self, inputs: int, lut: int, *, registered: bool = False, fast: bool = False) -> None:
         self.lut = lut
         self.registered = registered  # after every level, so that the net with the most loads sets the clock
         self.has_luts = CELLS < lut < UNLIMITED
+        self.fast = fast and self.has_luts  # LUTs may be spent on shorter wires
         self.width = lut if self.has_luts else 4  # how many inputs a table is given
         self._fan_in = max(lut, self.width)  # and the most that a gate may have
         self.inputs = list(range(inputs))
@@ -52,12 +64,14 @@ class Network:
         finally:
             self._making = outer
 
-    def gate(self, terms: Iterable[int] = (), cubes: Iterable[Cube] = (), invert: int = 0) -> int:
-        gate = Gate(tuple(sorted(terms)), tuple(cubes), invert)
+    def gate(
+        self, terms: Iterable[int] = (), cubes: Iterable[Cube] = (), invert: int = 0, masked: Masked | None = None
+    ) -> int:
+        gate = Gate(tuple(sorted(terms)), tuple(cubes), invert, masked)
         if not gate.terms and len(gate.cubes) == 1 and len(gate.cubes[0]) == 1:
             ((signal, value),) = gate.cubes[0]
-            gate = Gate((signal,), (), invert ^ value ^ 1)
-        if len(gate.terms) == 1 and not gate.cubes and not gate.invert:
+            gate = Gate((signal,), (), invert ^ value ^ 1, masked)
+        if len(gate.terms) == 1 and not gate.cubes and not gate.invert and not masked:
             return gate.terms[0]
         if gate not in self._known:
             inputs = gate.inputs
@@ -86,8 +100,8 @@ class Network:
 
     def inverse(self, signal: int) -> int:
         """NOT, folded into the gate that makes the signal, if one does."""
-        terms, cubes, invert = self.gates.get(signal, Gate((signal,)))
-        return self.gate(terms, cubes, invert ^ 1)
+        terms, cubes, invert, masked = self.gates.get(signal, Gate((signal,)))
+        return self.gate(terms, cubes, invert ^ 1, masked)
 
     def products(self, pairs: Sequence[tuple[int, int]]) -> list[int]:
         """Signals whose XOR is that of the ANDs of the pairs, with as many ANDs in each as a LUT holds."""

@@ -58,6 +58,10 @@ class Sums:
         self.at_level[level] |= 1 << signal
         return signal
 
+    def size(self, terms: int) -> int:
+        """How many inputs of gates the terms take."""
+        return terms.bit_count()
+
     def load(self, terms: int) -> int:
         total = 0
         for signals in reversed(self.at_level):
@@ -105,7 +109,7 @@ class Sums:
         self._spare.append(signal)
 
     def gates(self) -> int:
-        return sum((terms.bit_count() + self.lut - 3) // (self.lut - 1) for terms in self.terms if terms)
+        return sum((self.size(terms) + self.lut - 3) // (self.lut - 1) for terms in self.terms if terms)
 
     def definitions(self) -> tuple[tuple[int, int], ...]:
         """(signal, terms) for each shared sum and then each row, but with terms always before their users."""

@@ -63,6 +63,22 @@ def test_a_usb_token_is_one_word():
     assert checksums(CrcEngine(code("crc:CRC-5/USB"), data_width=11), [[(0x715, None)]]) == [0x1D]
 
 
+@pytest.mark.parametrize(
+    ("name", "check", "options"),
+    [
+        (CRC32, 0xCBF43926, {"data_width": 8}),  # a row has no room for the mask
+        ("crc:CRC-16/MODBUS", 0x4B37, {"data_width": 72}),
+        ("crc:CRC-16/MODBUS", 0x4B37, {"data_width": 16, "keep": True}),
+        ("crc:CRC-12/UMTS", 0xDAF, {"data_width": 8, "target": "lut6"}),
+        ("crc:CRC-8/I-CODE", 0x7E, {"data_width": 24, "target": "asic"}),
+    ],
+)
+def test_a_fast_engine_gives_the_catalogues_check_value_for_one_message_after_another(name, check, options):
+    words = beats(b"123456789", options["data_width"] // 8)
+    message = words if "keep" in options else [(data, None) for data, _ in words]
+    assert checksums(CrcEngine(code(name), prefer="speed", **options), [message] * 2) == [check] * 2
+
+
 def through(block, frames):
     """Return the frames that come out, with the sink stalling two cycles in three."""
     source = block.s_axis

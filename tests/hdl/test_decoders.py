@@ -43,7 +43,7 @@ def damaged_words(subject):
     return subject.encode(data) ^ errors
 
 
-def check_decoder(subject, target, repaired, registered=False):
+def check_decoder(subject, target, repaired, registered=False, fast=False):
     """Assert that the decoder's gates give the model's outputs for each damaged word."""
     words = damaged_words(subject)
     decoded = subject.decode(words)
@@ -51,7 +51,7 @@ def check_decoder(subject, target, repaired, registered=False):
     expected = [decoded.data, decoded.syndrome, decoded.status == Status.CORRECTED, flagged]
     if repaired:
         expected.append(np.where(flagged[:, None], words, subject.encode(decoded.data)))
-    network, outputs = decoder_logic(subject, fan_in(target), repaired=repaired, registered=registered)
+    network, outputs = decoder_logic(subject, fan_in(target), repaired=repaired, registered=registered, fast=fast)
     assert np.array_equal(evaluate(network, outputs, words), np.column_stack(expected))
 
 
@@ -87,6 +87,35 @@ def test_any_matrix_is_decoded_by_the_symbols_and_bursts_that_it_allows(seed):
     assert allowed
     for subject in allowed:
         check_decoder(subject, TARGETS[seed % 4], repaired=True)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "secded:30,inverted",  # the flags read the parity
+        "secded:74",  # and one more XOR of syndrome bits
+        "opentitan-39-32",  # no four tests settle the flags
+        "hamming:14,positional",  # there is no parity
+        "repetition:3",
+    ],
+)
+def test_a_fast_decoder_gives_the_models_data_and_exact_flags(name):
+    check_decoder(code(name), "lut4", repaired=True, fast=True)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("target", TARGETS)
+@pytest.mark.parametrize("name", [*SMALL, "secded:49", "secded:92", "secded:115", "secded:128", "litex:40"])
+def test_every_family_and_target_decodes_alike_for_speed(name, target):
+    check_decoder(code(name), target, repaired=False, fast=True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_matrix_of_random_columns_is_decoded_for_speed(seed):
+    checks = 5 + seed % 2
+    others = [column for column in range(1 << checks) if column.bit_count() > 1]
+    columns = np.random.default_rng(seed).permutation(others)[:13].tolist() + [1 << bit for bit in range(checks)]
+    check_decoder(LinearCode.from_parity_check(gf2.from_ints(columns, checks).T), "lut4", repaired=False, fast=True)
 
 
 def test_the_copies_made_for_a_full_pipeline_change_nothing():
