@@ -69,7 +69,7 @@ def _plan(rows: list[int], columns: list[int], lut: int) -> _Plan | None:
         return _Plan(tests, odd, settles_flags=True)
     if odd:
         uncorrectable &= sum(1 << syndrome for syndrome in syndromes if odd.passes(syndrome))
-    if tests := classify([corrected, uncorrectable], checks, lut, {}):
+    if tests := classify([corrected, uncorrectable], checks, lut, prices):
         return _Plan(tests, odd, settles_flags=False)
     return None
 

@@ -2,7 +2,7 @@
 
 An encoder is one matrix. A decoder is built by one of several methods, each in a module of its own, and `_methods`
 chooses among them. Where two are worth trying, both are built and the one with fewer gates is kept.
-For `--prefer speed` there may be one more, and the one with the fewest levels is kept.
+For `--prefer speed` there may be two more, and the one with the fewest levels is kept.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from ...golden import InputError, LinearCode, gf2
 from ..logic.linear import check_ones, multiply
 from ..logic.network import Network
-from . import bch, fast_table, grid, majority, neighbours
+from . import bch, fast_table, grid, majority, neighbours, partial_sums
 from .parts import Decoding, syndrome_of
 from .table import by_table
 from .windows import by_windows, windows_of
@@ -67,6 +67,8 @@ def decoder_logic(
     flags_are_last = network.depth(outputs) > network.depth(outputs[: code.k])
     if flags_are_last and fast_table.suits(code):
         candidates.append(built(fast_table.by_fast_table))
+    if partial_sums.suits(code, lut):
+        candidates.append(built(partial_sums.by_partial_sums))
     return min(candidates, key=lambda logic: (depth(logic), gate_count(logic)))
 
 

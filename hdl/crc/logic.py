@@ -29,6 +29,17 @@ class Logic(NamedTuple):
         return self.network.depth(self.outputs)
 
 
+class FastInputs(NamedTuple):
+    """The inputs of a fast engine's network, in order. `so_far` is the state too, but already masked by `start`."""
+
+    state: list[int]
+    data: list[int]
+    keep: list[int]
+    start: int
+    taken: int
+    so_far: list[int]
+
+
 def count_empty_lanes(network: Network, keep: Sequence[int]) -> list[int]:
     """Return how many lanes are empty, in binary.
 

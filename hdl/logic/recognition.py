@@ -32,7 +32,7 @@ def plan_matches(values: Collection[int], width: int, lut: int, room: int) -> di
     """For each value, a condition that it alone meets: in `room` inputs if that can be, with the fewest tests."""
     plans = list(_plans(values, width, lut, room))
     if not plans:
-        return _by_groups(values, _even_groups(range(width), -(-width // lut)))
+        return _by_groups(values, even_groups(range(width), -(-width // lut)))
     return min(plans, key=lambda plan: len(tests_of(plan)))
 
 
@@ -53,19 +53,19 @@ def _plans(values: Collection[int], width: int, lut: int, room: int) -> Iterator
         yield _by_groups(values, [(bit,) for bit in range(width)])
         return
     if room >= 3 and width <= 2 * lut:
-        yield _by_commoner_half(values, _even_groups(range(width), 2))
+        yield _by_commoner_half(values, even_groups(range(width), 2))
     for order in (range(width), range(width)[::-1]):
         for raw in range(room):
             if width - raw <= (room - raw) * lut:
-                yield _by_groups(values, [(bit,) for bit in order[:raw]] + _even_groups(order[raw:], room - raw))
+                yield _by_groups(values, [(bit,) for bit in order[:raw]] + even_groups(order[raw:], room - raw))
         for size in range(max(2, width - (room - 2) * lut), min(lut, width - 1) + 1):
-            plan = _by_groups(values, _even_groups(order[size:], -(-(width - size) // lut)))
+            plan = _by_groups(values, even_groups(order[size:], -(-(width - size) // lut)))
             bits = tuple(sorted(order[:size]))
             stars = _stars({field(value, bits) for value in values}, bits)
             yield {value: condition + stars[field(value, bits)] for value, condition in plan.items()}
 
 
-def _even_groups(bits: Sequence[int], count: int) -> list[tuple[int, ...]]:
+def even_groups(bits: Sequence[int], count: int) -> list[tuple[int, ...]]:
     edges = [-(-len(bits) * index // count) for index in range(count + 1)]
     return [tuple(sorted(bits[start:end])) for start, end in pairwise(edges) if start < end]
 
@@ -118,7 +118,7 @@ def among(network: Network, word: Sequence[int], values: Collection[int], *, pai
     for start in reversed(range(0, len(word), network.width)):
         group, longer = word[start : start + network.width], []
         for cube, rests in cubes:
-            for shared, patterns in _classes(rests, start).items():
+            for shared, patterns in classes_of(rests, start).items():
                 always = len(patterns) == 1 << len(group) and bool(cube or start)
                 longer.append((cube if always else (*cube, (network.table(group, patterns), 1)), shared))
         cubes = longer
@@ -132,12 +132,12 @@ def by_halves(network: Network, word: Sequence[int], values: Collection[int]) ->
     half = len(word) // 2
     cubes = [
         ((by_halves(network, word[half:], highs), 1), (by_halves(network, word[:half], lows), 1))
-        for lows, highs in _classes(values, half).items()
+        for lows, highs in classes_of(values, half).items()
     ]
     return network.any_of(cubes)
 
 
-def _classes(values: Collection[int], low_bits: int) -> dict[frozenset[int], list[int]]:
+def classes_of(values: Collection[int], low_bits: int) -> dict[frozenset[int], list[int]]:
     """Each set of low parts, with the high parts that just those follow."""
     following = defaultdict(set)
     for value in sorted(values):

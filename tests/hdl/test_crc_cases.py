@@ -71,6 +71,7 @@ def test_a_usb_token_is_one_word():
         ("crc:CRC-16/MODBUS", 0x4B37, {"data_width": 16, "keep": True}),
         ("crc:CRC-12/UMTS", 0xDAF, {"data_width": 8, "target": "lut6"}),
         ("crc:CRC-8/I-CODE", 0x7E, {"data_width": 24, "target": "asic"}),
+        ("crc:CRC-8/I-CODE", 0x7E, {"data_width": 72, "target": "asic"}),
     ],
 )
 def test_a_fast_engine_gives_the_catalogues_check_value_for_one_message_after_another(name, check, options):

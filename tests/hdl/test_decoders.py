@@ -97,6 +97,7 @@ def test_any_matrix_is_decoded_by_the_symbols_and_bursts_that_it_allows(seed):
         "opentitan-39-32",  # no four tests settle the flags
         "hamming:14,positional",  # there is no parity
         "repetition:3",
+        "litex:32,invert=0x5000000003",  # the syndrome is not formed
     ],
 )
 def test_a_fast_decoder_gives_the_models_data_and_exact_flags(name):

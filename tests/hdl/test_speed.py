@@ -36,7 +36,12 @@ def loads_of_gates(network, outputs):
 
 @pytest.mark.parametrize(
     ("name", "levels"),
-    [("secded:30", 4), ("opentitan-39-32", 5), *(pytest.param(f"secded:{k}", 5, marks=slow) for k in (48, 74, 83))],
+    [
+        ("secded:30", 4),
+        ("litex:32", 5),
+        pytest.param("secded:128", 6, marks=slow),
+        *(pytest.param(f"secded:{k}", 5, marks=slow) for k in (48, 74, 83)),
+    ],
 )
 def test_the_flags_come_a_level_sooner(name, levels):
     depths = [network.depth(outputs) for network, outputs in (decoder_logic(code(name), 4, fast=f) for f in (0, 1))]
@@ -104,6 +109,7 @@ def test_start_adds_no_level_to_a_crcs_loop(width, levels):
                 ("crc:width=8,poly=0x1e,init=0x55,xorout=3", "crc", {"data_width": 32, "keep": True}),
                 (CRC32, "crc", {"data_width": 64, "target": "asic"}),
                 (CRC32, "crc", {"data_width": 256, "target": "lut6"}),
+                ("secded:128", "decoder", {}),
                 ("secded:49", "encoder", {"stages": 1}),
                 ("secded:74", "decoder", {"stages": 2, "handshake": True, "repaired": True}),
             ]
