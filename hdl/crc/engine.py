@@ -95,9 +95,11 @@ class CrcEngine(BlockComponent):
     def _add_fast_loop(self, m: Module, word: Value, taken: Value) -> None:
         """Add the engine with no stages, whose only register holds how `crc` differs from an empty message's."""
         logic = self._direct
+        reflected = self._layout.reflected
         state = Signal(len(self.crc), name="state")
         so_far = named(m, "so_far", Mux(self.start, 0, state))
-        next_state = Cat(lower(m, logic.network, Cat(state, word, self.start, taken, so_far), logic.outputs))
+        inputs = Cat(*reflected(list(state)), word, self.start, taken, *reflected(list(so_far)))
+        next_state = Cat(reflected(lower(m, logic.network, inputs, logic.outputs)))
         if logic.network.has_luts:  # an FPGA's flip-flops have an enable and a reset, which take no level
             with m.If(self.start & ~taken):
                 m.d.sync += state.eq(0)
@@ -105,7 +107,7 @@ class CrcEngine(BlockComponent):
                 m.d.sync += state.eq(next_state)
         else:
             m.d.sync += state.eq(next_state)
-        m.d.comb += self.crc.eq(Cat(self._layout.reflected(list(state))) ^ self.crc.init)
+        m.d.comb += self.crc.eq(state ^ self.crc.init)
 
     def _stages_before_loop(self) -> int:
         """Return how many of the stages go before the loop, so that the longest path is shortest."""

@@ -16,7 +16,7 @@ _WIDE_WORD = 4  # times the width of the CRC, from which the data's trees are th
 # How many sums may share one.
 _MOST_USERS = 4
 _MOST_STATE_USERS = 5
-_MOST_DATA_USERS = 6
+_MOST_DATA_USERS = 8
 
 
 def in_cells(network: Network, step: list[int], data_columns: list[int], invert: int, inputs: FastInputs) -> list[int]:
