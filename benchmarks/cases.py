@@ -13,11 +13,14 @@ from eccforge.golden import code, crc_catalogue
 from eccforge.hdl import Design
 
 OURS = "eccforge"
+OURS_FAST = "eccforge, for speed"
 _CRC32 = "crc:CRC-32/ISO-HDLC"
 _BARE = Use(("syndrome", "match"), {"start": 0})
 _WITH_START = Use(_BARE.skip, {})
 _WHOLE = Use((), {})
 _DRAW_SEED = 2026
+_FRESH_DRAW_SEED = 2027
+_FRESH_PLACER_SEEDS = 15
 
 
 class Case(NamedTuple):
@@ -26,6 +29,7 @@ class Case(NamedTuple):
     source: Callable[[], peers.Source]
     use: Use = _BARE
     large: bool = False  # minutes to place: measured on ECP5 alone, with one seed
+    seeds: int = 5  # of the placer, if it is not large
 
 
 def _ours(name: str, block: str, **options: Any) -> Callable[[], peers.Source]:
@@ -36,11 +40,16 @@ def _ours(name: str, block: str, **options: Any) -> Callable[[], peers.Source]:
     return source
 
 
+def _both_of_ours(title: str, name: str, block: str, use: Use = _BARE, **options: Any) -> Iterator[Case]:
+    yield Case(title, OURS, _ours(name, block, **options), use)
+    yield Case(title, OURS_FAST, _ours(name, block, prefer="speed", **options), use)
+
+
 def _codecs(k: int, use: Use = _BARE, **options: Any) -> Iterator[Case]:
     size = f"{ {32: 39, 64: 72}[k] }-{k}"
     for block in ("encoder", "decoder"):
         title = f"({size.replace('-', ',')}) {block}"
-        yield Case(title, OURS, _ours(f"secded:{k}", block, **options), use)
+        yield from _both_of_ours(title, f"secded:{k}", block, use, **options)
         yield Case(title, "OpenTitan Hsiao", partial(peers.hsiao, f"opentitan-{size}", block), use)
         yield Case(title, "OpenTitan Hamming", partial(peers.hamming, f"opentitan-hamming-{size}", block), use)
         yield Case(title, "LiteX", partial(peers.litex, block, k), use)
@@ -50,17 +59,17 @@ def codecs() -> Iterator[Case]:
     yield from _codecs(32)
     yield from _codecs(64)
     for stages in (1, "max"):
-        yield Case(f"(72,64) decoder, `--stages {stages}`", OURS, _ours("secded:64", "decoder", stages=stages))
+        yield from _both_of_ours(f"(72,64) decoder, `--stages {stages}`", "secded:64", "decoder", stages=stages)
 
 
 def _crcs(width: int, **options: Any) -> Iterator[Case]:
-    yield Case(title := f"CRC-32, {width} bits", OURS, _ours(_CRC32, "crc", data_width=width, **options))
+    yield from _both_of_ours(title := f"CRC-32, {width} bits", _CRC32, "crc", data_width=width, **options)
     yield Case(title, "crcgen", partial(peers.crcgen, width))
     yield Case(title, "Amaranth", partial(peers.amaranth, _CRC32, width))
 
 
 def _with_start(title: str, name: str, width: int, use: Use = _WITH_START, **options: Any) -> Iterator[Case]:
-    yield Case(title, OURS, _ours(name, "crc", data_width=width, **options), use)
+    yield from _both_of_ours(title, name, "crc", use, data_width=width, **options)
     yield Case(title, "Amaranth", partial(peers.amaranth, name, width), use)
 
 
@@ -75,7 +84,8 @@ def crcs() -> Iterator[Case]:
         "--keep --stages max": {"keep": True, "stages": "max"},
     }
     for flags, options in variants.items():
-        yield Case(f"CRC-32, 64 bits, `{flags}`", OURS, _ours(_CRC32, "crc", data_width=64, **options))
+        ours = _both_of_ours(f"CRC-32, 64 bits, `{flags}`", _CRC32, "crc", data_width=64, **options)
+        yield from (case for case in ours if case.maker == OURS or "stages" not in options)  # a pipeline has one form
 
 
 def strong() -> Iterator[Case]:
@@ -140,17 +150,41 @@ def cells() -> Iterator[Case]:
     yield from _with_start("CRC-32, 64 bits", _CRC32, 64, _WHOLE, target="asic")
 
 
-def untuned() -> Iterator[Case]:
-    """A seeded draw, which leaves out the sizes and the polynomial that the optimiser was tuned on."""
-    rng = random.Random(_DRAW_SEED)
-    sizes = rng.sample([k for k in range(8, 129) if k not in (32, 64)], 6)
-    for k in sorted(sizes):
-        for block in ("encoder", "decoder"):
-            yield Case(title := f"`secded:{k}` {block}", OURS, _ours(f"secded:{k}", block))
-            yield Case(title, "plain equations", partial(peers.hsiao, f"secded:{k}", block))
-            yield Case(title, "LiteX", partial(peers.litex, block, k))
+class _Draw(NamedTuple):
+    sizes: list[int]  # of SEC-DED codes
+    data_widths: dict[str, int]  # by the name of a CRC
+
+
+def _draw(seed: int, taken: _Draw) -> _Draw:
+    """Six sizes and six CRCs at random, without those that are `taken` or have the polynomial of CRC-32."""
+    rng = random.Random(seed)
+    sizes = rng.sample([k for k in range(8, 129) if k not in (32, 64, *taken.sizes)], 6)
     listed = (crc for crc in crc_catalogue() if not crc.name.endswith("FD-ISO"))  # the RevEng catalogue's
     names = sorted(crc.name for crc in listed if 8 <= crc.width <= 64 and crc.poly != 0x04C11DB7)
-    for name in rng.sample(names, 6):
-        width = rng.choice((8, 16, 24, 32, 48, 64))
+    chosen = rng.sample([name for name in names if name not in taken.data_widths], 6)
+    return _Draw(sorted(sizes), {name: rng.choice((8, 16, 24, 32, 48, 64)) for name in chosen})
+
+
+def _drawn(draw: _Draw) -> Iterator[Case]:
+    for k in draw.sizes:
+        for block in ("encoder", "decoder"):
+            yield from _both_of_ours(title := f"`secded:{k}` {block}", f"secded:{k}", block)
+            yield Case(title, "plain equations", partial(peers.hsiao, f"secded:{k}", block))
+            yield Case(title, "LiteX", partial(peers.litex, block, k))
+    for name, width in draw.data_widths.items():
         yield from _with_start(f"{name.removeprefix('crc:')}, {width} bits", name, width)
+
+
+def _first_draw() -> _Draw:
+    return _draw(_DRAW_SEED, _Draw([], {}))
+
+
+def untuned() -> Iterator[Case]:
+    """A draw that the default was not tuned on. `--prefer speed` was."""
+    return _drawn(_first_draw())
+
+
+def fresh() -> Iterator[Case]:
+    """A second draw, on which nothing may be tuned. It is placed more often, to see past the noise."""
+    for case in _drawn(_draw(_FRESH_DRAW_SEED, _first_draw())):
+        yield case._replace(seeds=_FRESH_PLACER_SEEDS)

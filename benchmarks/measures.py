@@ -21,7 +21,7 @@ class Measure(NamedTuple):
 
 def _placed(case: Case, families: list[str]) -> list[Measurement | None]:
     text, ports, top = case.source()
-    how: dict[str, Any] = {"seeds": 1 if case.large else 5, "skip": case.use.skip, "tie": case.use.tie}
+    how: dict[str, Any] = {"seeds": 1 if case.large else case.seeds, "skip": case.use.skip, "tie": case.use.tie}
     return [
         None if case.large and family == "ice40" else measure(text, top, ports, family, Tools(), **how)
         for family in families

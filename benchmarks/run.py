@@ -110,6 +110,7 @@ def main() -> None:
         "lut6": measures.LUT6,
         "strong": measures.ICE40,
         "untuned": measures.BRIEF,
+        "fresh": measures.BRIEF,
     }
     hardware = [*parts, "cells"]
     programs = {
@@ -141,7 +142,7 @@ def main() -> None:
 
     def wanted(case: cases.Case) -> bool:
         return bool(re.search(given.only, f"{case.title} | {case.maker}")) and given.by != (
-            "peers" if case.maker == cases.OURS else "ours"
+            "peers" if case.maker.startswith(cases.OURS) else "ours"
         )
 
     for name in chosen:

@@ -238,7 +238,7 @@ def test_the_headline_figures_are_the_benchmarks():
         peers = [
             figures.split(" / ")
             for (measured_title, maker), figures in measured.items()
-            if measured_title == title and maker != "eccforge" and " / " in figures
+            if measured_title == title and not maker.startswith("eccforge") and " / " in figures
         ]
         assert ours == measured[title, "eccforge"]
         assert float(fewest_luts) == min(float(luts) for luts, _ in peers)
