@@ -63,7 +63,7 @@ def _optimise(
     prompt = len(rows) - late_rows
     depth = max(least_depth(max(loads[:prompt]), lut), max(arrivals) + 1)
     late = [lut ** max(depth + 1, least_depth(load, lut)) for load in loads[prompt:]]
-    kind = _FirstLevelSums if fast and depth == 3 else Sums  # deeper maps were measured to gain nothing
+    kind = _FirstLevelSums if fast and depth == 3 else Sums  # a deeper map only grows by it
     sums = kind(rows, arrivals, lut, [lut**depth] * prompt + late)
     ones = sum(row.bit_count() for row in rows)
     if ones > _LARGE:

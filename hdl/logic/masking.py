@@ -30,12 +30,9 @@ class _MaskedSums(Sums):
     """Sums whose inputs all come at once. Those in the bitset `maskable` bring the mask into their LUT."""
 
     def __init__(self, rows: Sequence[int], inputs: int, maskable: int, lut: int) -> None:
-        self._maskable = maskable
         depth = max(1, least_depth(max(inputs_taken(row, maskable, lut) for row in rows), lut))
         super().__init__(rows, [0] * inputs, lut, [lut**depth] * len(rows))
-
-    def size(self, terms: int) -> int:
-        return inputs_taken(terms, self._maskable, self.lut)
+        self.size = lambda terms: inputs_taken(terms, maskable, lut)
 
     def load(self, terms: int) -> int:
         masks = self.size(terms) - terms.bit_count()

@@ -5,7 +5,7 @@ is at most `lut ** depth` (Kraft's inequality), and then takes ceil((terms - 1) 
 search needs to track only which terms each sum has; the trees are built afterwards.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 
 def members(bitset: int) -> Iterator[int]:
@@ -34,6 +34,7 @@ class Sums:
     def __init__(self, rows: Sequence[int], arrivals: Sequence[int], lut: int, capacities: Sequence[int]) -> None:
         depths = [least_depth(capacity, lut) for capacity in capacities]
         self.lut, self.depth = lut, max(depths)
+        self.size: Callable[[int], int] = int.bit_count  # how many inputs of gates some terms take
         self.rows = range(len(arrivals), len(arrivals) + len(rows))
         self.terms: list[int] = []
         self.users: list[int] = []
@@ -57,10 +58,6 @@ class Sums:
         self.level[signal], self.capacity[signal] = level, self.lut**level
         self.at_level[level] |= 1 << signal
         return signal
-
-    def size(self, terms: int) -> int:
-        """How many inputs of gates the terms take."""
-        return terms.bit_count()
 
     def load(self, terms: int) -> int:
         total = 0

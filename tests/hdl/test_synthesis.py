@@ -31,7 +31,7 @@ MOST_LUTS = [
     (design(CRC32, "crc", data_width=64, stages="max"), TIED, 290),
     (design(CRC32, "crc", data_width=64, keep=True), TIED, 520),
     (design(CRC32, "crc", prefer="speed"), TIED, 68),
-    (design(CRC32, "crc", data_width=32, prefer="speed"), TIED, 183),
+    (design(CRC32, "crc", data_width=32, prefer="speed"), TIED, 182),
     pytest.param(design(CRC32, "crc", data_width=64, prefer="speed"), TIED, 487, marks=pytest.mark.slow),
     pytest.param(design("secded:64", "decoder", prefer="speed"), {}, 137, marks=pytest.mark.slow),
     pytest.param(design("secded:74", "decoder", prefer="speed"), {}, 172, marks=pytest.mark.slow),
