@@ -60,9 +60,13 @@ async def _read_corrupted_last_word(bench: BridgeTestbench) -> None:
 
 async def registers_stalled(bench: BridgeTestbench) -> None:
     """The response to a register access waits until it is taken, and the memory can be used meanwhile."""
+
+    async def access_status(value: int | None) -> None:
+        await bench.driver.access_register(bench.job.registers["STATUS"], value)
+
     for value in (None, 0):  # a read, and a write that changes nothing
         bench.driver.stall_register_responses(True)
-        access = bench.session.start_task(bench.driver.access_register(bench.job.registers["STATUS"], value))
+        access = bench.session.start_task(access_status(value))
         await wait(bench, 10)
         await _read_corrupted_last_word(bench)
         bench.driver.stall_register_responses(False)
