@@ -59,8 +59,9 @@ def a_repair_does_not_wait_for_writes(faulty):
     faulty.replace("interlock.rmw_after_write", lambda right: faulty.gate("and", right, "interlock.write_from_user"))
 
 
-def the_last_entry_is_never_compared(faulty):
-    faulty.replace("interlock.write_claims.overlaps", lambda right: faulty.gate("and", right, constant(0x7FFF, 16)))
+def never_compared(table, entry):
+    others = constant(0xFFFF ^ 1 << entry, 16)
+    return lambda faulty: faulty.replace(f"interlock.{table}.overlaps", lambda right: faulty.gate("and", right, others))
 
 
 def a_bit_of_the_group_is_not_compared(faulty):
@@ -76,7 +77,8 @@ def a_bit_of_the_group_is_not_compared(faulty):
         "both claim in one cycle": (both_claim_in_one_cycle, "to one word"),
         "a write's claim ends early": (a_claim_is_released_with_the_response_to_the_data, "to one word"),
         "a read's claim ends early": (a_claim_is_released_as_its_read_starts, "to one word"),
-        "an entry is not compared": (the_last_entry_is_never_compared, "to one word"),
+        "one write's claim is not compared": (never_compared("write_claims", 15), "to one word"),
+        "one read's claim is not compared": (never_compared("read_claims", 6), "to one word"),
         "the table of reads overflows": (tied("interlock.read_claims.full", 0), "many between"),
         "the table of writes overflows": (tied("interlock.write_claims.full", 0), "many between"),
         "a claim has the whole group": (tied("interlock.words", -1), "other words"),

@@ -55,6 +55,7 @@ CASES: list[Case[BridgeTestbench]] = [
     Case("errors faster than the log", burst_cases.errors_faster_than_the_log, when=_queues_log),
     Case("accesses to one word, reordered by the memory", hazard_cases.same_word),
     Case("accesses to one word, and then its repair", hazard_cases.repair_after_write),
+    Case("accesses to one word, from each place in the bridge", hazard_cases.every_claim),
     Case("accesses to one word, with many between", hazard_cases.many_in_flight, when=_has_two_words),
     Case("accesses to other words, which do not wait", hazard_cases.other_words, when=_has_two_words),
     Case("partial writes in flight together", hazard_cases.overlapped_partial_writes, when=_merges),

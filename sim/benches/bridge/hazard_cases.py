@@ -14,6 +14,9 @@ from .testbench import BridgeTestbench
 _SETTLING_CYCLES = 20  # beyond the latency, for all that the bridge can do without the memory
 _SLOW = 0.2  # a speed of the memory's
 _MORE_THAN_FIT = 80  # runs; no bridge keeps track of so many in flight
+_PLACES = 16  # in each ring, unless it takes more to have `_BEATS_IN_FLIGHT`
+_BEATS_IN_FLIGHT = 64
+_CYCLES_TO_CLAIM = 8  # in which a write gets ahead of any later read
 _OVERLAPPED = 4  # partial writes whose reads must all be in flight
 
 
@@ -97,6 +100,23 @@ async def many_in_flight(bench: BridgeTestbench) -> None:
     sent += bench.send_all([bursts.word_write(other_word) for _ in range(20)])
     await wait(bench, 2 * _MORE_THAN_FIT)
     await _check_waits(bench, bursts.word_read(word), sent)
+
+
+async def every_claim(bench: BridgeTestbench) -> None:
+    """The bridge notes its accesses in two rings. Each round moves on by one place in both, and tries that place."""
+    job, bursts = bench.job, bench.bursts
+    beats_per_group = job.words_per_line // job.words_per_beat
+    for _ in range(_PLACES):
+        word = bench.stimulus.address()
+        bench.memory.set_speeds(writes=HELD)
+        held = bench.send(bursts.word_write(word))
+        await wait(bench, _CYCLES_TO_CLAIM)
+        await _check_waits(bench, bursts.word_read(word), [held])
+    for _ in range(max(_PLACES, _BEATS_IN_FLIGHT // beats_per_group)):
+        word = bench.stimulus.address()
+        bench.memory.set_speeds(reads=HELD)
+        held = bench.send(bursts.word_read(word))
+        await _check_waits(bench, bursts.word_write(word), [held])
 
 
 async def _check_waits(bench: BridgeTestbench, burst: Burst, held: Sequence[Burst]) -> None:
