@@ -10,7 +10,6 @@ from eccforge.toolchain import verilator
 from eccforge.toolchain.files import scratch
 
 BRIDGE = Design("secded:64", "bridge", options={"size": 1 << 20})
-CYCLES = 20_000
 IN_FLIGHT = (1, 4, 16)
 ROW_COST = 8
 HEADING = ("traffic", *(f"{count} in flight" for count in IN_FLIGHT), "16, with a cost for rows")
@@ -44,17 +43,6 @@ class Measurement(NamedTuple):
     row_cost: int = 0
 
 
-class Rates(NamedTuple):
-    """In beats a cycle."""
-
-    bridged: float
-    bare: float
-
-    @property
-    def share(self) -> float:
-        return self.bridged / self.bare
-
-
 _LONG = Stream(2048, _SEQUENTIAL)
 _SHORT = Stream(128, _SEQUENTIAL)
 TRAFFIC = {
@@ -81,7 +69,8 @@ TRAFFIC = {
 }
 
 
-def measure(measurements: Sequence[Measurement]) -> list[Rates]:
+def measure(measurements: Sequence[Measurement]) -> list[float]:
+    """Return the share of the bare memory's beats that the manager gets through the bridge, in each."""
     lines = []
     for title, in_flight, row_cost in measurements:
         reads, writes, stuck_bits, _ = TRAFFIC[title]
@@ -95,17 +84,17 @@ def measure(measurements: Sequence[Measurement]) -> list[Rates]:
         program = verilator.build([source], BRIDGE.top, main, folder, options=[])
         output = subprocess.run([program], input="".join(lines), stdout=subprocess.PIPE, text=True, check=True).stdout
 
-    rates = []
+    shares = []
     for measurement, line in zip(measurements, output.splitlines(), strict=True):
         read, written, read_bare, written_bare = map(int, line.split())
         if not TRAFFIC[measurement.title].counts_writes:
             written = written_bare = 0
-        rates.append(Rates((read + written) / CYCLES, (read_bare + written_bare) / CYCLES))
-    return rates
+        shares.append((read + written) / (read_bare + written_bare))
+    return shares
 
 
 def rows() -> Iterator[list[str]]:
     columns = [*((count, 0) for count in IN_FLIGHT), (max(IN_FLIGHT), ROW_COST)]
-    rates = iter(measure([Measurement(title, *column) for title in TRAFFIC for column in columns]))
+    shares = iter(measure([Measurement(title, *column) for title in TRAFFIC for column in columns]))
     for title in TRAFFIC:
-        yield [title, *(f"{next(rates).share:.0%}" for _ in columns)]
+        yield [title, *(f"{next(shares):.0%}" for _ in columns)]

@@ -41,9 +41,9 @@ def test_the_bridge_keeps_its_share_of_a_memory_under_a_processors_traffic():
         "reads of 2 KiB with a data bit stuck": 0.28,
         "reads of 128 bytes beside a writer of half words": 0.85,
     }
-    rates = traffic["measure"]([traffic["Measurement"](title) for title in least_shares])
-    for (title, least), rate in zip(least_shares.items(), rates, strict=True):
-        assert rate.share >= least, title
+    shares = traffic["measure"]([traffic["Measurement"](title) for title in least_shares])
+    for (title, least), share in zip(least_shares.items(), shares, strict=True):
+        assert share >= least, title
 
 
 @pytest.mark.parametrize(
