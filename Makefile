@@ -33,7 +33,8 @@ lint: $(VENV)/.has-lint
 	mkdir -p build/typed/eccforge
 	touch build/typed/eccforge/__init__.py
 	for package in $(PACKAGES); do ln -sfn ../../../$$package build/typed/eccforge/$$package; done
-	cd build/typed && "$(BIN)/mypy" --config-file ../../pyproject.toml -p eccforge
+	ln -sf ../../pytest_eccforge.py build/typed/
+	cd build/typed && "$(BIN)/mypy" --config-file ../../pyproject.toml -p eccforge -m pytest_eccforge
 	cd build/typed && "$(BIN)/lint-imports" --no-cache ../../pyproject.toml
 
 bench: $(VENV)/.has-bench

@@ -1,6 +1,7 @@
 """Commands that check hardware: verify and prove."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -46,6 +47,44 @@ def _channel(design: "Design", options: dict[str, Any]) -> "Channel | None":
     return channels[0]
 
 
+@dataclass(frozen=True)
+class Verification:
+    """What `verify` is asked to simulate. `options` are keywords of `sim.verify`."""
+
+    designs: list["Design"]
+    rtl: "Rtl | None"
+    waves: Path | None  # the folder for waveforms
+    options: dict[str, Any]
+
+    def top_of(self, design: "Design") -> str:
+        return self.rtl.top if self.rtl else design.top
+
+    def waveform(self, design: "Design") -> Path | None:
+        return self.waves / f"{self.top_of(design)}.vcd" if self.waves else None
+
+    def run(self, design: "Design", on_progress: Callable[[float], None] | None = None) -> "Verdict":
+        from .. import sim
+
+        return sim.verify(design, rtl=self.rtl, waves=self.waveform(design), progress=on_progress, **self.options)
+
+
+def planned_verification(parameters: dict[str, Any]) -> Verification:
+    """Check the parameters of `verify`, and do none of its work."""
+    from ..sim.benches.block import Settings
+    from ..sim.verification import check_options
+
+    options = dict(parameters)
+    code_name, waves = options.pop("code_name"), options.pop("waves")
+    tools = {key: options.pop(key) for key in ("language", "simulator", "strict", "ignore")}
+    settings = {key: options.pop(key) for key in ("seed", "budget", "words", "frame_bytes")}
+    noise = {key: options.pop(key) for key in ("channel", "ebn0", "sigma", "p", "burst_length")}
+    designs, rtl = _designs_and_rtl(code_name, options)
+    settings["channel"] = _channel(designs[0], noise)
+    for design in designs:
+        check_options(design, rtl, Settings(**settings))
+    return Verification(designs, rtl, waves, tools | settings)
+
+
 @click.command(cls=Sectioned)
 @code_argument
 @hardware_options
@@ -66,7 +105,7 @@ def _channel(design: "Design", options: dict[str, Any]) -> "Channel | None":
 @rtl_options
 @verdict_options
 @json_option
-def verify(code_name: str, waves: Path | None, as_json: bool, **options: Any) -> None:
+def verify(as_json: bool, **options: Any) -> None:
     """Simulate our Verilog or VHDL, or your own, with cocotb, against the golden model.
 
     \b
@@ -75,32 +114,21 @@ def verify(code_name: str, waves: Path | None, as_json: bool, **options: Any) ->
       eccforge verify hamming:4 --channel bsc --p 0.05
       eccforge verify opentitan-39-32 --block decoder --rtl dec.sv --top dec --port codeword=data_i data=data_o
     """
-    from .. import sim
     from ..flow.generated import generate_together
-    from ..sim.benches.block import Settings
-    from ..sim.verification import check_options
 
-    tools = {key: options.pop(key) for key in ("language", "simulator", "strict", "ignore")}
-    settings = {key: options.pop(key) for key in ("seed", "budget", "words", "frame_bytes")}
-    noise = {key: options.pop(key) for key in ("channel", "ebn0", "sigma", "p", "burst_length")}
-    designs, rtl = _designs_and_rtl(code_name, options)
-    settings["channel"] = _channel(designs[0], noise)
-    for design in designs:
-        check_options(design, rtl, Settings(**settings))
-    if not rtl:
-        generate_together(designs, tools["language"] or "verilog")
+    plan = planned_verification(options)
+    if not plan.rtl:
+        generate_together(plan.designs, options["language"] or "verilog")
 
     def verdicts() -> Iterator["Verdict"]:
-        for design in designs:
-            top = rtl.top if rtl else design.top
-            dump = waves / f"{top}.vcd" if waves else None
-            with progress(top) as bar:
-                verdict = sim.verify(design, rtl=rtl, waves=dump, progress=bar, **tools, **settings)
+        for design in plan.designs:
+            with progress(plan.top_of(design)) as bar:
+                verdict = plan.run(design, bar)
             yield verdict
-            if dump:
-                note(f"wrote {dump}")
+            if plan.waves:
+                note(f"wrote {plan.waveform(design)}")
 
-    conclude(verdicts(), as_json, code=designs[0].code.name, seed=settings["seed"])
+    conclude(verdicts(), as_json, code=plan.designs[0].code.name, seed=options["seed"])
 
 
 @click.command(cls=Sectioned)

@@ -12,7 +12,7 @@ from typing import Any, NoReturn, TextIO
 import click
 
 from ..toolchain import ToolFailed, ToolMissing, system
-from . import boards, checks, codes, crcs, files, hardware, identify, protection, rates, reliability, upsets
+from . import boards, build, checks, codes, crcs, files, hardware, identify, protection, rates, reliability, upsets
 from .options import Group
 from .output import CheckFailed, printing_notes
 
@@ -51,7 +51,7 @@ def eccforge() -> None:
     """
 
 
-for _module in (codes, crcs, hardware, checks, identify, rates, protection, upsets, reliability, files, boards):
+for _module in (codes, crcs, hardware, build, checks, identify, rates, protection, upsets, reliability, files, boards):
     for _command in _module.COMMANDS:
         eccforge.add_command(_command)
 

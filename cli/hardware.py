@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -11,6 +11,9 @@ from .block_options import BlockCommand, hardware_options
 from .options import Spreading, code_argument, designs_from, json_option
 from .output import note, print_json, print_table, progress, write
 from .values import FILE, NUMBER, choice
+
+if TYPE_CHECKING:
+    from ..hdl import Design
 
 # The title of each column of a report, by its JSON key.
 _COLUMNS = {
@@ -34,6 +37,34 @@ _CELL_COLUMNS = {
 }
 
 
+def designs_to_generate(options: dict[str, Any]) -> list["Design"]:
+    """Return the designs that the parameters of `generate` describe."""
+    hardware = dict(options)
+    code_name, output, _ = (hardware.pop(key) for key in ("code_name", "output", "language"))
+    designs = designs_from(code_name, hardware)
+    if output.suffix.lower() in (".v", ".sv", ".vhd", ".vhdl") and not output.is_dir():
+        remedy = f"-o {shlex.quote(str(output.parent))}"
+        if output.stem.isidentifier():
+            remedy += f" --name {output.stem}"
+        raise click.UsageError(f"-o takes a folder, and each file is called NAME_BLOCK; try: {remedy}")
+    return designs
+
+
+def generated_files(designs: list["Design"], output: Path, language: str) -> dict[Path, str]:
+    """Return the text of each file that the designs have, by its path."""
+    from ..export import register_header
+    from ..flow.generated import generate_together, generated
+
+    generate_together(designs, language)
+    built = {design.top: generated(design, language) for design in designs}
+    contents = {output / design.file_name(language): built[design.top].text for design in designs}
+    for design in designs:
+        contents |= {output / name: text for name, text in built[design.top].constraints.items()}
+        if design.kind.has_registers:
+            contents[output / f"{design.top}_registers.h"] = register_header(design)
+    return contents
+
+
 @click.command(cls=BlockCommand)
 @code_argument
 @click.option(
@@ -42,7 +73,7 @@ _CELL_COLUMNS = {
 @shared.language_option
 @hardware_options
 @json_option
-def generate(code_name: str, output: Path, language: str, as_json: bool, **options: Any) -> None:
+def generate(as_json: bool, **options: Any) -> None:
     """Write NAME_B.v or NAME_B.vhd for each block B, with its registers' C header and its constraints, if any.
 
     \b
@@ -51,23 +82,13 @@ def generate(code_name: str, output: Path, language: str, as_json: bool, **optio
       eccforge generate crc:CRC-32/ISO-HDLC --data-width 64 --keep -o rtl
       eccforge generate secded:32 --block ram --depth 1024 --bus wishbone -o rtl
     """
-    from ..export import register_header
-    from ..flow.generated import generate_together, generated
+    from ..flow.generated import generated
 
-    designs = designs_from(code_name, options)
-    if output.suffix.lower() in (".v", ".sv", ".vhd", ".vhdl") and not output.is_dir():
-        remedy = f"-o {shlex.quote(str(output.parent))}"
-        if output.stem.isidentifier():
-            remedy += f" --name {output.stem}"
-        raise click.UsageError(f"-o takes a folder, and each file is called NAME_BLOCK; try: {remedy}")
-    generate_together(designs, language)
-    built = {design.top: generated(design, language) for design in designs}
-    contents = {output / design.file_name(language): built[design.top].text for design in designs}
-    for design in designs:
-        contents |= {output / name: text for name, text in built[design.top].constraints.items()}
-        if design.kind.has_registers:
-            contents[output / f"{design.top}_registers.h"] = register_header(design)
-    write(contents, as_json, modules=[{"top": top, "latency": each.latency} for top, each in built.items()])
+    output, language = options["output"], options["language"]
+    designs = designs_to_generate(options)
+    contents = generated_files(designs, output, language)
+    modules = [{"top": design.top, "latency": generated(design, language).latency} for design in designs]
+    write(contents, as_json, modules=modules)
 
 
 @click.command(cls=Spreading)

@@ -35,6 +35,7 @@ rtl_options = shared.together(
     _several("-I", "--include", "includes", type=FOLDER, metavar="DIR", help="Look here for includes and modules."),
     _several("-D", "--define", "defines", metavar="NAME[=V]", help="Define a macro."),
 )
+RTL_KEYS = ("rtl", "file-list", "top", "port", "tie", "latency", "param", "include", "define")
 verdict_options = shared.together(
     click.option("--strict", is_flag=True, help="Fail if an output or a promise goes unchecked."),
     _several("--ignore", metavar="PORT...", help="Outputs that may go unchecked in a full pass."),

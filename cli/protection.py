@@ -3,7 +3,7 @@
 from collections import defaultdict
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -13,7 +13,7 @@ from .outside import Sectioned, rtl_from, rtl_options
 from .saving import refuse_inputs, save
 
 if TYPE_CHECKING:
-    from ..sim import Protection
+    from ..sim import Protection, Rtl
 
 _MOST_NAMES = 12  # for one reason
 _MOST_UNPROVED = 20
@@ -86,6 +86,32 @@ def _as_json(protection: "Protection", file: Path) -> dict[str, Any]:
     }
 
 
+class PlannedProtection(NamedTuple):
+    """What `protect` is asked to do. `options` are keywords of `sim.protect`."""
+
+    rtl: "Rtl"
+    file: Path
+    options: dict[str, Any]
+
+    def run(self) -> "Protection":
+        from .. import sim
+
+        return sim.protect(self.rtl, **self.options)
+
+
+def planned_protection(parameters: dict[str, Any]) -> PlannedProtection:
+    """Check the parameters of `protect`, and do none of its work."""
+    options = dict(parameters)
+    output = options.pop("output")
+    options["memories"] = not options.pop("no_memories")
+    rtl = rtl_from(options)
+    if not rtl:
+        raise click.UsageError("Give your design, with --rtl FILE... --top NAME.")
+    if output.suffix.lower() in (".v", ".sv") or output.is_file():
+        raise click.UsageError(f"-o takes a folder. The file in it is called {rtl.top}_protected.v.")
+    return PlannedProtection(rtl, output / f"{rtl.top}_protected.v", options)
+
+
 @click.command(cls=Sectioned)
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), default=".", help="The folder to write to. Default: this one."
@@ -100,7 +126,7 @@ def _as_json(protection: "Protection", file: Path) -> dict[str, Any]:
 @click.option("--except", "excepted", multiple=True, metavar="GLOB...", help="Leave what has such a name as it is.")
 @rtl_options
 @shared.json_option
-def protect(output: Path, no_memories: bool, as_json: bool, **options: Any) -> None:
+def protect(as_json: bool, **options: Any) -> None:
     """Write TOP_protected.v: your design with ECC in every memory, proved to behave as it does.
 
     \b
@@ -108,16 +134,10 @@ def protect(output: Path, no_memories: bool, as_json: bool, **options: Any) -> N
       eccforge protect --rtl soc.v cpu.v --top soc -o protected
       eccforge protect --rtl soc.v cpu.v --top soc --registers --scrub --except 'debug.*' -o protected
     """
-    from .. import sim
-
-    rtl = rtl_from(options)
-    if not rtl:
-        raise click.UsageError("Give your design, with --rtl FILE... --top NAME.")
-    if output.suffix.lower() in (".v", ".sv") or output.is_file():
-        raise click.UsageError(f"-o takes a folder. The file in it is called {rtl.top}_protected.v.")
-    file = output / f"{rtl.top}_protected.v"
+    plan = planned_protection(options)
+    file = plan.file
     refuse_inputs([file])
-    protection = sim.protect(rtl, memories=not no_memories, **options)
+    protection = plan.run()
     refuse_inputs([file], also=protection.sources)
     save({file: protection.verilog})
     if as_json:

@@ -31,6 +31,10 @@ def check(requirement, folder):
     for command in (["report", "secded:8", "--tools", "yowasp"], ["board", "build", "icestick"]):
         assert "eccforge[fpga]" in run(eccforge, *command, status=3, cwd=project)
     assert list((folder / "new env").glob("lib/*/site-packages/eccforge/boards/harness.cpp"))
+    run(folder / "new env" / "bin" / "python", "-m", "pip", "install", "--quiet", "pytest")
+    (project / "eccforge.toml").write_text('[[design]]\ncode = "secded:16"\n')
+    run(eccforge, "build", cwd=project)
+    assert "1 passed" in run(folder / "new env" / "bin" / "pytest", "eccforge.toml", cwd=project)
     print(f"installed and ran {requirement}")
 
 
