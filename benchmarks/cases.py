@@ -88,6 +88,12 @@ def crcs() -> Iterator[Case]:
         yield from (case for case in ours if case.maker == OURS or "stages" not in options)  # a pipeline has one form
 
 
+def steps() -> Iterator[Case]:
+    for width in (8, 32, 64):
+        yield from _both_of_ours(title := f"CRC-32, {width} bits", _CRC32, "step", data_width=width)
+        yield Case(title, "crcgen", partial(peers.crcgen_step, width))
+
+
 def strong() -> Iterator[Case]:
     for name in ("bch:32", "bch:64", "bch:128", "chipkill:64,x8", "chipkill:128,x8", "daec:64"):
         yield Case(f"`{name}` decoder", OURS, _ours(name, "decoder"))

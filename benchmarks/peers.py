@@ -1,5 +1,5 @@
 # amaranth: UnusedElaboratable=no
-"""Verilog for the designs that we are measured beside. The top module of each is `peer`."""
+"""Verilog for the designs that we are measured beside. The top module is `peer`, unless the peer names it."""
 
 import subprocess
 from typing import NamedTuple
@@ -99,10 +99,16 @@ def amaranth(name: str, width: int) -> Source:
     )
 
 
+def crcgen_step(width: int) -> Source:
+    """The function as it is written, from the raw state to the next."""
+    command = [script("crcgen") or "crcgen", "-a", "CRC-32", "-b", str(width), "-m", "-n", "next_state"]
+    text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    return Source(text, [Port("crcIn", True, 32), Port("data", True, width), Port("crcOut", False, 32)], "next_state")
+
+
 def crcgen(width: int) -> Source:
     """It gives only the next state, so that is put behind a register with a reset and an enable."""
-    command = [script("crcgen") or "crcgen", "-a", "CRC-32", "-b", str(width), "-m", "-n", "next_state"]
-    step = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    step = crcgen_step(width).verilog
     lines = ["reg [31:0] state;", "wire [31:0] following;", "assign crc = state;"]
     lines.append("next_state step(.crcIn(state), .data(data), .crcOut(following));")
     lines.append("always @(posedge clk) if (rst) state <= 32'hFFFFFFFF; else if (valid) state <= following;")

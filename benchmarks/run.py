@@ -105,7 +105,7 @@ def measure_harden() -> None:
 
 def main() -> None:
     parts = {
-        **dict.fromkeys(("codecs", "crcs", "protected_registers"), measures.LOGIC),
+        **dict.fromkeys(("codecs", "crcs", "steps", "protected_registers"), measures.LOGIC),
         **dict.fromkeys(("streams", "memories", "srams"), measures.WITH_RAM),
         "lut6": measures.LUT6,
         "strong": measures.ICE40,

@@ -3,6 +3,7 @@
 from .bridge.blocks import EccBridge
 from .codec.blocks import Decoder, Encoder
 from .crc.engine import CrcEngine
+from .crc.step import CrcStep
 from .crc.streams import CrcAppend, CrcCheck
 from .design import Design
 from .memory.blocks import EccController, EccRam
@@ -16,6 +17,7 @@ __all__ = [
     "CrcAppend",
     "CrcCheck",
     "CrcEngine",
+    "CrcStep",
     "Decoder",
     "Design",
     "EccBridge",

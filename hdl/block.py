@@ -23,6 +23,7 @@ class Block:
     # Whether one of its options has a use, beside the others that were given.
     uses: Callable[[str, Mapping[str, Any]], bool] = lambda option, given: True
     has_registers: bool = False
+    is_logic_only: bool = False  # no option gives it a flip-flop
     # Refuses, before any work, a code that is past a limit.
     check: Callable[[Any], None] = lambda code: None
     # The data bits that pass in a cycle at best, from the code, the settings and the latency.

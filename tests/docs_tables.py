@@ -70,10 +70,12 @@ def simulated(design, rows):
             for name in outputs:
                 if values[name][cycle] != "-":
                     values[name][cycle] = f"{ctx.get(signals[name]):X}"
-            await ctx.tick()
+            if design.clocked:
+                await ctx.tick()
 
     simulator = Simulator(component)
-    simulator.add_clock(1e-6)
+    if design.clocked:
+        simulator.add_clock(1e-6)
     simulator.add_testbench(bench)
     simulator.run()
     return [[f"`{name}`", *cells] for name, cells in values.items()]

@@ -28,7 +28,7 @@ def of_every_block():
     for block in BLOCKS.values():
         small = {option: value for option, value in _SMALL.items() if option in block.options}
         other = {option: not value for option, value in block.defaults.items() if isinstance(value, bool)}
-        del other["harden"]  # which rewrites a block, so it has cases of its own
+        other.pop("harden", None)  # which rewrites a block, so it has cases of its own
         other |= {option: value for option, value in _OTHER.items() if option in block.options}
         other |= {"data_width": 24} if block.takes is Crc else {}
         other |= {"fold_address": False} if "fold_address" in other else {}  # which needs the fill

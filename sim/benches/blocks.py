@@ -3,7 +3,7 @@
 from .block import Bench
 from .bridge.entries import BridgeBench
 from .codec.entries import DecoderBench, EncoderBench
-from .crc.entries import EngineBench
+from .crc.entries import EngineBench, StepBench
 from .dpram.entries import DualPortBench
 from .fifo.entries import FifoBench
 from .ram.entries import RamBench
@@ -22,6 +22,7 @@ BENCHES: dict[str, Bench] = {
     "fifo": FifoBench(),
     "bridge": BridgeBench(),
     "crc": EngineBench(),
+    "step": StepBench(),
     "append": AppendBench(),
     "check": CheckBench(),
 }

@@ -74,4 +74,4 @@ def engine(machine: Machine, subject: Subject) -> Argument:
     return Argument(prove_engine(machine, divider, subject.latency, own), notes, coverage)
 
 
-PROOFS: dict[str, Proof] = {"encoder": encoder, "decoder": decoder, "crc": engine}
+PROOFS: dict[str, Proof] = {"encoder": encoder, "decoder": decoder, "crc": engine, "step": engine}

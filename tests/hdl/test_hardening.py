@@ -57,7 +57,7 @@ def tripled_bits(text):
 
 
 def test_every_block_is_tried():
-    assert {block for _, block, _ in SUBJECTS.values()} == set(BLOCKS)
+    assert {block for _, block, _ in SUBJECTS.values()} == {name for name in BLOCKS if "harden" in BLOCKS[name].options}
 
 
 @each(SUBJECTS)

@@ -20,7 +20,11 @@ from support import design, planted
 
 BLOCKS = [
     *of_every_block(),
-    *(replace(each, options={**each.options, "harden": True}) for each in list(of_every_block())[1::2]),
+    *(
+        replace(each, options={**each.options, "harden": True})
+        for each in list(of_every_block())[1::2]
+        if "harden" in each.settings
+    ),
     TWO_CLOCK_SRAM,
     design("secded:16,inverted", "ram", bus="wishbone", depth=5, scrub_interval=3),
 ]

@@ -14,6 +14,7 @@ SUBJECTS = {
     "pipelined-decoder": Design("secded:8", "decoder", options={"stages": 2, "handshake": True}),
     "crc": Design(_CRC, "crc"),
     "pipelined-crc": Design(_CRC, "crc", options={"data_width": 32, "keep": True, "stages": 2}),
+    "step": Design(_CRC, "step"),
     "append": Design(_CRC, "append", options={"data_width": 32}),
     "check": Design(_CRC, "check", options={"data_width": 32}),
     "sram": Design("secded:4", "sram", options={"depth": 6, "lanes": 2, "scrub": True}),

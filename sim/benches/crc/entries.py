@@ -1,4 +1,4 @@
-"""The entry of the CRC engine in the table of benches. `Bench` describes the methods that it overrides."""
+"""The CRC engine and the step in the table of benches. `Bench` describes the methods that they override."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
@@ -25,7 +25,8 @@ _MAX_WORDS = 1 << 20  # in the longest message
 def word_format(design: Design) -> WordFormat:
     """Return how a message lies on the ports of this engine."""
     options = design.settings
-    return WordFormat(cast(Crc, design.code), options["data_width"], options["keep"], options["byte_order"] == "big")
+    has_keep = options.get("keep", False)
+    return WordFormat(cast(Crc, design.code), options["data_width"], has_keep, options["byte_order"] == "big")
 
 
 def _check_controls(ports: Collection[str]) -> None:
@@ -142,3 +143,19 @@ class EngineBench(Bench):
         if probing.find_convention(form, subject.ports, latency, trace).convention:
             return notes  # it is right in most cycles, so it computes this CRC, with a fault
         return notes + other_crc(form, subject.ports, latency, trace)
+
+
+class StepBench(EngineBench):
+    """A step is an engine that keeps no state, and has none of its other ports."""
+
+    TAKES = frozenset()
+
+    def ports_to_map(self, design: Design, latency: int) -> PortsToMap:
+        if latency:
+            raise InputError("a step has no latency; check a module that has a clock as --block crc")
+        wanted = ["data", "crc"] if design.settings["whole"] else ["state", "data", "crc"]
+        return PortsToMap([port for port in super().ports_to_map(design, 0).ports if port.name in wanted], wanted)
+
+    def guess_ports(self, design: Design, wiring: Wiring) -> None:
+        if not design.settings["whole"]:
+            super().guess_ports(design, wiring)

@@ -62,7 +62,8 @@ def block_subject(design: Design, cycles: int | None, seed: int, folder: Path) -
             check_range(f"--{option}, in a campaign,", settings[option], 1, limit)
     built = generated(design)
     if not built.domains:
-        raise InputError(f"this {design.block} has no flip-flops to upset; give it some with --stages")
+        remedy = "" if design.kind.is_logic_only else "; give it some with --stages"
+        raise InputError(f"this {design.block} has no flip-flops to upset{remedy}")
     engine = harnessed(design, built, built.text, cycles, seed, folder)
     outputs = engine.circuit.outputs
 

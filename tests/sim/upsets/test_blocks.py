@@ -22,7 +22,7 @@ def campaign_of(subject, **options):
 
 
 def test_every_block_has_traffic_and_every_bus_a_manager():
-    assert set(subjects.TRAFFIC) == set(BLOCKS)
+    assert set(subjects.TRAFFIC) == {name for name, block in BLOCKS.items() if not block.is_logic_only}
     assert set(MANAGERS) == set(BUSES)
 
 
