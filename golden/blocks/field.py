@@ -55,8 +55,8 @@ class Field:
         """Return the binary polynomial whose roots are these powers of alpha, which must include their conjugates."""
         coefficients = np.ones(1, np.uint16)  # from x^0 up
         for exponent in exponents:  # multiply by x + alpha^exponent
-            times_x = np.append(0, coefficients)
-            times_root = np.append(self.exp[self.log[coefficients] + exponent], 0)
+            times_x = np.pad(coefficients, (1, 0))
+            times_root = np.pad(self.exp[self.log[coefficients] + exponent], (0, 1))
             coefficients = times_x ^ times_root
         return sum(int(coefficient) << power for power, coefficient in enumerate(coefficients))
 
