@@ -1,9 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+PORT ?= 8000
 BIN := $(abspath $(VENV))/bin
 PACKAGES := boards cli export flow golden hdl sim toolchain
 
-.PHONY: demo test test-slow test-install test-wheels lint bench clean
+.PHONY: demo test test-slow test-install test-wheels lint bench web web-serve clean
 
 demo: $(VENV)/.has-core
 	@"$(BIN)/eccforge" generate secded:64 -o build/demo
@@ -17,7 +18,7 @@ demo: $(VENV)/.has-core
 test: $(VENV)/.has-test
 	"$(BIN)/pytest" -n auto -m "not slow"
 
-test-slow: $(VENV)/.has-test
+test-slow: $(VENV)/.has-test $(VENV)/.has-browser
 	"$(BIN)/pytest" -n auto -m slow
 
 test-install: $(VENV)/.has-test
@@ -36,12 +37,22 @@ lint: $(VENV)/.has-lint
 	ln -sf ../../pytest_eccforge.py build/typed/
 	cd build/typed && "$(BIN)/mypy" --config-file ../../pyproject.toml -p eccforge -m pytest_eccforge
 	cd build/typed && "$(BIN)/lint-imports" --no-cache ../../pyproject.toml
+	cd web && MYPYPATH=../build/typed "$(BIN)/mypy" --config-file ../pyproject.toml --cache-dir ../build/typed/web jobs builder visiting.py
+	cd web && "$(BIN)/python" -m builder.downloads && npx --no -- tsc --noEmit && npx --no -- biome ci --error-on-warnings
+
+web: $(VENV)/.has-core
+	cd web && "$(BIN)/python" -m builder ../build/web
+	@echo "The page is in build/web. To see it, run: make web-serve"
+
+web-serve:
+	@test -f build/web/index.html || $(MAKE) web
+	$(PYTHON) -m http.server $(PORT) --bind 127.0.0.1 --directory build/web
 
 bench: $(VENV)/.has-bench
 	"$(BIN)/python" benchmarks/run.py $(PART)
 
 clean:
-	rm -rf build $(VENV)
+	rm -rf build web/node_modules $(VENV)
 
 $(VENV)/.has-%: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "eccforge needs Python 3.11 or later: make PYTHON=python3.11")'
