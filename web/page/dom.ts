@@ -26,7 +26,7 @@ export function setValue(control: { value: string }, value: string): void {
 
 /** Return a sentence with its `quoted` parts as code. */
 export function withCode(sentence: string): Child[] {
-  return sentence.split("`").map((part, index) => (index % 2 ? element("code", {}, part) : part));
+  return sentence.split(/`([^`]+)`/).map((part, index) => (index % 2 ? element("code", {}, part) : part));
 }
 
 /** Show a command, whose lines break between its words and not inside a flag. */

@@ -157,9 +157,13 @@ function finish(reply: Reply): void {
   setOutput(reply.result ? "current" : "empty");
   showNotes(reply.notes);
   if (reply.result) summary = views[request.job].draw(reply.result as never, request.fields);
-  else if (reply.error) summary = label ? `${label}: ${reply.error.message}` : reply.error.message;
+  else if (reply.error) summary = labelled(reply.error.message, label);
   else summary = byId(`tab-${request.job}`).dataset.prompt ?? "";
   showStatus(reply.error ? "refused" : "idle", summary);
+}
+
+function labelled(message: string, label: string | null): string {
+  return label && !message.startsWith(label) ? `${label}: ${message}` : message;
 }
 
 function showNotes(notes: string[]): void {
@@ -176,7 +180,7 @@ function onReport(report: Report): void {
   if (isAnswered && byId("status").dataset.phase === "refused") return; // getting ready is no reason to hide an error
   switch (report.type) {
     case "downloading":
-      showStatus("loading", "Downloading eccforge…", report);
+      showStatus("loading", "Downloading…", report);
       break;
     case "starting":
       showStatus("loading", "Starting Python…");

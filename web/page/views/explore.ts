@@ -40,7 +40,6 @@ export function exploreView(editor: Editor): View {
       const { tone, title, text } = VERDICTS[result.verdict];
       byId<HTMLInputElement>("message").placeholder = result.message;
       word.draw(result);
-      word.showFlips(flips);
       byId("word-title").textContent = result.checks ? "Codeword and checks" : "Message and CRC";
       byId("legend-data").hidden = byId("legend-check").hidden = !result.data_bits;
       byId("legend-repaired").hidden = !result.checks;

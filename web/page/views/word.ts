@@ -12,34 +12,44 @@ const GROUP = 8;
 export class Word {
   private readonly box = byId("word");
   private buttons: HTMLButtonElement[] = [];
+  private result: Explored | null = null;
+  private flips: number[] = [];
+  private didFitMatrix = false;
   private sent = "";
   private roles: string[] = [];
   private current = 0; // the one bit that Tab stops at. The arrow keys reach the others.
 
   constructor(private readonly onFlip: (bit: number) => void) {
     this.box.addEventListener("keydown", (event) => this.move(event));
+    // A phone that is turned may gain or lose the room for a matrix.
+    addEventListener("resize", () => {
+      if (this.result && this.box.clientWidth && this.fitsMatrix() !== this.didFitMatrix) this.draw(this.result);
+    });
   }
 
   draw(result: Explored): void {
     const hadFocus = this.buttons.includes(document.activeElement as HTMLButtonElement);
     const dataBits = new Set(result.data_bits);
+    this.result = result;
     this.sent = result.sent;
     this.roles = [...result.sent].map((_, bit) => (!result.data_bits ? "coded" : dataBits.has(bit) ? "data" : "check"));
     this.buttons = this.roles.map((role, bit) => this.button(bit, role));
     for (const bit of result.decoded.flipped) this.buttons[bit]?.classList.add("repaired");
 
     const { grid, checks } = result;
-    const fitsMatrix = this.sent.length <= Math.min(LONGEST_MATRIX, this.box.clientWidth / NARROWEST_COLUMN - 3);
+    this.didFitMatrix = this.fitsMatrix();
     byId("sums").replaceChildren();
     if (grid && checks) this.box.replaceChildren(this.asGrid(result, grid, checks));
-    else if (checks && fitsMatrix) this.box.replaceChildren(this.asMatrix(result, checks));
+    else if (checks && this.didFitMatrix) this.box.replaceChildren(this.asMatrix(result, checks));
     else this.box.replaceChildren(this.inGroups(result));
+    this.showFlips(this.flips);
     this.setCurrent(Math.min(this.current, this.buttons.length - 1));
     if (hadFocus) this.buttons[this.current]?.focus({ preventScroll: true });
   }
 
   /** Show which bits are flipped. This does not wait for the decoder. */
   showFlips(flips: number[]): void {
+    this.flips = flips;
     for (const [bit, button] of this.buttons.entries()) {
       const isFlipped = flips.includes(bit);
       const value = String(Number(this.sent[bit]) ^ Number(isFlipped));
@@ -47,6 +57,10 @@ export class Word {
       button.ariaLabel = `Flip bit ${bit}, a ${this.roles[bit]} bit, now ${value}`;
       button.textContent = value;
     }
+  }
+
+  private fitsMatrix(): boolean {
+    return this.sent.length <= Math.min(LONGEST_MATRIX, this.box.clientWidth / NARROWEST_COLUMN - 3);
   }
 
   private button(bit: number, role: string): HTMLButtonElement {
