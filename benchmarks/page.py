@@ -17,6 +17,7 @@ BRIDGE = ROOT / "docs" / "blocks" / "bridge.md"
 PROTECT = ROOT / "docs" / "protect.md"
 HARDENING = ROOT / "docs" / "hardening.md"
 LITEX = ROOT / "docs" / "litex.md"
+WEB = ROOT / "docs" / "web.md"
 
 
 def line(cells: Sequence[str]) -> str:

@@ -103,6 +103,14 @@ def measure_harden() -> None:
     page.publish("harden", page.table(protection.HARDENED_HEADING, _shown(rows)), page.HARDENING)
 
 
+def measure_web() -> None:
+    import web_page
+
+    table = page.table(web_page.HEADING, _shown(web_page.rows()))
+    machine = f"On {os.cpu_count()} {platform.machine()} cores, at a load of {os.getloadavg()[1]:.1f}."
+    page.publish("web", f"{table}\n\n{web_page.sizes()} {machine}", page.WEB)
+
+
 def main() -> None:
     parts = {
         **dict.fromkeys(("codecs", "crcs", "steps", "protected_registers"), measures.LOGIC),
@@ -122,6 +130,7 @@ def main() -> None:
         "upsets": measure_upsets,
         "protect": measure_protect,
         "harden": measure_harden,
+        "web": measure_web,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
