@@ -5,17 +5,14 @@ from amaranth.lib.wiring import In, Out
 
 from ...golden import Crc
 from ..component import BlockComponent
-from ..logic.fan_out import multiply_with_few_loads
 from ..logic.linear import multiply
 from ..logic.lowering import lower
 from ..logic.masking import multiply_masked
-from ..logic.network import CELLS, Network
+from ..logic.network import Network
 from ..options import Prefer, Target, check_switches, fan_in, prefers_speed
 from .algebra import apply, rows_of
 from .layout import ByteOrder, Layout
 from .logic import Logic
-
-_MOST_USERS = 6  # of a shared sum, in standard cells that are to be fast
 
 
 def _step_logic(layout: Layout, lut: int, *, whole: bool, fast: bool) -> Logic:
@@ -30,9 +27,6 @@ def _step_logic(layout: Layout, lut: int, *, whole: bool, fast: bool) -> Logic:
         if network.fast:
             # These are the fast engine's trees, with no `start` to mask anything.
             return Logic(network, multiply_masked(network, rows, invert, mask=0, maskable=0))
-        if fast and lut == CELLS:
-            sums = multiply_with_few_loads(network, rows, network.inputs, [0] * len(columns), _MOST_USERS)
-            return Logic(network, [network.xor([each], invert >> bit & 1) for bit, each in enumerate(sums)])
         return Logic(network, multiply(network, rows, network.inputs, invert))
 
 

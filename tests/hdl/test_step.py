@@ -60,8 +60,6 @@ def test_a_usb_token_has_its_crc():
         design("crc:width=8,poly=0x1e,init=0x55,xorout=3", "step", data_width=16, byte_order="big", target="asic"),
         design("crc:CRC-16/GENIBUS", "step", data_width=48, prefer="speed"),
         design("crc:CRC-16/GENIBUS", "step", data_width=3, whole=True, prefer="speed"),
-        design("crc:CRC-16/GENIBUS", "step", data_width=3, whole=True, prefer="speed", target="asic"),
-        design("crc:CRC-12/UMTS", "step", data_width=16, prefer="speed", target="asic"),
         pytest.param(design("crc:CRC-82/DARC", "step", data_width=1024, target="lut6"), marks=pytest.mark.slow),
     ],
     ids=lambda subject: subject.command[18:],
