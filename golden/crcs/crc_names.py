@@ -58,8 +58,12 @@ _NUMBER = re.compile(r"0x[0-9a-f]+(_[0-9a-f]+)*|0b[01]+|0+|[1-9][0-9]{0,40}")
 
 
 def _key(name: str) -> str:
-    """Return a name with only its letters and digits, and without `crc`: CRC-32/ISO-HDLC gives 32isohdlc."""
-    return re.sub(r"[^a-z0-9]|crc", "", name.lower())
+    """Return a name with only its letters and digits, and without `crc`: CRC-32/ISO-HDLC gives 32isohdlc.
+
+    Letters of every alphabet stay, and so does U+FFFD, which stands for one that was lost. Otherwise CRC-32C, typed
+    with a Cyrillic letter that looks the same, would be read as CRC-32.
+    """
+    return re.sub(r"[^\w\ufffd]|_|crc", "", name.lower())
 
 
 @cache

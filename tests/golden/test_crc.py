@@ -86,6 +86,16 @@ def test_names_as_people_write_them(typed, name):
     assert code(f"crc:{typed}").name == f"crc:{name}"
 
 
+@pytest.mark.parametrize("typed", ["CRC-32\u0421", "crc:CRC-32\uff23", "crc:CRC-32\ufffd", "\ufffd%A"])
+def test_a_letter_of_another_alphabet_is_not_dropped_from_a_name(typed):
+    with pytest.raises(InputError):
+        code(typed)
+
+
+def test_a_typesetter_s_dashes_and_spaces_are_dropped_from_a_name():
+    assert code("crc:CRC\u201316\u00a0MODBUS\u200b").name == "crc:CRC-16/MODBUS"
+
+
 @pytest.mark.parametrize(
     ("typed", "message"),
     [
