@@ -28,7 +28,7 @@ test-wheels: $(VENV)/.has-test
 	"$(BIN)/python" tests/wheel_check.py
 
 # mypy and import-linter cannot see how the packages are installed, so they are shown a tree of links.
-lint: $(VENV)/.has-lint
+lint: $(VENV)/.has-lint $(VENV)/.has-browser
 	"$(BIN)/ruff" check .
 	"$(BIN)/ruff" format --check .
 	mkdir -p build/typed/eccforge
