@@ -60,7 +60,7 @@ def read_project(file: Path) -> Project:
 
 
 def _settings_in(file: Path) -> dict[str, Any]:
-    text = decode(read_bytes(file, MAX_FILE_BYTES))
+    text = decode(read_bytes(file, MAX_FILE_BYTES), has_paths=True)
     try:
         document = tomllib.loads(text)
     except RecursionError:

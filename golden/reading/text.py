@@ -43,8 +43,8 @@ def encoding_of(content: bytes) -> str:
     return encoding
 
 
-def decode(content: bytes) -> str:
-    """Return the file's text, with plain line ends, digits and spaces."""
+def decode(content: bytes, *, has_paths: bool = False) -> str:
+    """Return the file's text, with plain line ends, digits and spaces. `has_paths` is as for `plain_text`."""
     encoding = encoding_of(content)
     # A legacy code page can garble only titles and no-break spaces, because the digits are ASCII in all of them.
     try:
@@ -53,13 +53,16 @@ def decode(content: bytes) -> str:
         if encoding != "utf-8":
             raise InputError(f"the file starts as {encoding.upper()} but is cut short or damaged") from None
         text = content.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
-    return plain_text(text)
+    return plain_text(text, has_paths=has_paths)
 
 
-def plain_text(text: str) -> str:
-    """Return the text with plain line ends, digits and spaces, and without any padding or end-of-file mark."""
+def plain_text(text: str, *, has_paths: bool = False) -> str:
+    """Return the text with plain line ends, digits and spaces, and without any padding or end-of-file mark.
+
+    A text that `has_paths` keeps its letters and digits as they are, since a plainer spelling names another file.
+    """
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text)
+        text = text.replace("\u00a0", " ") if has_paths else unicodedata.normalize("NFKC", text)
         for character in _INVISIBLE:
             text = text.replace(character, "")
     for line_end in _LINE_ENDS:

@@ -111,6 +111,13 @@ def test_pyproject_serves_unless_there_is_a_file_of_our_own(cli):
     assert result.out == "wrote hamming_4_decoder.v\n" and "pyproject.toml is not" in result.err
 
 
+def test_a_path_keeps_its_letters_and_a_no_break_space_is_a_space(cli):
+    folder = "rtl \u21161 \u00b5m\u00b2"
+    project(f'output\u00a0= "{folder}"\n{ENCODER}')
+    assert cli("build").status == 0
+    assert Path(folder, "hamming_4_encoder.v").is_file()
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_a_file_from_windows_gives_the_same_result(cli, encoding):
     Path("eccforge.toml").write_bytes(f"# d\xe9j\xe0 vu\n{ENCODER}".replace("\n", "\r\n").encode(encoding))
