@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import click
 
@@ -50,8 +50,13 @@ def designs_to_generate(options: dict[str, Any]) -> list["Design"]:
     return designs
 
 
-def generated_files(designs: list["Design"], output: Path, language: str) -> dict[Path, str]:
-    """Return the text of each file that the designs have, by its path."""
+class GeneratedFiles(NamedTuple):
+    contents: dict[Path, str]  # by path
+    latencies: dict[str, int]  # by top module
+
+
+def generated_files(designs: list["Design"], output: Path, language: str) -> GeneratedFiles:
+    """Return the text of each file that the designs have."""
     from ..export import register_header
     from ..flow.generated import generate_together, generated
 
@@ -62,7 +67,7 @@ def generated_files(designs: list["Design"], output: Path, language: str) -> dic
         contents |= {output / name: text for name, text in built[design.top].constraints.items()}
         if design.kind.has_registers:
             contents[output / f"{design.top}_registers.h"] = register_header(design)
-    return contents
+    return GeneratedFiles(contents, {top: each.latency for top, each in built.items()})
 
 
 @click.command(cls=BlockCommand)
@@ -82,13 +87,8 @@ def generate(as_json: bool, **options: Any) -> None:
       eccforge generate crc:CRC-32/ISO-HDLC --data-width 64 --keep -o rtl
       eccforge generate secded:32 --block ram --depth 1024 --bus wishbone -o rtl
     """
-    from ..flow.generated import generated
-
-    output, language = options["output"], options["language"]
-    designs = designs_to_generate(options)
-    contents = generated_files(designs, output, language)
-    modules = [{"top": design.top, "latency": generated(design, language).latency} for design in designs]
-    write(contents, as_json, modules=modules)
+    contents, latencies = generated_files(designs_to_generate(options), options["output"], options["language"])
+    write(contents, as_json, modules=[{"top": top, "latency": latency} for top, latency in latencies.items()])
 
 
 @click.command(cls=Spreading)

@@ -44,7 +44,7 @@ def name_of(entry: Entry) -> str:
 def design_files(entry: Entry) -> Files:
     with entry.parsed_by(generate) as options:
         output, language = options["output"], options["language"]
-        return generated_files(designs_to_generate(options), output, language)
+        return generated_files(designs_to_generate(options), output, language).contents
 
 
 def protected_files(entry: Entry) -> tuple[Files, list[Path]]:
