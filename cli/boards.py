@@ -39,7 +39,7 @@ build_options = shared.together(
 )
 
 
-@click.group(cls=Group)
+@click.group(cls=Group, short_help="Build, flash and run a self-test on an iCE40 or ECP5 board.")
 def board() -> None:
     """Build, flash, test or simulate the self-test gateware of a board.
 
@@ -107,7 +107,7 @@ def _build(chosen: "Board", code: "LinearCode", options: dict[str, Any]) -> dict
     return {"board": chosen.name, "code": code.name, "bitstream": str(path), "resources": resources, **timings}
 
 
-@board.command()
+@board.command(short_help="Make the bitstream.")
 @build_options
 def build(**options: Any) -> None:
     """Make the bitstream, and print the resources used and the timing reached.
@@ -121,7 +121,7 @@ def build(**options: Any) -> None:
         print_json(result)
 
 
-@board.command()
+@board.command(short_help="Make the bitstream, and load it into the board.")
 @build_options
 @click.option("--persist", is_flag=True, help="Write the flash, so that the design outlives a power cycle.")
 @click.option("--programmer", metavar="NAME", help="With --platform: the board's name in openFPGALoader.")
@@ -158,7 +158,7 @@ def flash(persist: bool, dry_run: bool, **options: Any) -> None:
         click.echo(f"Wrote the {load.destination}. Next: {_test_command(options, 'PORT')}")
 
 
-@board.command()
+@board.command(short_help="Check the board against the model, over its UART.")
 @board_options
 @click.option("--port", required=True, help="The serial port, such as /dev/ttyUSB1 or COM4.")
 @baud_option
@@ -183,7 +183,7 @@ def test(port: str, baud: int, seed: int, budget: int | None, as_json: bool, **o
     conclude([verdict], as_json, code=code.name, seed=seed, resent=link.resent)
 
 
-@board.command()
+@board.command(short_help="Simulate the board behind a pseudo-terminal.")
 @board_options
 @click.option("--noise", type=float, default=0.0, metavar="SHARE", help="Corrupt this share of the bytes on the line.")
 @shared.seed_option
@@ -208,6 +208,3 @@ def sim(noise: float, seed: int, as_json: bool, **options: Any) -> None:
         if keyboard is not None:
             note("Enter presses the board's button, if it has one.")
         virtual.serve(lambda state: note(f"LEDs: {state}"), keyboard)
-
-
-COMMANDS = (board,)

@@ -9,7 +9,7 @@ from .options import json_option
 from .output import CheckFailed, note, print_json
 
 
-@click.command()
+@click.command(short_help="Write every file that a project's eccforge.toml lists.")
 @click.argument("file", type=click.Path(path_type=Path), default=".")
 @click.option("--check", is_flag=True, help="Write nothing, and exit with 1 if a file is missing or out of date.")
 @json_option
@@ -42,6 +42,3 @@ def build(file: Path, check: bool, as_json: bool) -> None:
         note("note: the project has only checks, which write nothing; pytest runs them")
     if check and built.stale:
         raise CheckFailed
-
-
-COMMANDS = (build,)

@@ -8,15 +8,16 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options as shared
-from .block_options import hardware_options
-from .options import code_argument, designs_from, json_option
+from .block_options import hardware_options, hardware_options_for
+from .options import Spreading, code_argument, designs_from, json_option
 from .output import conclude, note, progress
-from .outside import Sectioned, check_one_block, rtl_from, rtl_options, verdict_options
+from .outside import check_one_block, rtl_from, rtl_options, verdict_options
 from .values import FOLDER, NUMBER, choice
 
 if TYPE_CHECKING:
     from ..golden.noise.channels import Channel
     from ..hdl import Design
+    from ..hdl.block import Block
     from ..sim import Rtl, Verdict
 
 _language_option = click.option("--language", type=choice("verilog", "vhdl"), help="Of our text. Default: verilog.")
@@ -85,7 +86,7 @@ def planned_verification(parameters: dict[str, Any]) -> Verification:
     return Verification(designs, rtl, waves, tools | settings)
 
 
-@click.command(cls=Sectioned)
+@click.command(cls=Spreading, short_help="Simulate our hardware, or your own, against the model.")
 @code_argument
 @hardware_options
 @_language_option
@@ -102,7 +103,7 @@ def planned_verification(parameters: dict[str, Any]) -> Verification:
 @click.option(
     "--words", "--transactions", type=NUMBER, help="Words through the channel, or a memory's random transactions."
 )
-@rtl_options
+@rtl_options(takes_vhdl=True)
 @verdict_options
 @json_option
 def verify(as_json: bool, **options: Any) -> None:
@@ -131,11 +132,17 @@ def verify(as_json: bool, **options: Any) -> None:
     conclude(verdicts(), as_json, code=plan.designs[0].code.name, seed=options["seed"])
 
 
-@click.command(cls=Sectioned)
+def _has_proof(block: "Block") -> bool:
+    from ..sim.proof.entries import PROOFS
+
+    return block.name in PROOFS
+
+
+@click.command(cls=Spreading, short_help="Prove a codec or a CRC right for every data word.")
 @code_argument
-@hardware_options
+@hardware_options_for(_has_proof)
 @_language_option
-@rtl_options
+@rtl_options(takes_vhdl=False)
 @verdict_options
 @json_option
 def prove(
@@ -155,6 +162,3 @@ def prove(
         generate_together(designs, language or "verilog")
     verdicts = (sim.prove(design, rtl=rtl, language=language, strict=strict, ignore=ignore) for design in designs)
     conclude(verdicts, as_json, code=designs[0].code.name)
-
-
-COMMANDS = (verify, prove)

@@ -133,7 +133,7 @@ def _print_faults(outcomes: list[dict[str, Any]]) -> None:
     print_table(rows)
 
 
-@click.command()
+@click.command(short_help="Describe a code or a CRC.")
 @code_argument
 @click.option("--codewords", is_flag=True, help="List each data word and its codeword.")
 @click.option("--syndromes", is_flag=True, help="List each correctable syndrome and the bits that it flips.")
@@ -181,7 +181,7 @@ def _print_explained_json(result: dict[str, Any], working: list[str], explain: b
     print_json({**result, "explanation": working} if explain else result)
 
 
-@click.command()
+@click.command(short_help="Encode one word.")
 @code_argument
 @word_argument
 @explain_option
@@ -204,7 +204,7 @@ def encode(code_name: str, word: tuple[str, ...], explain: bool, as_json: bool) 
         click.echo("\n".join([*working, codeword]))
 
 
-@click.command()
+@click.command(short_help="Decode one word.")
 @code_argument
 @word_argument
 @explain_option
@@ -236,6 +236,3 @@ def decode(code_name: str, word: tuple[str, ...], explain: bool, as_json: bool) 
         print_fields({**fields, "flipped": ", ".join(map(str, flipped)) or "none"})
     if result.status == Status.UNCORRECTABLE:
         raise CheckFailed
-
-
-COMMANDS = (list_, info, encode, decode)

@@ -64,7 +64,7 @@ def print_crc_info(crc: "Crc", with_faults: bool, as_json: bool) -> None:
         _print_lengths(crc, distance_lengths(crc))
 
 
-@click.command()
+@click.command(short_help="Print the checksum of a file or a text.")
 @code_argument
 @click.argument("file", type=click.File("rb"), required=False)
 @click.option("--text", help="Take this text, as UTF-8.")
@@ -103,6 +103,3 @@ def crc(
         click.echo(f"{checksum}  {click.format_filename(file.name)}")
     else:
         click.echo(checksum)
-
-
-COMMANDS = (crc,)

@@ -7,6 +7,7 @@ import signal
 import sys
 import warnings
 from collections.abc import Sequence
+from itertools import chain
 from typing import Any, NoReturn, TextIO
 
 import click
@@ -18,13 +19,26 @@ from .output import CheckFailed, printing_notes
 
 FAILED, BAD_INPUT, MISSING = 1, 2, 3
 
+_JOBS: dict[str, tuple[click.Command, ...]] = {
+    "Make hardware": (hardware.generate, build.build, hardware.report, files.export, boards.board),
+    "Check it, or your own RTL": (checks.verify, checks.prove, identify.identify),
+    "Protect a whole design, and measure how safe it is": (protection.protect, upsets.upset, reliability.reliability),
+    "Choose and study a code": (codes.list_, codes.info, codes.encode, codes.decode, crcs.crc, rates.ber, files.draw),
+}
+
 
 class _PipeClosed(Exception):
     """A BrokenPipeError on its way past click, which would turn it into the exit code of a failed check."""
 
 
 class _Commands(Group):
-    """The top-level group, which lets a closed pipe reach `run`."""
+    """The top-level group, which lists its commands by job, and lets a closed pipe reach `run`."""
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        width = max(map(len, self.commands))  # so that all the jobs share one column
+        for job, commands in _JOBS.items():
+            with formatter.section(job):
+                formatter.write_dl([(str(each.name).ljust(width), each.get_short_help_str(80)) for each in commands])
 
     def make_context(self, *arguments: Any, **options: Any) -> click.Context:
         try:
@@ -42,7 +56,9 @@ class _Commands(Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
 @click.version_option(package_name="eccforge", message="eccforge %(version)s")
 def eccforge() -> None:
-    """Error-control hardware from one description of a code.
+    """Memory ECC and CRC hardware for FPGAs, from one description of a code.
+
+    `eccforge COMMAND --help` gives a command's options.
 
     \b
     Examples:
@@ -51,9 +67,8 @@ def eccforge() -> None:
     """
 
 
-for _module in (codes, crcs, hardware, build, checks, identify, rates, protection, upsets, reliability, files, boards):
-    for _command in _module.COMMANDS:
-        eccforge.add_command(_command)
+for _command in chain(*_JOBS.values()):
+    eccforge.add_command(_command)
 
 
 def _print_error(message: str) -> None:

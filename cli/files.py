@@ -21,7 +21,7 @@ _LAYOUT = ("byte_order", "depth", "fold_address", "size", "data_width")  # the h
 _TAKES = {"c": ("name",), "gnuradio": ("name",), "memory": ("name", *_IMAGE_ONLY, *_LAYOUT)}
 
 
-@click.command()
+@click.command(short_help="Draw a code's gates, grid or matrices.")
 @code_argument
 @click.option("-o", "--output", type=FILE, help="A .svg, .png or .pdf file. Default: NAME_VIEW.svg.")
 @click.option(
@@ -87,7 +87,7 @@ def _memory_file(code: "LinearCode", output: Path, given: dict[str, Any]) -> dic
     return {path: raw}
 
 
-@click.command(cls=BlockCommand)
+@click.command(cls=BlockCommand, short_help="Write a C header, a memory image, or files for other tools.")
 @code_argument
 @click.option(
     "--format", "kind", type=choice("c", "memory", "fusesoc", "gnuradio"), required=True, help="What to write."
@@ -139,6 +139,3 @@ def export(code_name: str, kind: str, output: Path, language: str, as_json: bool
         else:
             contents = {output / file: text for file, text in formats.gnuradio_blocks(code, name).items()}
     write(contents, as_json)
-
-
-COMMANDS = (draw, export)

@@ -70,7 +70,7 @@ def generated_files(designs: list["Design"], output: Path, language: str) -> Gen
     return GeneratedFiles(contents, {top: each.latency for top, each in built.items()})
 
 
-@click.command(cls=BlockCommand)
+@click.command(cls=BlockCommand, short_help="Write a block as Verilog or VHDL.")
 @code_argument
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), default=".", help="The folder to write to. Default: this one."
@@ -91,7 +91,7 @@ def generate(as_json: bool, **options: Any) -> None:
     write(contents, as_json, modules=[{"top": top, "latency": latency} for top, latency in latencies.items()])
 
 
-@click.command(cls=Spreading)
+@click.command(cls=Spreading, short_help="Measure a block's size and clock rate.")
 @code_argument
 @hardware_options
 @click.option("--family", type=choice("ice40", "ecp5"), help="Default: both.")
@@ -144,6 +144,3 @@ def report(
     else:
         cells = [["-" if row[key] is None else row[key] for key in columns] for row in rows]
         print_table(cells, list(columns.values()))
-
-
-COMMANDS = (generate, report)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from .options import json_option
+from .options import Spreading, json_option
 from .output import CheckFailed, print_fields, print_json
-from .outside import Sectioned, rtl_from, rtl_options
+from .outside import rtl_from, rtl_options
 from .saving import refuse_inputs, save
 from .values import FILE, NUMBER
 
@@ -39,11 +39,11 @@ def _identify_encoder(rtl: "Rtl", output: Path | None, as_json: bool) -> None:
         raise CheckFailed
 
 
-@click.command(cls=Sectioned)
+@click.command(cls=Spreading, short_help="Find an encoder's code, or the CRC in captured frames.")
 @click.option("--samples", type=FILE, help="Frames that end in a CRC: one a line in hexadecimal, or as dumps.")
 @click.option("--width", type=NUMBER, help="With --samples: bits in the CRC. Default: any.")
 @click.option("-o", "--output", type=FILE, help="With --rtl: write the generator matrix here.")
-@rtl_options
+@rtl_options(takes_vhdl=True, roles="data=data_i, codeword={p,d}, rst=~rst_n.")
 @json_option
 def identify(samples: Path | None, width: int | None, output: Path | None, as_json: bool, **options: Any) -> None:
     """Say which code an encoder makes, or which CRC some frames end in.
@@ -64,6 +64,3 @@ def identify(samples: Path | None, width: int | None, output: Path | None, as_js
         identify_samples(samples, as_json, width)
     elif rtl:
         _identify_encoder(rtl, output, as_json)
-
-
-COMMANDS = (identify,)

@@ -3,11 +3,13 @@
 import difflib
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from .block_options import BlockCommand
+from .help import Listed
 from .values import NUMBER, choice
 
 if TYPE_CHECKING:
@@ -40,7 +42,12 @@ def together(*decorators: Decorator) -> Decorator:
 code_argument = click.argument("code_name", metavar="CODE")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 seed_option = click.option(
-    "--seed", type=click.IntRange(0, 2**64 - 1), default=0, metavar="N", help="Seed of the random choices. Default: 0."
+    "--seed",
+    cls=Listed,
+    type=click.IntRange(0, 2**64 - 1),
+    default=0,
+    metavar="N",
+    help="Seed of the random choices. Default: 0.",
 )
 language_option = click.option(
     "--language", type=choice("verilog", "vhdl"), default="verilog", help="Of the generated text. Default: verilog."
@@ -52,14 +59,15 @@ tools_option = click.option(
     default="auto",
     help="Whose Yosys and nextpnr: YoWASP's from PyPI, or those on PATH.",
 )
+_noise_option = partial(click.option, cls=Listed, heading="Noise")
 noise_options = together(
-    click.option(
+    _noise_option(
         "--channel", type=choice("awgn", "bsc", "burst"), help="BPSK in Gaussian noise, independent flips, or bursts."
     ),
-    click.option("--ebn0", metavar="DB", help="awgn: energy of a data bit over the noise density, in dB."),
-    click.option("--sigma", metavar="S", help="awgn: the noise's deviation, whatever the code's rate."),
-    click.option("--p", metavar="P", help="bsc and burst: the share of bits that are flipped."),
-    click.option("--burst-length", type=NUMBER, help="burst: bits in each. Default: 8."),
+    _noise_option("--ebn0", metavar="DB", help="awgn: energy of a data bit over the noise density, in dB."),
+    _noise_option("--sigma", metavar="S", help="awgn: the noise's deviation, whatever the code's rate."),
+    _noise_option("--p", metavar="P", help="bsc and burst: the share of bits that are flipped."),
+    _noise_option("--burst-length", type=NUMBER, help="burst: bits in each. Default: 8."),
 )
 
 
@@ -105,13 +113,13 @@ class Spreading(BlockCommand):
         ("--except", r"[^:]+"),
     )
 
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+    def prepared(self, arguments: list[str]) -> list[str]:
         spread: list[str] = []
-        for argument in args:
+        for argument in arguments:
             option = spread[-2] if len(spread) > 1 else ""
             pattern = dict(self._CONTINUES).get(option)
             continues = pattern and not argument.startswith("-") and re.fullmatch(pattern, argument, re.IGNORECASE)
             if continues:
                 spread.append(option)
             spread.append(argument)
-        return super().parse_args(ctx, spread)
+        return spread

@@ -1,77 +1,65 @@
-"""The options that describe somebody's own RTL, and the command class that groups them in the help."""
+"""The options that describe somebody's own RTL."""
 
 import shlex
 from collections.abc import Collection
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from . import options as shared
-from .block_options import BlockCommand, hardware_options
-from .options import Spreading
+from .help import Listed, typed_arguments
 from .values import FILE, FOLDER, NUMBER
 
 if TYPE_CHECKING:
     from ..hdl import Design
     from ..sim import Rtl
 
-_TYPED = "eccforge.typed"  # the key under which click's context keeps the arguments as they were typed
-
-
-def _several(*names: str, **settings: Any) -> shared.Decorator:
-    return click.option(*names, multiple=True, **settings)
-
-
-rtl_options = shared.together(
-    _several("--rtl", "files", type=FILE, metavar="FILE...", help="Your own Verilog, SystemVerilog or VHDL."),
-    _several("-f", "--file-list", "file_lists", type=FILE, metavar="LIST", help="A list of files and options."),
-    click.option("--top", metavar="NAME", help="The module or entity."),
-    _several(
-        "--port", "port_map", metavar="OURS=THEIRS...", help="data=data_o, rst=~rst_n, corrected=a|b, codeword={p,d}."
-    ),
-    _several("--tie", "ties", metavar="PORT=N...", help="Hold another input constant. Default: 0."),
-    click.option("--latency", type=NUMBER, help="Its latency in cycles. Default: found by trial."),
-    _several("--param", "parameters", metavar="NAME=V...", help="Set a parameter or a generic."),
-    _several("-I", "--include", "includes", type=FOLDER, metavar="DIR", help="Look here for includes and modules."),
-    _several("-D", "--define", "defines", metavar="NAME[=V]", help="Define a macro."),
-)
 RTL_KEYS = ("rtl", "file-list", "top", "port", "tie", "latency", "param", "include", "define")
+_PARAMETERS = ("files", "file_lists", "top", "port_map", "ties", "latency", "parameters", "includes", "defines")
+_ROLES = "data=data_o, rst=~rst_n, corrected=a|b, codeword={p,d}."
+
+rtl_option = partial(click.option, cls=Listed, heading="Your own RTL")
+_several = partial(rtl_option, multiple=True)
+
+
+def rtl_options(*, takes_vhdl: bool, roles: str = _ROLES, unused: Collection[str] = ()) -> shared.Decorator:
+    """Return the options that describe the user's RTL, for one command. `roles` is its example of `--port`.
+
+    The help leaves out those that the command has no use for. It still takes them, so that a line which was written for
+    another command gets a reason, and not "no such option".
+    """
+    languages = "Verilog, SystemVerilog or VHDL" if takes_vhdl else "Verilog or SystemVerilog"
+    return shared.together(
+        _several("--rtl", "files", type=FILE, metavar="FILE...", help=f"Your own {languages}."),
+        _several("-f", "--file-list", "file_lists", type=FILE, metavar="LIST", help="A list of files and options."),
+        rtl_option("--top", metavar="NAME", help="The module or entity." if takes_vhdl else "The module."),
+        _several("--port", "port_map", metavar="OURS=THEIRS...", help=roles, hidden="port" in unused),
+        _several(
+            "--tie",
+            "ties",
+            metavar="PORT=N...",
+            help="Hold another input constant. Default: 0.",
+            hidden="tie" in unused,
+        ),
+        rtl_option(
+            "--latency", type=NUMBER, help="Its latency in cycles. Default: found by trial.", hidden="latency" in unused
+        ),
+        _several(
+            "--param",
+            "parameters",
+            metavar="NAME=V...",
+            help="Set a parameter or a generic." if takes_vhdl else "Set a parameter.",
+        ),
+        _several("-I", "--include", "includes", type=FOLDER, metavar="DIR", help="Look here for includes and modules."),
+        _several("-D", "--define", "defines", metavar="NAME[=V]", help="Define a macro."),
+    )
+
+
 verdict_options = shared.together(
-    click.option("--strict", is_flag=True, help="Fail if an output or a promise goes unchecked."),
+    rtl_option("--strict", is_flag=True, help="Fail if an output or a promise goes unchecked."),
     _several("--ignore", metavar="PORT...", help="Outputs that may go unchecked in a full pass."),
 )
-
-
-def _names(decorator: shared.Decorator) -> list[str]:
-    """Return the names of the parameters that a decorator adds to a command."""
-    command = click.command(cls=BlockCommand)(decorator(lambda: None))
-    return [str(parameter.name) for parameter in command.params]
-
-
-class Sectioned(Spreading):
-    """A command that lists its options under headings.
-
-    It also remembers what was typed, so that an error can suggest a command that is ready to paste.
-    """
-
-    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        ctx.meta[_TYPED] = list(args)
-        return super().parse_args(ctx, args)
-
-    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        groups = {"Your own RTL": rtl_options, "Noise": shared.noise_options, "Hardware": hardware_options}
-        headings = {name: heading for heading, options in groups.items() for name in _names(options)}
-        headings["blocks"] = "Options"
-        headings |= dict.fromkeys(_names(verdict_options), "Your own RTL")
-        sections: dict[str, list[tuple[str, str]]] = {heading: [] for heading in ("Options", *groups)}
-        for parameter in self.get_params(ctx):
-            record = parameter.get_help_record(ctx) if isinstance(parameter, click.Option) else None
-            if record:
-                sections[headings.get(str(parameter.name), "Options")].append(record)
-        for heading, records in sections.items():
-            if records:
-                with formatter.section(heading):
-                    formatter.write_dl(records)
 
 
 def typed_with(*more: str, without: Collection[str] = ()) -> str:
@@ -79,7 +67,7 @@ def typed_with(*more: str, without: Collection[str] = ()) -> str:
     context = click.get_current_context()
     flags = {name for option in context.command.params if getattr(option, "is_flag", False) for name in option.opts}
     kept = []
-    typed = iter(context.meta[_TYPED])
+    typed = iter(typed_arguments(context))
     for argument in typed:
         if argument.partition("=")[0] not in without:
             kept.append(argument)
@@ -90,7 +78,7 @@ def typed_with(*more: str, without: Collection[str] = ()) -> str:
 
 def rtl_from(options: dict[str, Any]) -> "Rtl | None":
     """Remove the options for the user's own RTL from `options`, and return the `Rtl` that they describe, if any."""
-    given = {name: options.pop(name) for name in _names(rtl_options)}
+    given = {name: options.pop(name) for name in _PARAMETERS}
     if not given["files"] and not given["file_lists"]:
         if any(value not in (None, ()) for value in given.values()):
             raise click.UsageError("--top, --port, --tie, --latency, --param, -I and -D go with --rtl FILE or -f LIST.")

@@ -9,7 +9,7 @@ import click
 
 from . import options as shared
 from .output import CheckFailed, print_heading, print_json, print_table
-from .outside import Sectioned, rtl_from, rtl_options
+from .outside import rtl_from, rtl_options
 from .saving import refuse_inputs, save
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ def planned_protection(parameters: dict[str, Any]) -> PlannedProtection:
     return PlannedProtection(rtl, output / f"{rtl.top}_protected.v", options)
 
 
-@click.command(cls=Sectioned)
+@click.command(cls=shared.Spreading, short_help="Give your design's memories ECC, and triple its flip-flops.")
 @click.option(
     "-o", "--output", type=click.Path(path_type=Path), default=".", help="The folder to write to. Default: this one."
 )
@@ -124,7 +124,7 @@ def planned_protection(parameters: dict[str, Any]) -> PlannedProtection:
 @click.option("--scrub", is_flag=True, help="Repair each memory in the cycles that the design leaves idle.")
 @click.option("--only", multiple=True, metavar="GLOB...", help="Protect only what has such a name, as in 'cpu.*'.")
 @click.option("--except", "excepted", multiple=True, metavar="GLOB...", help="Leave what has such a name as it is.")
-@rtl_options
+@rtl_options(takes_vhdl=False, unused=("port", "tie", "latency"))
 @shared.json_option
 def protect(as_json: bool, **options: Any) -> None:
     """Write TOP_protected.v: your design with ECC in every memory, proved to behave as it does.
@@ -147,6 +147,3 @@ def protect(as_json: bool, **options: Any) -> None:
         click.echo(f"wrote {file}")
     if not protection.proved:
         raise CheckFailed
-
-
-COMMANDS = (protect,)

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from .help import Sectioned
 from .options import json_option, noise_options, seed_option
 from .output import note, print_heading, print_json, print_table, progress
 from .saving import refuse_inputs, save
@@ -58,7 +59,7 @@ def _print(points: list[dict[str, Any]], axis: str) -> None:
     click.echo("If not, < gives an upper bound: a calculated one, or else the top of the interval.")
 
 
-@click.command()
+@click.command(cls=Sectioned, short_help="Measure error rates on a noisy channel.")
 @click.argument("code_names", metavar="CODE...", nargs=-1, required=True)
 @noise_options
 @click.option("--words", type=NUMBER, help="Words for each point. Default: until there are enough errors.")
@@ -106,6 +107,3 @@ def ber(
     save(contents)
     for path in contents:
         note(f"wrote {path}")
-
-
-COMMANDS = (ber,)

@@ -81,7 +81,7 @@ def _print(codes: Sequence["LinearCode"], results: Sequence["FailureRates"], con
             click.echo("\n".join(f"  {sentence}" for sentence in sentences))
 
 
-@click.command()
+@click.command(short_help="Work out how often a memory fails, and how often to scrub it.")
 @click.argument("code_names", metavar="CODE...", nargs=-1, required=True)
 @click.option("--words", type=NUMBER, required=True, help="Codewords in the memory.")
 @click.option("--rate", metavar="RATE", required=True, help="Upsets, with a unit: 1e-7/bit/day or 100FIT/Mbit.")
@@ -128,6 +128,3 @@ def reliability(code_names: tuple[str, ...], plot: Path | None, as_json: bool, *
         note(f"wrote {plot}")
     if any(result.meets_target is False for result in results):
         raise CheckFailed
-
-
-COMMANDS = (reliability,)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from . import options as shared
-from .block_options import block_flags, hardware_options
+from .block_options import block_flags, hardware_options_for
 from .output import CheckFailed, note, print_heading, print_json, print_table, progress
-from .outside import Sectioned, rtl_from, rtl_options, typed_with
+from .outside import rtl_from, rtl_option, rtl_options, typed_with
 from .saving import refuse_inputs, save
 from .values import FILE, NUMBER, choice
 
@@ -145,18 +145,13 @@ def _limit_sentence(campaign: "Campaign", limit: float) -> str:
     return f"PASS  {share}, within the limit of {_percent(limit)}{doubt}"
 
 
-@click.command(cls=Sectioned)
+@click.command(cls=shared.Spreading, short_help="Flip stored bits in a design, and count the silent failures.")
 @click.argument("code_name", metavar="[CODE]", required=False)
-@hardware_options
+@hardware_options_for(lambda block: not block.is_logic_only)
 @click.option("--cycles", type=NUMBER, help="Upsets fall in so many cycles. Your RTL gets only a clock and a reset.")
-@click.option("--stimulus", type=FILE, metavar="WAVES", help="Take your RTL's inputs from this VCD or FST file.")
-@click.option("--scope", metavar="PATH", help="The design's instance in that file. Default: found by its ports.")
 @click.option("--trials", type=NUMBER, help="Upsets to draw at random. Default: 100000, or all if fewer.")
 @click.option("--every", is_flag=True, help="Try every bit in every cycle.")
 @shared.seed_option
-@click.option("--alarm", multiple=True, metavar="PORT...", help="Outputs that report an error; ~PORT if active low.")
-@click.option("--alarm-within", type=NUMBER, help="Cycles by which an alarm may follow a wrong output. Default: 4.")
-@click.option("--ignore", multiple=True, metavar="PORT...", help="Outputs that are not compared.")
 @click.option("--in", "kind", type=choice("flops", "memories"), help="Upset only these. Default: both.")
 @click.option("--only", multiple=True, metavar="GLOB...", help="Upset only what has such a name, as in 'cpu.*'.")
 @click.option("--flips", type=NUMBER, default=1, help="Neighbouring bits that flip together. Default: 1.")
@@ -165,7 +160,12 @@ def _limit_sentence(campaign: "Campaign", limit: float) -> str:
 @click.option("--waves", type=FILE, help="With --replay: write its waveform, as VCD.")
 @click.option("--plot", type=FILE, help="Draw the ranking, as .svg, .png or .pdf.")
 @click.option("--csv", "table", type=FILE, help="Write each trial as a row of CSV.")
-@rtl_options
+@rtl_options(takes_vhdl=False, roles="The clock and the reset: clk=clock, rst=~rst_n.", unused=("latency",))
+@rtl_option("--stimulus", type=FILE, metavar="WAVES", help="Take your RTL's inputs from this VCD or FST file.")
+@rtl_option("--scope", metavar="PATH", help="The design's instance in that file. Default: found by its ports.")
+@rtl_option("--alarm", multiple=True, metavar="PORT...", help="Outputs that report an error; ~PORT if active low.")
+@rtl_option("--alarm-within", type=NUMBER, help="Cycles by which an alarm may follow a wrong output. Default: 4.")
+@rtl_option("--ignore", multiple=True, metavar="PORT...", help="Outputs that are not compared.")
 @shared.json_option
 def upset(
     code_name: str | None,
@@ -219,6 +219,3 @@ def upset(
         note(f"wrote {path}")
     if not passed:
         raise CheckFailed
-
-
-COMMANDS = (upset,)

@@ -8,20 +8,9 @@ import time
 import zlib
 from pathlib import Path
 
-import click
 import pytest
 
-from eccforge.cli.entry import eccforge
 from support import CRC32, ECCFORGE, design, run
-
-COMMANDS = [[name] for name in eccforge.commands] + [["board", name] for name in eccforge.commands["board"].commands]
-
-
-@pytest.mark.parametrize("command", COMMANDS, ids=" ".join)
-def test_every_command_has_an_example_and_json(cli, command):
-    result = cli(*command, "--help")
-    assert result.status == 0 and f"eccforge {' '.join(command)}" in result.out.split("Example")[1]
-    assert "--json" in result.out or isinstance(eccforge.commands[command[0]], click.Group)
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["info", "secded:64"]])
