@@ -11,7 +11,7 @@ from eccforge.cli.block_options import BlockCommand, hardware_options
 from eccforge.cli.options import code_argument, designs_from
 from support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 class Table(NamedTuple):

@@ -29,6 +29,11 @@ def design(name, block, **options):
     return Design(code(name), block, None, options)
 
 
+def copy_examples(destination, inner="."):
+    """Copy the examples, or one folder of them, without what a reader who tried them has generated there."""
+    shutil.copytree(ROOT / "examples" / inner, destination, ignore=shutil.ignore_patterns("rtl", "build"))
+
+
 def lacks(package):
     (pytest.fail if os.environ.get("ECCFORGE_NO_SKIPS") else pytest.skip)(f"needs the Debian package {package}")
 

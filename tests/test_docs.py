@@ -17,7 +17,7 @@ from eccforge.golden import Crc
 from eccforge.golden.blocks.presets import preset_sources
 from eccforge.hdl.blocks import BLOCKS
 from eccforge.hdl.memory.register_map import all_registers
-from support import CRC32, ECCFORGE, ROOT, design, run
+from support import CRC32, ECCFORGE, ROOT, copy_examples, design, run
 
 DOCS = ROOT / "docs"
 MOST_WORDS_IN_A_CELL = 25
@@ -85,7 +85,7 @@ def width_letters(subject):
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    copy_examples(tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     return tmp_path
 

@@ -1,4 +1,4 @@
-"""Ask pip whether an install resolves to wheels on each system and Python that the README names.
+"""Ask pip whether an install resolves to wheels on each system and Python that the manual names.
 
 pip's --platform chooses wheels but reads markers as this machine's, so ours are evaluated here first.
 The fpga extra is included. Arguments name more extras, as in `python tests/wheel_check.py lint`.

@@ -1,7 +1,6 @@
 """`eccforge build` writes what the commands write, and nothing if the project is wrong."""
 
 import os
-import shutil
 from pathlib import Path
 
 import pytest
@@ -12,7 +11,7 @@ from eccforge.cli.project.building import check_project
 from eccforge.cli.project.entries import KINDS, keys_of
 from eccforge.cli.project.reading import read_project
 from eccforge.golden import InputError
-from support import ROOT
+from support import ROOT, copy_examples
 
 ENCODER = '[[design]]\ncode = "hamming:4"\nblock = "encoder"\n'
 TIMER = f'[[protect]]\nrtl = ["{(ROOT / "examples" / "timer.v").as_posix()}"]\ntop = "timer"\nregisters = true\n'
@@ -190,7 +189,7 @@ def test_a_design_that_is_not_proved_is_not_written(cli, monkeypatch):
 
 @pytest.mark.slow
 def test_a_protected_design_is_made_from_the_files_of_the_same_build(cli):
-    shutil.copytree(ROOT / "examples" / "project", "demo", ignore=shutil.ignore_patterns("rtl", "build"))
+    copy_examples("demo", "project")
     assert cli("build", "demo").status == 0
     file = Path("demo/eccforge.toml")
     file.write_text(file.read_text().replace("MODBUS", "XMODEM"))

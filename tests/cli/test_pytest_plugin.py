@@ -1,6 +1,5 @@
 """The plugin, in a pytest of its own, as it runs in a user's project."""
 
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +7,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from support import ROOT
+from support import copy_examples
 
 PARITY = """module parity(input [7:0] data, output [8:0] codeword, output spare);
   assign codeword = {%s, data};
@@ -103,7 +102,7 @@ def test_another_project_pays_for_no_import(tmp_path):
 
 @pytest.mark.slow
 def test_the_example_builds_and_passes(cli, tmp_path):
-    shutil.copytree(ROOT / "examples" / "project", "demo", ignore=shutil.ignore_patterns("rtl", "build"))
+    copy_examples("demo", "project")
     assert cli("build", "demo").status == 0
     done = run_pytest(tmp_path / "demo", "eccforge.toml")
     assert "4 passed in" in done.stdout, done.stdout
