@@ -120,6 +120,8 @@ def protect(
         )
     if rtl.ties or rtl.latency is not None:
         raise InputError("protect has no use for --tie or --latency: its proof is for all inputs")
+    if others := sorted(rtl.ports.keys() - {"clk", "rst"}):
+        raise InputError(f"protect keeps every port as it is, so --port cannot map {quoted(others[0])}")
     codecs = Codecs(code, flags=True)
 
     with scratch() as reading, scratch() as proving:

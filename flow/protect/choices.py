@@ -205,7 +205,7 @@ class Choices:
         widths = Counter(self.names.values())
         counts = Counter((self.names[net], reason) for net, reason in reasons.items() if net in self.names)
         return [
-            Skipped(name, reason if count == widths[name] else f"in some of its bits, {reason}")
+            Skipped(name, reason if count == widths[name] else f"{reason} (true of only some of its bits)")
             for (name, reason), count in counts.items()
         ]
 

@@ -61,6 +61,7 @@ _RAM = "reg [3:0] m [{}]; always @(posedge clk) begin if (en) m[d] <= d; q <= m[
         (COUNTER, ["--code", "secded,inverted"], "zeros are no codeword"),
         (COUNTER, ["--no-memories"], "add --registers"),
         (COUNTER, ["--tie", "d=1"], "for all inputs"),
+        (COUNTER, ["--port", "clk=clk", "data=d"], "--port cannot map 'data'"),
         (COUNTER, ["-o", "top_protected.v"], "takes a folder"),
         (COUNTER, ["--registers", "--except", "qq"], "--except 'qq' matches no memory or register"),
         (COUNTER.replace("endmodule", ""), [], "cannot read the Verilog"),
