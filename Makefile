@@ -4,7 +4,7 @@ PORT ?= 8000
 BIN := $(abspath $(VENV))/bin
 PACKAGES := boards cli export flow golden hdl sim toolchain
 
-.PHONY: demo test test-slow test-install test-wheels lint bench web web-serve clean
+.PHONY: demo test test-slow test-install test-wheels fuzz lint bench web web-serve clean
 
 demo: $(VENV)/.has-core
 	@"$(BIN)/eccforge" generate secded:64 -o build/demo
@@ -26,6 +26,9 @@ test-install: $(VENV)/.has-test
 
 test-wheels: $(VENV)/.has-test
 	"$(BIN)/python" tests/wheel_check.py
+
+fuzz: $(VENV)/.has-fuzz
+	for parser in matrices hexadecimal file-lists units firmware; do "$(BIN)/python" tests/fuzz.py $$parser || exit; done
 
 # mypy and import-linter cannot see how the packages are installed, so they are shown a tree of links.
 lint: $(VENV)/.has-lint $(VENV)/.has-browser
