@@ -30,9 +30,9 @@ from .storage import BlockRam, ExternalMemory, external
 
 BUS = Choice("Memory: the user's port.", default="native", names=tuple(BUSES))
 IMAGE_OPTIONS = {
-    "init": File("RAM: start with this firmware image."),
-    "init_format": Text("RAM: the image's format. Default: known by its content.", placeholder="FORMAT"),
-    "init_base": Number("RAM: the image's address of word 0. Default: its lowest."),
+    "init": File("ram and sram: start with this firmware image."),
+    "init_format": Text("The --init image's format. Default: known by its content.", placeholder="FORMAT"),
+    "init_base": Number("The --init image's address of word 0. Default: its lowest."),
 }
 
 _BLOCK_RAM_LATENCY = 1
