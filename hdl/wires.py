@@ -46,9 +46,9 @@ def below(address: Value, limit: int) -> Value:
     return Cat(address[bit:] == (limit >> bit) - 1 for bit in ones).any()
 
 
-def outside_reset(ready: Value, domain: str = "sync") -> Value:
+def outside_reset(ready: Value) -> Value:
     """What a block's `ready` port must be. It is low in reset, when a word that was taken would be dropped."""
-    return ready & ~ResetSignal(domain, allow_reset_less=True)
+    return ready & ~ResetSignal(allow_reset_less=True)
 
 
 def per_bit(lanes: Value, width: int) -> Value:

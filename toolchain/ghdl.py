@@ -36,10 +36,10 @@ def _libraries(sources: Sequence[Path]) -> list[str]:
     return [name for name, _ in named.most_common() if name not in ("ieee", "std", "work")] or ["work"]
 
 
-def analyse(sources: Sequence[Path], top: str, folder: Path, *, standards: Sequence[str] = _STANDARDS) -> list[str]:
+def analyse(sources: Sequence[Path], top: str, folder: Path) -> list[str]:
     """Analyse files, given in any order, in `folder`. Returns the command that runs `top`; its options may follow."""
     libraries, logs = _libraries(sources), []
-    for standard in standards:
+    for standard in _STANDARDS:
         options = [f"--std={standard}", *_LENIENT]
         steps: list[list[str | Path]] = [["-i", *options, f"--work={name}", *sources] for name in libraries]
         options.append(f"--work={libraries[0]}")

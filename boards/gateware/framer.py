@@ -26,7 +26,6 @@ class Framer(wiring.Component):
     """
 
     def __init__(self, size: int) -> None:
-        self._size = size
         received, to_send = stream.Signature(8, always_ready=True), stream.Signature(8)
         super().__init__({"received": In(received), "to_send": Out(to_send), "command": Out(command(size))})
 

@@ -91,8 +91,6 @@ class Canvas:
     def dot(self, x: float, y: float, colour: str = INK) -> None:
         self.axes.add_patch(Circle((x, y), 0.1, color=colour, zorder=3))
 
-    def box(
-        self, x: float, y: float, width: float, height: float, label: str = "", fill: str = PALE, size: float = 10
-    ) -> None:
+    def box(self, x: float, y: float, width: float, height: float, label: str = "", fill: str = PALE) -> None:
         self.axes.add_patch(Rectangle((x, y), width, height, facecolor=fill, edgecolor=INK, linewidth=1.1, zorder=2))
-        self.text(x + width / 2, y + height / 2, label, size=size)
+        self.text(x + width / 2, y + height / 2, label)

@@ -1,7 +1,7 @@
 """Improve a set of shared sums by simulated annealing.
 
 Every move is an identity over GF(2), so the function never changes, and terms may cancel. The only source
-of chance is `random.Random(seed).random()`, whose sequence Python keeps from version to version.
+of chance is `random.Random(0).random()`, whose sequence Python keeps from version to version.
 """
 
 import math
@@ -16,9 +16,9 @@ _WHOLE = 0.75  # how much of the cost counts whole LUTs; the rest counts terms, 
 
 
 class _Annealer:
-    def __init__(self, sums: Sums, seed: int) -> None:
+    def __init__(self, sums: Sums) -> None:
         self.sums = sums
-        self.chance = random.Random(seed).random
+        self.chance = random.Random(0).random
         step = sums.lut - 1
         self.cost = [0.0] + [
             _WHOLE * -(-extra // step) + (1 - _WHOLE) * extra / step for extra in range(2 * len(sums.terms) + 64)
@@ -106,9 +106,9 @@ class _Annealer:
             self.toggle(users | bit, change, allowance)
 
 
-def anneal(sums: Sums, moves: int, seed: int = 0) -> tuple[int, tuple[tuple[int, int], ...]]:
+def anneal(sums: Sums, moves: int) -> tuple[int, tuple[tuple[int, int], ...]]:
     """Try `moves` moves; return the fewest gates met on the way, with `sums.definitions()` at that point."""
-    annealer = _Annealer(sums, seed)
+    annealer = _Annealer(sums)
     best = sums.gates(), sums.definitions()
     hot, cold = _CELL_HEAT if sums.lut == CELLS else _LUT_HEAT
     batch = max(64, len(sums.terms))

@@ -12,7 +12,7 @@ class Forms:
     """A form is a bitset that chooses among `signals`. Most take one gate, by building on an earlier one."""
 
     def __init__(self, network: Network, signals: Sequence[int]) -> None:
-        self._network, self._signals = network, signals
+        self._network = network
         self.made = {1 << bit: signal for bit, signal in enumerate(signals)}
         self._shallow: list[int] = []
 

@@ -11,7 +11,7 @@
 | `worker.h`, `twins.h`, `tally.h` | Which trial runs in which lane, and the outcomes |
 """
 
-from .job import NO_MEMORY, Cell, Plan
+from .job import Cell, Plan
 from .running import NEVER, SEEN_HIGH, SEEN_LOW, Engine, Tally
 
-__all__ = ["NEVER", "NO_MEMORY", "SEEN_HIGH", "SEEN_LOW", "Cell", "Engine", "Plan", "Tally"]
+__all__ = ["NEVER", "SEEN_HIGH", "SEEN_LOW", "Cell", "Engine", "Plan", "Tally"]
