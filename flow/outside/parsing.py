@@ -68,6 +68,11 @@ class Parsed:
         location = self.manager.getFullyExpandedLoc(location)
         return f"{self.sources.name_of(self.manager.getFileName(location))}:{self.manager.getLineNumber(location)}"
 
+    def offset_of(self, location: Any) -> tuple[Path, int]:
+        """Return the file and the byte at which something is written. For a macro, that is in its definition."""
+        location = self.manager.getFullyOriginalLoc(location)
+        return Path(self.manager.getFullPath(location.buffer)).resolve(), location.offset
+
     def problem(self, diagnostics: Any = None) -> str:
         """Describe the first error among `diagnostics`, or else in the syntax. Return nothing if there is none."""
         if diagnostics is None:

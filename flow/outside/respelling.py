@@ -64,7 +64,7 @@ class Respelling:
     """
 
     def __init__(self, parsed: Parsed, compilation: Any, operators: Mapping[Node, str]) -> None:
-        self._manager = parsed.manager
+        self._parsed = parsed
         self._sources = parsed.sources
         self.edits: dict[Path, set[Edit]] = defaultdict(set)
         self.memory_files: dict[str, Path] = {}
@@ -87,9 +87,7 @@ class Respelling:
             self.edits[file].add(Edit(offset, offset + 1, "(" + "".join(choices.values())))
 
     def _place(self, token: Any) -> tuple[Path, int]:
-        """Return a token's file and offset. One that comes from a macro lies in the macro's definition."""
-        location = self._manager.getFullyOriginalLoc(token.location)
-        return Path(self._manager.getFullPath(location.buffer)).resolve(), location.offset
+        return self._parsed.offset_of(token.location)
 
     def _replace(self, token: Any, text: str) -> None:
         file, offset = self._place(token)
@@ -143,7 +141,8 @@ class Respelling:
 
     def _repeat(self, loop: Node) -> None:
         """Turn `repeat` into a `for` with a counter of its own."""
-        counter = f"eccforge_turn{self._manager.getFullyOriginalLoc(loop.sourceRange.start).offset}"
+        _, offset = self._parsed.offset_of(loop.sourceRange.start)
+        counter = f"eccforge_turn{offset}"
         self._replace(loop.syntax.repeatOrWhile, "for")
         self._replace(loop.syntax.openParen, f"(integer {counter} = (")
         self._replace(loop.syntax.closeParen, f"); {counter} > 0; {counter} = {counter} - 1)")
@@ -157,9 +156,14 @@ class Respelling:
             self._replace(net.syntax.name, f"{net.syntax.name.rawText} = {_SUPPLIES[net.netType.name]}")
 
 
+def edited(text: bytes, edits: Iterable[Edit]) -> bytes:
+    """Return a text with the edits made. The last is made first, so that the others keep their offsets."""
+    result = bytearray(text)
+    for start, end, replacement in sorted(set(edits), reverse=True):
+        result[start:end] = replacement.encode()
+    return bytes(result)
+
+
 def respelled(file: Path, edits: Iterable[Edit]) -> bytes:
-    """Return a file's text with the edits made. The last is made first, so that the others keep their offsets."""
-    text = bytearray(file.read_bytes())
-    for start, end, replacement in sorted({*edits, *_token_edits(file)}, reverse=True):
-        text[start:end] = replacement.encode()
-    return bytes(text)
+    """Return a file's text with these edits made, and those that need no elaboration."""
+    return edited(file.read_bytes(), [*edits, *_token_edits(file)])

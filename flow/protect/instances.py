@@ -112,12 +112,11 @@ class Instances:
 
     def _hide_the_mark(self, instance: Node, compilation: Any) -> None:
         """Yosys refuses a real number for a parameter of a module that it knows to be a black box, such as a PLL."""
-        manager = self._trees[-1].manager
         for mark in compilation.getAttributes(instance.definition):
             if mark.name == "blackbox" and _is_empty(instance):
-                place = manager.getFullyOriginalLoc(mark.location)
-                with Path(manager.getFullPath(place.buffer)).open("r+b") as file:
-                    file.seek(place.offset)
+                path, offset = self._trees[-1].offset_of(mark.location)
+                with path.open("r+b") as file:
+                    file.seek(offset)
                     file.write(b"_")
 
     def _stubs(self, top: Iterable[Node]) -> dict[str, _Stub]:

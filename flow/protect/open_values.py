@@ -9,7 +9,8 @@ variables that may be given a z are noted here. In the multiplexers before one o
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
 from pathlib import Path
 
 import pyslang
@@ -19,6 +20,7 @@ from ...golden import InputError
 from ..outside.differences.accesses import KIND, NAMES, SELECTS, Node, digits_of, nodes_of_kinds
 from ..outside.parsing import Parsed
 from ..outside.promises import full_by_comment
+from ..outside.respelling import Edit, edited
 from .arrays import Json
 
 _WEAK = ("pullup", "pulldown", "tri0", "tri1", "trireg")
@@ -100,17 +102,21 @@ def settle_in_the_text(parsed: Parsed, top: Node) -> list[str]:
                 lines.append(parsed.line_of(token.location))
                 changes.append((token, re.sub("[xX]", "0", token.rawText)))
 
-    edits: dict[Path, dict[int, tuple[bytes, bytes]]] = defaultdict(dict)
-    for token, new in changes:
-        place = parsed.manager.getFullyOriginalLoc(token.location)
-        edits[Path(parsed.manager.getFullPath(place.buffer))][place.offset] = token.rawText.encode(), new.encode()
-    for file, by_offset in edits.items():
-        text = bytearray(file.read_bytes())
-        for offset, (before, after) in sorted(by_offset.items(), reverse=True):
-            if text[offset : offset + len(before)] == before:  # unless a macro has pasted it together
-                text[offset : offset + len(before)] = after
-        file.write_bytes(text)
+    _replace_tokens(parsed, changes)
     return list(dict.fromkeys(lines))
+
+
+def _replace_tokens(parsed: Parsed, changes: Iterable[tuple[Node, str]]) -> None:
+    """Write a new text in each token's place, unless a macro has pasted the token together."""
+    read = cache(Path.read_bytes)
+    edits: dict[Path, dict[int, Edit]] = defaultdict(dict)
+    for token, new in changes:
+        file, start = parsed.offset_of(token.location)
+        old = token.rawText.encode()
+        if read(file).startswith(old, start):
+            edits[file][start] = Edit(start, start + len(old), new)
+    for file, by_start in edits.items():
+        file.write_bytes(edited(read(file), by_start.values()))
 
 
 def _digits_of(literal: Node) -> Node:
