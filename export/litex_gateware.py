@@ -9,12 +9,11 @@ from litedram.frontend.adapter import LiteDRAMNativePortConverter
 from litedram.frontend.axi import LiteDRAMAXI2Native
 from litex.gen.genlib.misc import WaitTimer
 from litex.soc.interconnect import axi, wishbone
-from migen import ClockSignal, If, Instance, Module, Mux, ResetInserter, ResetSignal, Signal
+from migen import ClockSignal, If, Instance, Module, Mux, ResetInserter, ResetSignal, Signal, log2_int
 
 from ..golden import InputError
 from ..golden.errors import note
 from ..hdl import Design
-from .litex_frontend.access import log2
 from .litex_frontend.sequencer import Sequencer
 from .register_header import register_header
 
@@ -117,7 +116,7 @@ class BridgedDram(Module):
         """
         width = self._design.settings["data_width"]
         native = self._soc.sdram.crossbar.get_port()
-        wide = LiteDRAMNativePort("both", native.address_width - log2(width // native.data_width), width)
+        wide = LiteDRAMNativePort("both", native.address_width - log2_int(width // native.data_width), width)
         full = axi.AXIInterface(data_width=width, address_width=(self._design.settings["size"] - 1).bit_length())
         adapters.submodules += [LiteDRAMAXI2Native(full, wide), LiteDRAMNativePortConverter(wide, native)]
         return full

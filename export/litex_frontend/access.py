@@ -9,16 +9,12 @@ from functools import reduce
 from operator import and_, or_
 from typing import Any
 
-from migen import Cat, Constant, Module, Signal
+from migen import Cat, Constant, Module, Signal, log2_int
 
 from ...golden import LinearCode
 from ...hdl import Design
 
 LINE_BYTES = 32
-
-
-def log2(number: int) -> int:
-    return number.bit_length() - 1
 
 
 class Access(Module):
@@ -39,10 +35,10 @@ class Access(Module):
 
         # The bits above these choose main_ram among the SoC's regions.
         self.address = Signal((usable - 1).bit_length())
-        self.comb += self.address.eq(Cat(*[0] * log2(self.lane_bytes), bus.adr))
-        self.line = self._field(log2(LINE_BYTES), len(self.address))
-        self.beat = self._field(log2(self.beat_bytes), log2(LINE_BYTES))
-        self.lane = self._field(log2(self.lane_bytes), log2(self.beat_bytes))
+        self.comb += self.address.eq(Cat(*[0] * log2_int(self.lane_bytes), bus.adr))
+        self.line = self._field(log2_int(LINE_BYTES), len(self.address))
+        self.beat = self._field(log2_int(self.beat_bytes), log2_int(LINE_BYTES))
+        self.lane = self._field(log2_int(self.lane_bytes), log2_int(self.beat_bytes))
 
         self.in_range = Signal()
         self.whole_words = Signal()
@@ -66,4 +62,4 @@ class Access(Module):
 
     def beat_address(self, line: Any, beat: Any) -> Any:
         """Return the byte address of a beat of a line."""
-        return (line << log2(LINE_BYTES)) | (beat << log2(self.beat_bytes))
+        return (line << log2_int(LINE_BYTES)) | (beat << log2_int(self.beat_bytes))

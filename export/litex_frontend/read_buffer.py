@@ -15,9 +15,9 @@ from operator import or_
 from typing import Any
 
 from litex.soc.interconnect import axi
-from migen import Array, If, Memory, Module, Mux, Signal
+from migen import Array, If, Memory, Module, Mux, Signal, log2_int
 
-from .access import Access, log2
+from .access import Access
 
 LIFETIME = 128
 
@@ -129,7 +129,7 @@ class ReadBuffer(Module):
                 self._fetch_beat.eq(access.beat),
                 ar.valid.eq(1),
                 ar.addr.eq(Mux(self.fetch_lane, access.address, access.beat_address(access.line, access.beat))),
-                ar.size.eq(Mux(self.fetch_lane, log2(access.lane_bytes), log2(access.beat_bytes))),
+                ar.size.eq(Mux(self.fetch_lane, log2_int(access.lane_bytes), log2_int(access.beat_bytes))),
                 ar.len.eq(Mux(self.fetch_lane, 0, access.beats_per_line - 1 - access.beat)),
             ),
         ]
@@ -141,7 +141,7 @@ class ReadBuffer(Module):
         read_port = memory.get_port()
         self.specials += memory, write_port, read_port
 
-        beat_bits = log2(access.beats_per_line)
+        beat_bits = log2_int(access.beats_per_line)
         read_slot = Mux(self.hit, self._slot, self._fetch_slot)
         width = len(self.data)
         lanes = Array(read_port.dat_r[lane * width : (lane + 1) * width] for lane in range(access.lanes_per_beat))

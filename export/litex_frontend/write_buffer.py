@@ -10,9 +10,9 @@ old, as soon as the bridge can take it.
 from typing import Any
 
 from litex.soc.interconnect import axi
-from migen import Array, Cat, If, Module, Signal
+from migen import Array, Cat, If, Module, Signal, log2_int
 
-from .access import LINE_BYTES, Access, log2
+from .access import LINE_BYTES, Access
 
 PATIENCE = 32
 LIFETIME = 128
@@ -99,7 +99,7 @@ class WriteBuffer(Module):
             self.answered.eq(unanswered == 0),
             aw.addr.eq(access.beat_address(self._line, self._first_beat)),
             aw.len.eq(self._last_beat - self._first_beat),
-            aw.size.eq(log2(access.beat_bytes)),
+            aw.size.eq(log2_int(access.beat_bytes)),
             aw.burst.eq(axi.BURST_INCR),
             w.data.eq(Array(Cat(self._bytes[span]) for span in spans)[beat]),
             w.strb.eq(Array(self._strobes[span] for span in spans)[beat]),

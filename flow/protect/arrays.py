@@ -6,14 +6,11 @@ import numpy as np
 
 from ...golden import InputError, gf2
 from ...golden.errors import printable
+from ...hdl.text.reading import number
 
 Json = dict[str, Any]
 Bit = int | str  # a net of Yosys's, or a constant's digit
 Bits = list[Bit]
-
-
-def number(cell: Json, parameter: str) -> int:
-    return int(cell["parameters"].get(parameter) or "0", 2)
 
 
 class Write(NamedTuple):

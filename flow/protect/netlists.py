@@ -10,8 +10,8 @@ from ...hdl.protection.write_lanes import Structures
 from ...hdl.text import netlist as parts
 from ...hdl.text.netlist import Aliases, Clock, Net, Netlist, Nets
 from ...hdl.text.passes import prune, simplify
-from ...hdl.text.reading import extended
-from .arrays import Json, number
+from ...hdl.text.reading import extended, number
+from .arrays import Json
 from .bodies import Body, Elaboration
 from .design import Design, Origin
 from .instances import spelled

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from ...golden import InputError
 from ...hdl.protection.gates import Gates
 from ...hdl.text.netlist import Net, Nets, constant, value_of
-from ...hdl.text.reading import extended, operator_output
-from .arrays import Json, number
+from ...hdl.text.reading import extended, number, operator_output
+from .arrays import Json
 
 _LONGEST_EXPONENT = 64
 

@@ -12,7 +12,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ...hdl.protection.memories import MOST_BITS_OF_LOGIC
-from .arrays import Bit, Bits, Json, number
+from ...hdl.text.reading import number
+from .arrays import Bit, Bits, Json
 from .cells import Cells, parameter
 
 

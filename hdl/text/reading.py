@@ -43,12 +43,13 @@ def attributes_of(about: Json) -> Attributes:
     }
 
 
-def _number(cell: Json, parameter: str) -> int:
+def number(cell: Json, parameter: str) -> int:
+    """Return a parameter of a cell, or 0 if it has none of that name."""
     return int(cell["parameters"].get(parameter) or "0", 2)
 
 
 def _clock(cell: Json, pins: Pins) -> Clock:
-    return Clock(pins["CLK"][0], bool(_number(cell, "CLK_POLARITY")))
+    return Clock(pins["CLK"][0], bool(number(cell, "CLK_POLARITY")))
 
 
 def extended(nets: Nets, width: int, signed: bool = False) -> Nets:
@@ -121,7 +122,7 @@ def operator_output(add: Callable[..., Nets], cell: Json, pins: Pins) -> Nets | 
 
     `add` makes a cell from an operator and its operands.
     """
-    kind, signed = cell["type"], bool(_number(cell, "A_SIGNED"))
+    kind, signed = cell["type"], bool(number(cell, "A_SIGNED"))
     a, b, width = pins.get("A", ()), pins.get("B", ()), len(pins.get("Y", ()))
     if kind in _SAME_WIDTH:
         return add(_SAME_WIDTH[kind], *(extended(pins[pin], width, signed) for pin in "AB" if pin in pins))
@@ -155,7 +156,7 @@ def _add_port(memory: parts.Memory, cell: Json, pins: Pins) -> None:
     if cell["type"] == "$memwr_v2":
         memory.writes.append(parts.WritePort(_clock(cell, pins), address, pins["DATA"], pins["EN"]))
         return
-    mask = _number(cell, "TRANSPARENCY_MASK")
+    mask = number(cell, "TRANSPARENCY_MASK")
     seen = [write for index, write in enumerate(memory.writes) if mask >> index & 1]
-    clock = _clock(cell, pins) if _number(cell, "CLK_ENABLE") else None
+    clock = _clock(cell, pins) if number(cell, "CLK_ENABLE") else None
     memory.reads.append(parts.ReadPort(clock, address, pins["EN"][0], pins["DATA"], seen))

@@ -10,16 +10,18 @@ from typing import Protocol
 
 import numpy as np
 
-from ....flow.protect.arrays import Array, Bit, Bits, Json, Write, number
+from ....flow.protect.arrays import Array, Bit, Bits, Json, Write
 from ....flow.protect.bodies import Body
 from ....flow.protect.design import Origin, WordBit
 from ....flow.protect.tristate import Drive, Output, Select
 from ....golden import LinearCode, Status
+from ....hdl.text.reading import number
 from ..graph import Graph
+from ..machine import bits_of
 from ..unrolling import Moment, Unrolling
 from .circuits import Circuit, ReadBit, Unproved
 from .hints import CodewordRegister, Hints, Lane
-from .words import Word, below, choose, constant_word, difference, resized, table_word
+from .words import Word, below, choose, difference, resized, table_word
 
 _STORED = ("$dff", "$aldff", "$dlatch")
 
@@ -115,7 +117,7 @@ class Evaluation:
 
     def index(self, array: Array, address: Word) -> Word:
         width = array.address_width
-        return difference(self._graph, resized(address, width), constant_word(array.shift, width))
+        return difference(self._graph, resized(address, width), bits_of(array.shift, width))
 
     def _read(self, body: Body, read: ReadBit) -> Word:
         """Return the data of a read port. For a memory with no code, that is zeros past the end."""

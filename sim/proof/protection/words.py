@@ -7,10 +7,6 @@ from ..graph import Graph, fold
 Word = list[int]
 
 
-def constant_word(value: int, width: int) -> Word:
-    return [value >> place & 1 for place in range(width)]
-
-
 def resized(word: Word, width: int) -> Word:
     return word[:width] + [0] * (width - len(word))
 
