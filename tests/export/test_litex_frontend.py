@@ -305,7 +305,7 @@ FAULTS = {
     "a failed beat is kept": ("ReadBuffer", "okay.eq(self._bus.r.resp == axi.RESP_OKAY)", "okay.eq(1)", traffic),
     "a failed beat fails all its words": (
         "ReadBuffer",
-        "Mux(self.fetch_lane, log2(access.lane_bytes),",
+        "Mux(self.fetch_lane, log2_int(access.lane_bytes),",
         "Mux(0, 0,",
         test_an_uncorrectable_word_fails_alone_and_is_logged_at_each_read,
     ),
