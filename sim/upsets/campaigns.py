@@ -1,6 +1,7 @@
 """`upset`: check what was asked for, run the trials, and count the outcomes under the design's own names."""
 
 import os
+import re
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -27,6 +28,8 @@ DEFAULT_ALARM_WINDOW = 4
 MAX_TRIALS = 10**13
 MAX_LOGGED_TRIALS = 2_000_000
 MAX_FLIPS = 64
+
+_COMMA_OUTSIDE_BRACES = re.compile(r",(?![^{]*\})")  # `{a, b}` is one output
 
 Names = str | Sequence[str]
 FileName = str | os.PathLike[str]
@@ -57,9 +60,9 @@ def upset(
     RTL runs by itself for `cycles`, or on the inputs in the VCD or FST file `stimulus`. The trials are a sample of
     `trials`, or `every` bit in every cycle, or the one upset that `replay` names, whose waveform goes to `waves`.
     By default they are a sample of 100,000, or every upset if there are no more. `kind` is `flops` or `memories`.
-    With `log`, the result lists each trial.
+    `alarm` and `ignore` name outputs, in a list or with commas. With `log`, the result lists each trial.
     """
-    alarm, ignore, only = _names("alarm", alarm), _names("ignore", ignore), _names("only", only)
+    alarm, ignore, only = _outputs("alarm", alarm), _outputs("ignore", ignore), _names("only", only)
     every, log = check_switch("every", every), check_switch("log", log)
     seed = check_range("the seed", seed, 0, (1 << 64) - 1)
     flips = check_range("--flips", flips, 1, MAX_FLIPS)
@@ -116,6 +119,11 @@ def _names(what: str, given: object) -> list[str]:
     if not isinstance(names, Sequence) or not all(isinstance(name, str) and name for name in names):
         raise InputError(f"{what} is a name or a list of names, not {quoted(given)}")
     return list(names)
+
+
+def _outputs(what: str, given: object) -> list[str]:
+    """Return the outputs that are named. One text may list several, with commas between them."""
+    return [name for text in _names(what, given) for name in _COMMA_OUTSIDE_BRACES.split(text) if name]
 
 
 def _path(what: str, given: object) -> Path | None:

@@ -68,6 +68,12 @@ def test_an_alarm_of_either_level_makes_a_trial_detected(rtl, alarm, ignore):
     assert campaign.diagnostic_coverage == 1
 
 
+def test_commas_part_the_outputs_in_one_text_except_between_braces(rtl):
+    campaign = upset(rtl(VOTED), cycles=20, alarm="{differs,differs},~agrees")
+    assert campaign.outcomes["detected"] == 12 * 20
+    assert any("({differs,differs}, ~agrees)" in note for note in campaign.notes)
+
+
 def test_an_output_that_is_not_named_as_an_alarm_is_compared(rtl):
     assert shares(upset(rtl(VOTED), cycles=20))["a"] == "silent"
 
