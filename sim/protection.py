@@ -20,7 +20,7 @@ from .proof.protection import unproved
 __all__ = ["CodedMemory", "Protection", "Skipped", "protect"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Protection:
     """A protected design. `verilog` is a self-contained file, whose top module is `top`.
 

@@ -11,7 +11,7 @@ from .protecting import Protecting
 _MOST_NAMES = 8  # in a note
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class CodedMemory:
     """A memory that has been given a code: `depth` words of `width` bits, each in so many `lanes`.
 

@@ -195,7 +195,16 @@ def _campaign(subject: Subject, plan: Plan, tally: Tally) -> Campaign:
         silent_interval = interval(outcomes["silent"], trials, is_exhaustive=is_exhaustive)
         example = f"{site_name(silent_site)}@{silent_cycle}" if outcomes["silent"] else None
         if trials or not is_exhaustive:  # a replay leaves the others out
-            elements.append(Element(target.name, target.kind, target.bits, trials, outcomes, silent_interval, example))
+            element = Element(
+                name=target.name,
+                kind=target.kind,
+                bits=target.bits,
+                trials=trials,
+                outcomes=outcomes,
+                silent_interval=silent_interval,
+                example=example,
+            )
+            elements.append(element)
     elements.sort(key=lambda element: (-(element.silent_share or 0), -element.outcomes["silent"], -element.trials))
     return Campaign(
         top=subject.name,

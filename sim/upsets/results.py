@@ -30,7 +30,7 @@ class Trial(NamedTuple):
     seen: int | None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Element:
     """The trials of one register or memory. `kind` is `flops` or `memories`.
 
@@ -51,7 +51,7 @@ class Element:
         return self.outcomes["silent"] / self.trials if self.trials else None
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Campaign:
     """The outcomes of a campaign, with its `elements` ranked by their silent share.
 
