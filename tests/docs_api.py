@@ -1,7 +1,7 @@
 """Write docs/api.md, the reference of the public API, from the code: `python tests/docs_api.py`.
 
 The public names are those in each package's `__all__`. The public members of a class are those that
-data/released.json pins, and those in `_ALSO_PUBLIC`.
+data/released.json pins.
 
 Types and docstrings are read from the source text, because Python's own versions of them differ between its releases.
 """
@@ -26,7 +26,6 @@ PAGE = TESTS.parent / "docs" / "api.md"
 COMMAND = "python tests/docs_api.py"
 
 _PACKAGES = ("golden", "golden.textbook", "hdl", "sim", "export", "boards", "toolchain", "cli")
-_ALSO_PUBLIC = {"hdl:Design.component", "hdl:Design.constraints"}  # the manual names them
 _PAGE_WIDTH = 120
 _SIGNATURE_WIDTH = 100
 
@@ -38,7 +37,8 @@ each block's page explains its options. Under each class, it lists the methods a
 [later releases keep](compatibility.md). The blocks' pages describe the components' ports and attributes.
 
 In the signatures, `Bits` is a numpy array of 0 and 1, and `ArrayLike` is
-[anything that counts as a word](python.md#what-counts-as-a-word).
+[anything that counts as a word](python.md#what-counts-as-a-word). An `Interval` is a pair of floats: the lowest and
+the highest.
 
 The page is made from the code by `{COMMAND}`. To change it, edit the docstrings and run that command."""
 
@@ -151,7 +151,7 @@ def _class_entry(name: str, cls: type) -> Entry:
 def _public_members(package: str, class_name: str) -> list[str]:
     pinned = json.loads((TESTS / "data" / "released.json").read_text())["python"]
     prefix = f"{package}:{class_name}."
-    return sorted(path.removeprefix(prefix) for path in {*pinned, *_ALSO_PUBLIC} if path.startswith(prefix))
+    return sorted(path.removeprefix(prefix) for path in pinned if path.startswith(prefix))
 
 
 def _member_entries(package: str, class_name: str, cls: type) -> Iterator[Entry]:
