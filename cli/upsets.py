@@ -188,8 +188,6 @@ def upset(
 
     names = ("cycles", "stimulus", "scope", "trials", "every", "seed", "alarm", "alarm_within", "ignore", "kind")
     settings = {name: options.pop(name) for name in (*names, "only", "flips", "replay", "waves")}
-    for name in ("alarm", "ignore"):
-        settings[name] = [part for text in settings[name] for part in re.split(r",(?![^{]*\})", text) if part]
     subject = _subject(code_name, options)
     refuse_inputs([plot, table, settings["waves"]])
     if plot:
