@@ -1,13 +1,32 @@
+import gc
 import json
 from typing import NamedTuple
 
 import pytest
 from hypothesis import settings
+from shared_builds import share_costly_steps
 
 from eccforge.cli.entry import run
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # a design has millions of objects, and few of them are garbage
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_builds(tmp_path_factory, worker_id):
+    own = tmp_path_factory.getbasetemp()
+    of_this_run = own if worker_id == "master" else own.parent
+    share_costly_steps(of_this_run / "builds")
+
+
+def pytest_runtest_logstart():
+    """Hide from the garbage collector what earlier tests have left alive.
+
+    Otherwise it walks through all the thousands of collected tests whenever it runs, which takes a third of the time.
+    """
+    gc.collect()
+    gc.freeze()
 
 
 class Result(NamedTuple):

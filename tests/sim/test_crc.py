@@ -128,11 +128,6 @@ def run_together(crcs, options, folder):
 
 
 @pytest.mark.slow
-def test_a_spread_of_the_catalogue_in_hardware(tmp_path):
-    run_together(crc_catalogue()[::12], {"data_width": 8}, tmp_path)
-
-
-@pytest.mark.slow
 @pytest.mark.parametrize("part", range(2))
 @pytest.mark.parametrize("options", [{"data_width": 8}, {"data_width": 24, "keep": True, "stages": 2}], ids=str)
 def test_the_whole_catalogue_in_hardware(options, part, tmp_path):

@@ -9,6 +9,7 @@ from lockstep import cells_after, lint_warnings, lockstep
 
 from eccforge.sim import Rtl, protect, upset
 from eccforge.toolchain import process
+from eccforge.toolchain.files import scratch
 from eccforge.toolchain.fpga import Tools
 from support import DATA
 
@@ -42,6 +43,13 @@ def block_rams(text, top, family, folder):
     return None if cells["$mem_v2"] else sum(count for kind, count in cells.items() if re.search("RAM40|16KD", kind))
 
 
+@cache
+def is_block_ram(style, family):
+    """Whether synthesis puts the original into block RAM."""
+    with scratch() as folder:
+        return bool(block_rams(source_of(style), style, family, folder))
+
+
 @each(STYLES, WAYS)
 def test_it_is_proved_and_runs_as_the_original_with_no_alarm(style, way, tmp_path):
     protection = protected(style, way)
@@ -52,7 +60,7 @@ def test_it_is_proved_and_runs_as_the_original_with_no_alarm(style, way, tmp_pat
     assert lint_warnings(protection, tmp_path) == []
 
     family = "ecp5" if style == "true_dual_port" else "ice40"  # which has no LUT RAM to fall back on
-    if block_rams(source_of(style), style, family, tmp_path):
+    if is_block_ram(style, family):
         assert block_rams(protection.verilog, protection.top, family, tmp_path)
 
 
