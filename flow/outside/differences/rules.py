@@ -4,7 +4,9 @@ An x, a select out of range, a latch and a false `full_case` are not among them.
 that may be anything, so that a proof fails only if one can reach a result.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 from pyslang import ast
@@ -152,11 +154,27 @@ class Rules:
         """Return whether this and another initial block set the same bits, of a variable whose value is used."""
         if assignment.process.trigger is not Trigger.INITIAL:
             return False
-        for other in self._survey.writers[assignment.target]:
-            is_other_block = other.process.trigger is Trigger.INITIAL and other.process is not assignment.process
-            if is_other_block and other.bits & assignment.bits:
-                return self._is_state(assignment.target)
-        return False
+        return bool(assignment.bits & self._contested_bits.get(assignment.target, 0))
+
+    @cached_property
+    def _contested_bits(self) -> Bits:
+        """The bits that several initial blocks set, in the variables whose values are used.
+
+        They are found in one pass, because a memory's contents can be many thousands of assignments.
+        """
+        contested: Bits = {}
+        for variable, writers in self._survey.writers.items():
+            bits_of_block: dict[Process, int] = defaultdict(int)
+            for write in writers:
+                if write.process.trigger is Trigger.INITIAL:
+                    bits_of_block[write.process] |= write.bits
+            set_once = set_twice = 0
+            for bits in bits_of_block.values():
+                set_twice |= set_once & bits
+                set_once |= bits
+            if set_twice and self._is_state(variable):
+                contested[variable] = set_twice
+        return contested
 
     def _is_state(self, variable: Node) -> bool:
         """Return whether a process takes the variable's value from outside itself. Two blocks may share an `i`."""
