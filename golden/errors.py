@@ -10,6 +10,9 @@ from collections.abc import Iterable
 class InputError(ValueError):
     """A name, word, file or option cannot be used. The message gives the cause and the remedy."""
 
+    def __str__(self) -> str:
+        return _with_controls_escaped(super().__str__())
+
 
 class InputNote(UserWarning):
     """Input that was taken as given, but may not be what was meant."""
@@ -17,7 +20,12 @@ class InputNote(UserWarning):
 
 def note(message: str) -> None:
     """Warn a program's author; the command line prints the message on standard error."""
-    warnings.warn(message, InputNote, stacklevel=2)
+    warnings.warn(_with_controls_escaped(message), InputNote, stacklevel=2)
+
+
+def _with_controls_escaped(message: str) -> str:
+    """A message may hold a piece of a user's file, whose control characters must not reach a terminal or a log."""
+    return "".join(each if each.isprintable() or each in "\n\t" else ascii(each)[1:-1] for each in message)
 
 
 def quoted(text: object, limit: int = 60) -> str:

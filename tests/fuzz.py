@@ -8,6 +8,7 @@ import argparse
 import math
 import os
 import random
+import re
 import sys
 import warnings
 from pathlib import Path
@@ -36,7 +37,7 @@ def outcome(parse, *arguments, **options):
     try:
         return parse(*arguments, **options)
     except InputError as error:
-        assert str(error) and str(error).replace("\n", "").isprintable(), repr(error)
+        assert str(error) and re.sub("[\n\t]", "", str(error)).isprintable(), repr(error)
         return None
 
 

@@ -287,6 +287,12 @@ def test_any_sequence_of_tokens_gives_a_code_or_a_refusal(read):
     assert outcomes == {True, False}
 
 
+def test_a_refusal_shows_a_control_character_and_does_not_pass_it_on(read):
+    with pytest.raises(InputError) as refusal:
+        read("G\x1bG <- ^m")
+    assert r"G\x1bG is an expression" in str(refusal.value)
+
+
 @pytest.mark.parametrize("piece", LONG_RUNS["matrix"])
 def test_the_work_grows_with_the_file_and_no_faster(read, piece):
     def refuse(count):
