@@ -4,7 +4,10 @@ PORT ?= 8000
 BIN := $(abspath $(VENV))/bin
 PACKAGES := boards cli export flow golden hdl sim toolchain
 
-.PHONY: demo test test-slow test-install test-wheels fuzz lint bench web web-serve clean
+# Containers often set this. The tests start Python thousands of times, and each would compile eccforge again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-slow soak test-install test-wheels fuzz lint bench web web-serve clean
 
 demo: $(VENV)/.has-core
 	@"$(BIN)/eccforge" generate secded:64 -o build/demo
@@ -16,10 +19,13 @@ demo: $(VENV)/.has-core
 	@echo "  eccforge --help"
 
 test: $(VENV)/.has-test
-	"$(BIN)/pytest" -n auto -m "not slow"
+	"$(BIN)/pytest" -n auto -m "not slow" --durations=20
 
 test-slow: $(VENV)/.has-test $(VENV)/.has-browser
-	"$(BIN)/pytest" -n auto -m slow
+	"$(BIN)/pytest" -n auto -m "slow and not soak" --durations=20
+
+soak: $(VENV)/.has-test
+	"$(BIN)/pytest" -n auto -m soak --durations=20
 
 test-install: $(VENV)/.has-test
 	"$(BIN)/python" tests/install_check.py

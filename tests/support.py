@@ -20,6 +20,9 @@ LONG_RUNS = json.loads((DATA / "long_runs.json").read_text())
 ECCFORGE = [sys.executable, "-m", "eccforge.cli"]
 CRC32 = "crc:CRC-32/ISO-HDLC"
 
+# The length of a long run: what CI has time for, and what `make soak` runs.
+RUN_LENGTHS = [10_000, pytest.param(100_000, marks=pytest.mark.soak)]
+
 
 def bits(text):
     return gf2.as_bits(text, "the test's word")

@@ -8,7 +8,7 @@ import pytest
 from eccforge.golden import InputError, code
 from eccforge.hdl import EccBridge
 from eccforge.sim import verify
-from support import design, needs
+from support import RUN_LENGTHS, design, needs
 
 SLOW = pytest.mark.slow
 LEAN = dict.fromkeys(("fill", "scrub", "log", "inject"), False)
@@ -74,10 +74,11 @@ def test_the_vhdl_is_verified_unless_its_fill_is_too_long():
 
 
 @SLOW
-def test_a_long_run_shows_no_silent_corruption():
-    verdict = verify(design("secded:64", "bridge", size=1152), words=100_000, seed=7)
+@pytest.mark.parametrize("transactions", RUN_LENGTHS)
+def test_a_long_run_shows_no_silent_corruption(transactions):
+    verdict = verify(design("secded:64", "bridge", size=1152), words=transactions, seed=7)
     assert verdict.passed, verdict
-    assert 100_000 in [check.count for check in verdict.checks]
+    assert transactions in [check.count for check in verdict.checks]
 
 
 def test_the_fields_of_streams_have_their_own_names_in_the_verilog():

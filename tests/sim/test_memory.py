@@ -9,7 +9,7 @@ from eccforge.hdl.memory.scrubbing import MAX_SCRUB_DELAY, Sweep
 from eccforge.hdl.memory.tracker import Kind
 from eccforge.hdl.text.netlist import constant
 from eccforge.sim import verify
-from support import DATA, design, icarus, needs
+from support import DATA, RUN_LENGTHS, design, icarus, needs
 
 LEAN = {"scrub": False, "byte_writes": False, "log": False, "inject": False}
 FIRMWARE = bytes(range(200, 213))
@@ -80,10 +80,11 @@ def test_nothing_is_x_on_a_four_state_simulator():
 
 @pytest.mark.slow
 @pytest.mark.parametrize("block", ["ram", "controller"])
-def test_a_long_run_shows_no_silent_corruption(block):
-    verdict = verify(design("secded:32", block, depth=24), words=100_000, seed=7)
+@pytest.mark.parametrize("transactions", RUN_LENGTHS)
+def test_a_long_run_shows_no_silent_corruption(block, transactions):
+    verdict = verify(design("secded:32", block, depth=24), words=transactions, seed=7)
     assert verdict.passed, verdict
-    assert 100_000 in [check.count for check in verdict.checks]
+    assert transactions in [check.count for check in verdict.checks]
 
 
 def hold_low(faulty, path, *, when, seen_by=None):
