@@ -86,6 +86,7 @@ def test_a_named_code_never_changes(family):
     assert {size: code(family.replace("*", size)).fingerprint for size in pinned} == pinned
 
 
+@pytest.mark.filterwarnings("ignore:.*as non-ISO CAN FD does")
 def test_a_catalogue_crc_never_changes():
     assert {name: code(name).parameters for name in RELEASED["crcs"]} == RELEASED["crcs"]
 

@@ -1,3 +1,4 @@
+# amaranth: UnusedElaboratable=no
 """AXI4, AHB-Lite and APB: they pass the bench and other people's managers, and the bench catches faults in them."""
 
 from pathlib import Path

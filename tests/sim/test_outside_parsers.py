@@ -42,6 +42,7 @@ def test_any_entity_gives_ports_or_a_refusal(tmp_path_factory, text):
         assert read_entity(stage(Rtl(folder / "e.vhd", "e"), folder), "e").name == "e"
 
 
+@pytest.mark.filterwarnings("ignore:left out of the file list")
 def test_a_file_list_names_the_line_of_a_missing_file(tmp_path):
     (tmp_path / "l.f").write_text("/* two\nlines */\n-sv gone.v\n", "utf-8")
     with pytest.raises(InputError, match=r"line 3: there is no file or folder 'gone\.v'"):
