@@ -1,5 +1,7 @@
 """Install the wheel, and separately the git URL, into new environments, and use them from an awkward folder."""
 
+import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -28,6 +30,11 @@ def check(requirement, folder):
     assert "PASS" in run(eccforge, "verify", "crc:CRC-16/MODBUS", "--block", "append", cwd=project)
     assert "PASS" in run(eccforge, "prove", "secded:16", cwd=project)
     assert "silent share" in run(eccforge, "upset", "secded:8", "--block", "fifo", "--depth", 4, cwd=project)
+    shutil.copy(ROOT / "examples" / "timer.v", project)
+    run(eccforge, "protect", "--rtl", "timer.v", "--top", "timer", "--registers", "-o", "safe", cwd=project)
+    protected = ["--rtl", "safe/timer_protected.v", "--top", "timer_protected"]
+    campaign = json.loads(run(eccforge, "upset", *protected, "--cycles", 100, "--json", cwd=project))
+    assert campaign["outcomes"]["silent"] == 0 < campaign["trials"]
     for command in (["report", "secded:8", "--tools", "yowasp"], ["board", "build", "icestick"]):
         assert "eccforge[fpga]" in run(eccforge, *command, status=3, cwd=project)
     assert list((folder / "new env").glob("lib/*/site-packages/eccforge/boards/harness.cpp"))

@@ -226,7 +226,9 @@ def _alarm_rule(subject: Subject) -> list[str]:
     if subject.alarm_window is None:
         return []
     if not subject.alarms:
-        return ["No --alarm was named, so no upset can count as detected."]
+        return [
+            "No --alarm was named, so no upset can count as detected. An error flag that is compared counts as wrong."
+        ]
     names = ", ".join(alarm.name for alarm in subject.alarms)
     return [f"A wrong output is silent unless an alarm ({names}) rises by {subject.alarm_window:,} cycles after it."]
 

@@ -1,5 +1,6 @@
 """Make the subject of a campaign from somebody's RTL."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,6 +23,7 @@ from .subject import Subject
 from .waves import OutputsDiffer, checked_stimulus, input_toggles, read_dump
 
 _INSTANCE = "theirs."  # in the wrapper
+_FLAGS = ("ecc_corrected", "ecc_uncorrectable")  # of a protected design
 _MOST_NAMES = 12  # in a note
 
 
@@ -48,8 +50,11 @@ def outside_subject(rtl: Rtl, setup: Setup, folder: Path) -> Subject:
             f"{', '.join(module.unusable)} of {module.name} cannot be simulated: a port of the top module must be plain"
             " bits that go one way. Put a wrapper round an inout, an interface or an unpacked array"
         )
-    ports = Ports(rtl, module, setup.alarms, setup.ignored)  # a wrong name is refused before the work
+    flags = _flags_from_protect(sources, module)
+    ports = Ports(rtl, module, setup.alarms, [*setup.ignored, *flags])  # a wrong name is refused before the work
     circuit, notes = _circuit(sources, module)
+    if flags:
+        notes.insert(0, f"{' and '.join(flags)} are the flags that protect added, so they are not compared.")
     if not circuit.clocks:
         raise InputError(f"{module.name} has no clock, so it has no flip-flops and no memories to upset")
     engine = Engine(circuit, folder)
@@ -71,6 +76,18 @@ def outside_subject(rtl: Rtl, setup: Setup, folder: Path) -> Subject:
         alarm_window=setup.alarm_window,
         notes=[*stimulus_notes, *dict.fromkeys(sources.search.notes), *notes],
     )
+
+
+def _flags_from_protect(sources: Sources, module: Module) -> list[str]:
+    """Return the outputs that `protect` added, if it wrote this module.
+
+    If they were compared, each corrected upset would count as silent. Their names alone prove nothing, so the file's
+    header must claim them. They are not taken for alarms, which would excuse a wrong output.
+    """
+    header = rf"(?m)^// Module: +{re.escape(module.name)}\r?\n(//.*\n)*?// Flags: +each bit of {_FLAGS[0]} "
+    if not any(re.search(header, file.read_text("utf-8", "replace")) for file in sources.files):
+        return []
+    return [port.name for port in module.ports if port.name in _FLAGS and not port.is_input]
 
 
 def _circuit(sources: Sources, module: Module) -> tuple[Circuit, list[str]]:

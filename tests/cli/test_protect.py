@@ -53,6 +53,28 @@ def module(body, ports=""):
 _RAM = "reg [3:0] m [{}]; always @(posedge clk) begin if (en) m[d] <= d; q <= m[q]; end"
 
 
+def test_a_campaign_leaves_out_the_flags_that_protect_added_and_no_others(cli):
+    counting = "reg [3:0] n = 0, m [0:15]; always @(posedge clk) begin n <= n + 1; m[n] <= n; q <= m[n ^ 4'd8]; end"
+    assert protect(cli, module(counting), "--registers").status == 0
+    file = Path("out/top_protected.v")
+
+    def outcomes(*options):
+        return cli("upset", "--rtl", file, "--top", "top_protected", "--cycles", 40, "--json", *options).json[
+            "outcomes"
+        ]
+
+    assert outcomes()["silent"] == outcomes()["detected"] == 0
+    assert outcomes("--flips", 2, "--in", "memories")["silent"] > 0  # the flags excuse nothing unless they are named
+    assert outcomes("--flips", 2, "--in", "memories", "--alarm", "ecc_uncorrectable")["silent"] == 0
+
+    file.write_bytes(file.read_bytes().replace(b"\n", b"\r\n"))
+    assert outcomes()["silent"] == 0
+
+    # With no header, they are somebody else's outputs that happen to have these names.
+    file.write_text(planted(file.read_text(), "// Flags.*", ""))
+    assert outcomes()["silent"] > 0
+
+
 @pytest.mark.parametrize(
     ("text", "options", "words"),
     [
