@@ -16,6 +16,17 @@ from .output import CheckFailed, note, print_json
 def build(file: Path, check: bool, as_json: bool) -> None:
     """Write every file of a project: eccforge.toml, or [tool.eccforge] in pyproject.toml.
 
+    The keys of a [[design]] are the options of `generate`, and those of a [[protect]] are the options of `protect`:
+
+    \b
+      output = "rtl"
+      [[design]]
+      code = "secded:32"
+      block = "fifo"
+      [[protect]]
+      rtl = ["soc.v"]
+      top = "soc"
+
     \b
     Examples:
       eccforge build

@@ -45,7 +45,7 @@ def find_project(path: Path) -> Path:
     if shared.exists():
         return shared
     where = "here" if path == Path() else f"in {str(path)!r}"
-    raise InputError(f"there is no {PROJECT_FILE} {where}, and no {PYPROJECT}")
+    raise InputError(f"there is no {PROJECT_FILE} {where}, and no {PYPROJECT}; `eccforge build --help` shows one")
 
 
 def read_project(file: Path) -> Project:

@@ -15,6 +15,7 @@ from ..errors import InputError, quoted, suggestion
 from .family_names import COMMON_OPTIONS, FAMILIES, from_family, with_length
 
 _MATRIX_FILE = re.compile(r"\.(txt|csv|tsv|m|mat|npy|tex|md|json|alist|mtx|dat)$")
+_RTL_FILE = re.compile(r"\.(v|sv|vhd|vhdl)$")
 _FAMILY_PREFIX = re.compile("[a-z_-]{2,}:")
 _LONE_H = re.compile("(?<![a-z])h(?![a-z])")  # as in H.txt or golay_h.csv
 _TEXTBOOK = re.compile(
@@ -33,7 +34,9 @@ def unknown(name: str, squeezed: str) -> InputError:
 
 
 def _file(name: str, squeezed: str) -> str:
-    """Give a hint for a matrix file that was named with no `matrix:` before it."""
+    """Give a hint for a matrix file that was named with no `matrix:` before it, or for RTL with no `--rtl`."""
+    if _RTL_FILE.search(squeezed) and not _FAMILY_PREFIX.match(squeezed):
+        return " A command that takes your own RTL takes it as --rtl FILE --top NAME."
     is_file = os.path.isfile(name) or (_MATRIX_FILE.search(squeezed) and not _FAMILY_PREFIX.match(squeezed))
     if not (is_file and name.isprintable() and len(name) < 200):
         return ""

@@ -1,4 +1,5 @@
 import re
+from pathlib import Path
 
 import click
 import pytest
@@ -46,6 +47,26 @@ def test_the_help_for_one_block_has_its_options_and_no_other_s(cli, block):
     general = {"--output", "--language", "--block", "--name", "--json", "--help"}
     own = {f"--{name.replace('_', '-')}" for name in BLOCKS[block].options}
     assert flags_in(cli, "generate", "--block", block) == general | own
+
+
+def test_the_project_file_in_the_help_builds(cli):
+    assert "eccforge build --help" in cli("build").err
+    Path("eccforge.toml").write_text(cli("build", "--help").out.split("\n\n")[3])
+    Path("soc.v").write_text(
+        "module soc(input clk, input [3:0] a, output reg [3:0] q);\n"
+        "  reg [3:0] words [0:15];\n"
+        "  always @(posedge clk) begin words[a] <= a; q <= words[~a]; end\n"
+        "endmodule\n"
+    )
+    assert cli("build").status == 0
+    assert {file.name for file in Path("rtl").iterdir()} == {"secded_32_fifo.v", "soc_protected.v"}
+
+
+@pytest.mark.parametrize("command", ["upset", "verify", "prove"])
+def test_rtl_in_place_of_a_code_is_told_its_option(cli, command):
+    Path("soc.sv").touch()
+    result = cli(command, "soc.sv")
+    assert result.status == 2 and "--rtl FILE --top NAME" in result.err and "matrix" not in result.err
 
 
 def test_several_blocks_or_a_mistyped_one_widen_the_help(cli):
