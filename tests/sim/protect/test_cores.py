@@ -7,7 +7,7 @@ import pytest
 from lockstep import lint_warnings
 
 from eccforge.sim import Rtl, protect, upset
-from support import RUN_LENGTHS, run
+from support import run
 
 CLOCK = """
 #include "Vtop.h"
@@ -44,8 +44,7 @@ endmodule
 @pytest.mark.parametrize(
     ("make", "cycles"), [(cores.servant, 60_000), (cores.picorv32, 20_000), (cores.vexriscv, 20_000)]
 )
-@pytest.mark.parametrize("trials", RUN_LENGTHS)
-def test_a_processor_is_the_same_and_has_no_silent_upset(make, cycles, trials, tmp_path):
+def test_a_processor_is_the_same_and_has_no_silent_upset(make, cycles, tmp_path):
     core = make(tmp_path)
     protection = protect(core.rtl, registers=True, scrub=make is cores.picorv32)
     assert protection.unproved == []
@@ -63,5 +62,5 @@ def test_a_processor_is_the_same_and_has_no_silent_upset(make, cycles, trials, t
 
     flags = ["ecc_corrected", "ecc_uncorrectable"]  # not taken for alarms, which would excuse a wrong output
     for kind in ("flops", "memories"):
-        campaign = upset(Rtl(file, protection.top), cycles=cycles // 5, kind=kind, ignore=flags, trials=trials)
+        campaign = upset(Rtl(file, protection.top), cycles=cycles // 5, kind=kind, ignore=flags, trials=100_000)
         assert [element.name for element in campaign.elements if element.outcomes["silent"]] == []
