@@ -29,6 +29,11 @@ def pytest_runtest_logstart():
     gc.freeze()
 
 
+def pytest_sessionfinish():
+    """Let the collector free what was hidden from it, or pyslang lists all of its objects as leaks at exit."""
+    gc.unfreeze()
+
+
 class Result(NamedTuple):
     status: int
     out: str
